@@ -1,0 +1,1 @@
+"""Wires the layers together, on the real clock or a virtual one."""

@@ -1,0 +1,1 @@
+"""Bytes to messages, one module a format."""

@@ -1,0 +1,1 @@
+"""Storing events, snapshots and blobs."""

@@ -1,0 +1,1 @@
+"""Frozen values: message, area, station, program, configuration."""

@@ -1,0 +1,18 @@
+"""The one audio format inside the system: mono, 16 bits, 22,050 Hz."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+RATE = 22_050
+Pcm: TypeAlias = NDArray[np.int16]
+
+
+def silence(seconds: float) -> Pcm:
+    """A read-only view that takes no memory, however long."""
+    return np.broadcast_to(np.int16(0), round(seconds * RATE))
+
+
+def seconds_of(pcm: Pcm) -> float:
+    return len(pcm) / RATE

@@ -1,0 +1,90 @@
+"""The configuration: the part that the log holds, and the part that is local to a machine."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+from msgspec import Meta
+
+from wbs.model.feed import Feed
+from wbs.model.message import Format
+from wbs.model.message_type import MessageType
+from wbs.model.output import Output
+from wbs.model.program import Program
+from wbs.model.station import Sender, Station
+from wbs.model.value import Value
+from wbs.model.voice import Voices
+
+
+class Same(Value, frozen=True):
+    sender: Sender = ""
+    max_validity: timedelta = timedelta(hours=6)
+    alert_seconds: Annotated[float, Meta(ge=8, le=10)] = 8.0
+    after_header_seconds: Annotated[float, Meta(ge=1, le=3)] = 1.0
+    before_voice_seconds: Annotated[float, Meta(ge=1, le=5)] = 3.0
+    before_end_seconds: Annotated[float, Meta(ge=1, le=3)] = 1.5
+
+
+class Match(Value, frozen=True):
+    """Shell patterns, without regard to case. Every one that is set must match."""
+
+    type: str = ""
+    event: str = ""
+    product: str = ""
+    sender: str = ""
+    format: Format | None = None
+
+
+class MappingRule(Value, frozen=True):
+    match: Match
+    type: str = ""
+    drop: bool | tuple[str, ...] = False  # everywhere, or on these stations and groups
+    send_to: tuple[str, ...] = ()  # stations and groups, for a message that names no area
+
+
+class WordFilter(Value, frozen=True):
+    words: tuple[str, ...] = ()  # beside the shipped list
+    allow: tuple[str, ...] = ()  # words and phrases that are never held
+    release_after: timedelta | None = timedelta(seconds=20)  # None is written "never"
+
+
+class Config(Value, frozen=True):
+    """Everything that decides what airs, with built-in types and the default program filled in."""
+
+    types: Mapping[str, MessageType] = {}
+    programs: Mapping[str, Program] = {}
+    stations: Mapping[str, Station] = {}
+    groups: Mapping[str, tuple[str, ...]] = {}
+    same: Same = Same()
+    mapping: tuple[MappingRule, ...] = ()
+    feeds: Mapping[str, Feed] = {}
+    voices: Voices = Voices()
+    filter: WordFilter = WordFilter()
+
+    def type_at(self, station: Station, name: str) -> MessageType:
+        """A type that a new configuration no longer defines is routine."""
+        return station.types.get(name) or self.types.get(name) or MessageType()
+
+    def knows_type(self, name: str) -> bool:
+        return name in self.types or any(name in station.types for station in self.stations.values())
+
+    def members(self, names: tuple[str, ...]) -> set[str]:
+        """The stations that a list of stations and groups stands for."""
+        return {member for name in names for member in self.groups.get(name, (name,))}
+
+
+class Server(Value, frozen=True):
+    listen: str = "127.0.0.1:8750"
+    public_listening: bool = True  # whether /listen needs no token
+
+
+class Local(Value, frozen=True):
+    """What is never stored in the log. Paths are absolute."""
+
+    folder: Path  # of the configuration file, from which relative paths start
+    data_dir: Path
+    voices_dir: Path | None = None  # None is the user's own data folder
+    places_dir: Path | None = None
+    server: Server = Server()
+    outputs: Mapping[str, tuple[Output, ...]] = {}  # by station

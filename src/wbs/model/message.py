@@ -1,0 +1,116 @@
+"""A message: what every input format is read into."""
+
+from datetime import datetime, time, timedelta
+from typing import Literal, TypeAlias
+
+from msgspec import field
+
+from wbs.model.value import Value
+
+Format = Literal["wbs", "cap", "nws-text", "nws-json", "citypage"]
+Priority = Literal["warning", "watch", "routine"]
+Tones = Literal["none", "alert", "same", "both"]
+Originator = Literal["WXR", "CIV", "EAS", "PEP"]
+Point: TypeAlias = tuple[float, float]  # latitude, longitude
+Polygon: TypeAlias = tuple[Point, ...]
+
+PRIORITY_RANK: dict[Priority, int] = {"routine": 0, "watch": 1, "warning": 2}
+
+
+class Circle(Value, frozen=True):
+    centre: Point
+    radius_km: float
+
+
+class Repeat(Value, frozen=True):
+    """Periodicity: by time (`every`, in step with the local clock if `start` is set) or by `cycles`."""
+
+    every: timedelta | None = None
+    start: time | None = field(default=None, name="from")
+    cycles: int | None = None
+
+
+class Content(Value, frozen=True):
+    """What a message says in one language, as its author wrote it: `wording` makes it speakable.
+
+    With a `script`, that is read, then the `instruction`. Without one, a script is composed from the rest.
+    """
+
+    language: str  # "en", "fr": no region
+    script: str = ""
+    issuer: str = ""
+    event: str = ""  # as a listener would name it: "severe thunderstorm warning"
+    places: tuple[str, ...] = ()
+    headline: str = ""
+    description: str = ""
+    instruction: str = ""
+    audio: str = ""  # the blob of a recording that may air in place of the text
+    audio_url: str = ""  # where a recording can be fetched
+
+
+class Strand(Value, frozen=True):
+    """A message's part in one thread. Messages whose strands share a name are revisions of each other."""
+
+    names: tuple[str, ...]  # its own first, then those of the messages that it refers to
+    type: str = ""  # of this event alone, where a segment carries several
+    opens: bool = False  # VTEC NEW
+    ends: bool = False
+
+
+class Threat(Value, frozen=True):
+    """How grave an agency says a warning is. A rise in any field is an escalation."""
+
+    colour: int = 0  # 1 yellow, 2 orange, 3 red
+    damage: int = 0  # 1 considerable, 2 destructive or catastrophic
+    emergency: bool = False  # "tornado emergency", "flash flood emergency"
+    immediate: bool = False  # Broadcast_Immediately
+
+
+class Message(Value, frozen=True, kw_only=True):
+    key: str  # equal for two copies of one revision, whichever feed or encoding brought them
+    format: Format
+    id: str  # its own identifier; the parts of one CAP alert share it
+    sender: str = ""
+    type: str
+    event: str = ""  # the agency's name for it, which mapping rules match
+    product: str = ""  # an NWS product id, such as SVRCLE
+
+    issued: datetime
+    undated: bool = False  # the month and year of `issued` are only a guess
+    correction: int = 0  # orders revisions issued at the same time: CCA is 1
+    effective: datetime
+    expires: datetime | None = None  # None leaves it to the type's lifetime
+    ends: datetime | None = None  # when the hazard does, which is the time to speak
+
+    areas: tuple[str, ...] = ()
+    polygons: tuple[Polygon, ...] = ()
+    circles: tuple[Circle, ...] = ()
+    stations: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    site: str = ""  # a city page's site, or an observing station
+    region: str = ""  # the name of a city page's forecast region
+
+    contents: tuple[Content, ...] = ()
+    strands: tuple[Strand, ...] = ()
+
+    interrupt: bool | None = None  # None leaves these three to the type
+    tones: Tones | None = None
+    originator: Originator | None = None
+    repeat: Repeat | None = None
+    retone: bool = False  # it asks for tones even where its thread has had them
+    minor: bool = False  # it never tones a thread again
+    threat: Threat = Threat()
+
+    not_for_air: str = ""  # why it must never air, such as "its status is Test"
+    notes: tuple[str, ...] = ()  # oddities that were tolerated
+
+    @property
+    def is_ending(self) -> bool:
+        return bool(self.strands) and all(strand.ends for strand in self.strands)
+
+    @property
+    def from_agency(self) -> bool:
+        return self.format != "wbs"
+
+    def content(self, language: str) -> Content | None:
+        return next((content for content in self.contents if content.language == language), None)

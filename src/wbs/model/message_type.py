@@ -1,0 +1,94 @@
+"""Message types: how each kind of message is treated."""
+
+import csv
+from collections.abc import Mapping
+from datetime import time, timedelta
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+
+from wbs.model.message import Originator, Priority, Tones
+from wbs.model.value import Value
+
+Gender = Literal["female", "male"]
+
+# What a station says of its own accord.
+STATION_ID = "STATION_ID"
+TIME = "TIME"
+FEEDS_DOWN = "FEEDS_DOWN"
+
+
+class Hours(Value, frozen=True):
+    """Part of each day, by the local clock. It may cross midnight."""
+
+    start: time
+    end: time
+
+    def __contains__(self, clock: time) -> bool:
+        if self.start <= self.end:
+            return self.start <= clock < self.end
+        return clock >= self.start or clock < self.end
+
+
+class MessageType(Value, frozen=True):
+    name: Mapping[str, str] = {}  # by language
+    priority: Priority = "routine"
+    same_event: Annotated[str, Meta(pattern="^([A-Z]{3})?$", description="three capital letters")] = ""
+    originator: Originator = "WXR"
+    interrupt: bool = False
+    urgency: Annotated[int, Meta(ge=1, le=9)] = 5
+    tones: Tones = "none"
+    tone_hours: Hours | None = None  # outside them tones are left out for good
+    tone_blackout: Hours | None = None  # inside it tones wait
+    voice: Gender = "female"
+    replaces: tuple[str, ...] = ()
+    lifetime: timedelta = timedelta(hours=2)
+    lead_in: Mapping[str, str] = {}  # text, by language
+    lead_in_audio: Mapping[str, str] = {}  # a file, by language
+
+
+_WARNING: dict[str, Any] = {"priority": "warning", "tones": "both"}
+_WATCH: dict[str, Any] = {"priority": "watch", "tones": "both"}
+_CLASSES: dict[str, dict[str, Any]] = {
+    "short-fuse": {**_WARNING, "interrupt": True},
+    "civil": {**_WARNING, "interrupt": True, "originator": "CIV"},
+    "national": {**_WARNING, "interrupt": True, "originator": "PEP"},
+    "warning": _WARNING,
+    "civil-warning": {**_WARNING, "originator": "CIV"},
+    "short-fuse-watch": _WATCH,
+    "watch": _WATCH,
+    "civil-watch": {**_WATCH, "originator": "CIV"},
+    "uncoded-warning": {"priority": "warning", "tones": "alert"},
+    "uncoded-watch": {"priority": "watch", "tones": "alert"},
+    "test": {"tones": "both"},
+    "statement": {},
+    "civil-statement": {"originator": "CIV"},
+    "forecast": {"lifetime": timedelta(hours=24)},
+    "routine": {},
+}
+
+
+@cache
+def _rows() -> list[dict[str, str]]:
+    text = files("wbs.model").joinpath("data/types.csv").read_text("utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+@cache
+def built_in_types() -> Mapping[str, MessageType]:
+    """In the order of the default general suite."""
+    return {
+        row["type"]: MessageType(
+            name={"en": row["en"], "fr": row["fr"]},
+            same_event=row["type"] if len(row["type"]) == 3 else "",
+            urgency=int(row["urgency"]),
+            **_CLASSES[row["class"]],
+        )
+        for row in _rows()
+    }
+
+
+def short_fuse_watches() -> tuple[str, ...]:
+    return tuple(row["type"] for row in _rows() if row["class"] == "short-fuse-watch")

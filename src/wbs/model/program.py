@@ -1,0 +1,52 @@
+"""Broadcast programs and their suites."""
+
+from collections.abc import Mapping
+from datetime import time, timedelta
+from typing import Literal
+
+from wbs.model.message import Repeat
+from wbs.model.message_type import STATION_ID, TIME, MessageType, built_in_types, short_fuse_watches
+from wbs.model.value import Value
+
+Level = Literal["general", "high", "exclusive"]
+DEFAULT_PROGRAM = "default"
+_HIGHEST_FIRST = ("exclusive", "high", "general")
+
+
+class Suite(Value, frozen=True):
+    name: str
+    level: Level
+    types: tuple[str, ...]
+    triggers: tuple[str, ...] = ()
+    repeat: Mapping[str, Repeat] = {}
+
+
+class Program(Value, frozen=True):
+    suites: tuple[Suite, ...]
+
+    @property
+    def ranked(self) -> list[Suite]:
+        """The highest suite first, and the general suite last."""
+        return sorted(self.suites, key=lambda suite: _HIGHEST_FIRST.index(suite.level))
+
+    def lists(self, type_name: str) -> bool:
+        return any(type_name in suite.types for suite in self.suites)
+
+
+def default_program(types: Mapping[str, MessageType]) -> Program:
+    """The program of a station that names none. It takes in the types that the configuration adds."""
+    rest = [name for name in types if name not in (STATION_ID, TIME)]
+    grave = [name for name in rest if types[name].priority != "routine"]
+    routine = [name for name in rest if name not in grave]
+    severe = [name for name in grave if built_in_types().get(name, types[name]).interrupt]
+    follow_ups = [name for name in routine if name in ("SVS", "FFS", "HLS")]
+    clock = {TIME: Repeat(every=timedelta(minutes=15), start=time(0))}
+    everything = (STATION_ID, *grave, *routine, TIME)
+    without_outlooks = tuple(name for name in everything if name not in ("OUTLOOK", "MARINE"))
+    return Program(
+        (
+            Suite("routine", "general", everything, repeat=clock),
+            Suite("watch", "high", without_outlooks, short_fuse_watches(), clock),
+            Suite("severe", "exclusive", (*grave, *follow_ups, STATION_ID), tuple(severe)),
+        )
+    )

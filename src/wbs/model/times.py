@@ -1,0 +1,55 @@
+"""Times and durations as people write them."""
+
+import re
+from datetime import UTC, datetime, time, timedelta
+
+from wbs.model.errors import RefusedError
+
+_UNIT_SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
+_DURATION_PART = r"(\d{1,7}(?:\.\d+)?)\s*([dhms])\s*"
+_YEARS = range(1900, 3000)
+
+
+def parse_duration(text: str) -> timedelta:
+    plain = text.strip().lower()
+    if not re.fullmatch(f"(?:{_DURATION_PART}){{1,4}}", plain):
+        raise RefusedError(f'"{text}" is not a duration; write it like 90s, 15m, 2h or 30d')
+    parts = re.findall(_DURATION_PART, plain)
+    duration = timedelta(seconds=sum(float(number) * _UNIT_SECONDS[unit] for number, unit in parts))
+    if duration > timedelta(days=36_500):
+        raise RefusedError(f'"{text}" is longer than a hundred years')
+    return duration
+
+
+def format_duration(duration: timedelta) -> str:
+    """The inverse of `parse_duration`, to the second."""
+    left, text = round(duration.total_seconds()), ""
+    for unit, size in _UNIT_SECONDS.items():
+        count, left = divmod(left, size)
+        text += f"{count}{unit}" if count else ""
+    return text or "0s"
+
+
+def parse_time(text: str) -> datetime:
+    """An RFC 3339 time, in UTC. A missing zone is refused: a guess could air a warning hours out."""
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        raise RefusedError(f'"{text}" is not a time; write it like 2026-06-01T18:00:00Z') from None
+    if moment.tzinfo is None:
+        raise RefusedError(f'"{text}" has no time zone; end it with Z for UTC, or an offset like -04:00')
+    if moment.year not in _YEARS:
+        raise RefusedError(f'"{text}" is not between the years {_YEARS[0]} and {_YEARS[-1]}')
+    return moment.astimezone(UTC)
+
+
+def format_time(moment: datetime, *, milliseconds: bool = False) -> str:
+    text = moment.astimezone(UTC).isoformat(timespec="milliseconds" if milliseconds else "seconds")
+    return text.replace("+00:00", "Z")
+
+
+def parse_clock(text: str) -> time:
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", text.strip())
+    if not match:
+        raise RefusedError(f'"{text}" is not a time of day; write it like 07:00 or 22:30')
+    return time(int(match[1]), int(match[2]))

@@ -1,0 +1,1 @@
+"""One task a channel: pacing, SAME and tones."""

@@ -1,0 +1,1 @@
+"""Where a channel's audio goes, one module a kind."""

@@ -1,0 +1,1 @@
+"""Decisions: state, a command and the time in, events out."""

@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of real agency files, which is not part of the project."""
+    folder = os.environ.get("WBS_CORPUS")
+    if not folder:
+        pytest.skip("WBS_CORPUS does not name a folder of real agency files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def anyio_backend():
+    return "asyncio"
