@@ -1,17 +1,147 @@
-"""The settings of each kind of feed."""
+"""The settings of each kind of feed. They are stored in the log, so they name secrets and hold none."""
 
-from typing import TypeAlias
+import re
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from typing import Annotated, Literal, TypeAlias
+from urllib.parse import urlsplit
 
+from msgspec import Meta
+
+from wbs.model.limits import FEED_RATE, LONGEST_POLL, SHORTEST_POLL, SHORTEST_POLL_AT_NWS
+from wbs.model.times import format_duration
 from wbs.model.value import Value
+
+Problem: TypeAlias = tuple[str, str]  # a key of the feed's table, and a sentence about it
+Province = Literal["AB", "BC", "MB", "NB", "NL", "NS", "NT", "NU", "ON", "PE", "QC", "SK", "YT"]
+Variable = Annotated[
+    str, Meta(pattern=r"^([A-Z_][A-Z0-9_]*)?$", description="the name of an environment variable")
+]
+County = Annotated[str, Meta(pattern=r"^[A-Z]{2}[CZ][0-9]{3}$", description="a code like OHC095")]
+Zone = Annotated[str, Meta(pattern=r"^[A-Z]{2}Z[0-9]{3}$", description="a forecast zone like OHZ003")]
+ObservingStation = Annotated[str, Meta(pattern=r"^[A-Z0-9]{3,8}$", description="a station like KTOL")]
+CitySite = Annotated[str, Meta(pattern=r"^s[0-9]{7}$", description="a city page site like s0000646")]
+
+NWS_HOST = "api.weather.gov"
+_WEB = ("https", "http")
+_HOST = re.compile(r"((\*\.)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?|\[[0-9a-f:]+\])(:[0-9]{1,5})?", re.IGNORECASE)
 
 
 class _Feed(Value, frozen=True, kw_only=True, tag_field="kind"):
     stations: tuple[str, ...] = ()  # stations and groups that rely on it; empty is all
     warnings: bool = True  # whether its failure means that warnings may be missing
+    rate: Annotated[float, Meta(gt=0, le=1000)] = FEED_RATE  # documents a second; the rest wait
+    allow_hosts: tuple[str, ...] = ()  # where links may lead, beside the feed's own hosts
+    ca_file: str = ""  # certificates to trust in place of the usual ones
+
+    def problems(self) -> tuple[Problem, ...]:
+        """The mistakes that types cannot show."""
+        hosts = [
+            ("allow_hosts", 'each is a bare host, like "example.org", "*.example.org" or "10.0.0.5:8080"')
+            for host in self.allow_hosts
+            if not _HOST.fullmatch(host)
+        ]
+        return (*hosts[:1], *self._own_problems())
+
+    def _own_problems(self) -> Iterator[Problem]:
+        yield from ()
 
 
 class FolderFeed(_Feed, frozen=True, tag="folder"):
     path: str
+    settle: timedelta = timedelta(seconds=1)  # how long a file must stay unchanged before it is read
+    after: Literal["move", "delete", "keep"] = "move"
+
+    def _own_problems(self) -> Iterator[Problem]:
+        if not self.path.strip() or "\0" in self.path:
+            yield "path", 'it must name the folder to watch, like "inbox"'
+        yield from _between("settle", self.settle, SHORTEST_POLL, timedelta(minutes=1))
 
 
-Feed: TypeAlias = FolderFeed
+class HttpFeed(_Feed, frozen=True, tag="http"):
+    url: str
+    every: timedelta = timedelta(seconds=60)
+    token_env: Variable = ""  # holds a bearer token, which is sent only to the url's own host
+
+    def _own_problems(self) -> Iterator[Problem]:
+        yield from _addresses("url", [self.url], _WEB)
+        yield from _between("every", self.every, SHORTEST_POLL, LONGEST_POLL)
+
+
+class NwsFeed(_Feed, frozen=True, tag="nws"):
+    contact: str  # an email address or web site, which the service asks of every client
+    url: str = f"https://{NWS_HOST}"
+    every: timedelta = timedelta(seconds=30)
+    weather_every: timedelta = timedelta(minutes=10)  # forecasts and observations
+    counties: tuple[County, ...] = ()  # empty, for these three, is those of the stations
+    zones: tuple[Zone, ...] = ()
+    sites: tuple[ObservingStation, ...] = ()
+
+    def _own_problems(self) -> Iterator[Problem]:
+        if not re.fullmatch(r"[ -~]{1,200}", self.contact) or not self.contact.strip():
+            yield "contact", "it must be your email address or web site, without accents"
+        yield from _addresses("url", [self.url], _WEB)
+        shortest = SHORTEST_POLL_AT_NWS if NWS_HOST in self.url.lower() else SHORTEST_POLL
+        yield from _between("every", self.every, shortest, LONGEST_POLL)
+        yield from _between("weather_every", self.weather_every, shortest, LONGEST_POLL)
+
+
+class NaadsFeed(_Feed, frozen=True, tag="naads"):
+    hosts: Annotated[tuple[str, ...], Meta(min_length=1, max_length=8)] = (
+        "tls://streaming.alertready.ca:8443",
+    )
+    archives: Annotated[tuple[str, ...], Meta(max_length=8)] = ("https://cap.alertready.ca",)
+    silence: timedelta = timedelta(minutes=2)  # after which a link is dead
+
+    def _own_problems(self) -> Iterator[Problem]:
+        yield from _addresses("hosts", self.hosts, ("tls", "tcp"))
+        yield from _addresses("archives", self.archives, _WEB)
+        yield from _between("silence", self.silence, SHORTEST_POLL, timedelta(minutes=10))
+
+
+class DatamartFeed(_Feed, frozen=True, tag="datamart"):
+    broker: str = "amqps://dd.weather.gc.ca:5671"
+    user: str = "anonymous"
+    password_env: Variable = ""  # without it, the public password "anonymous"
+    exchange: str = "xpublic"
+    topic_prefix: str = "v02.post.*.WXO-DD"
+    url: str = "https://dd.weather.gc.ca"  # where the files are
+    alerts: bool = True  # false follows city pages only
+    sites: tuple[CitySite, ...] = ()  # empty, for these two, is those of the stations
+    provinces: tuple[Province, ...] = ()
+    catch_up: timedelta = timedelta(hours=24)  # how far back the folders are read; zero is not at all
+    silence: timedelta = timedelta(hours=2)  # without any notice, after which the subscription is dead
+
+    def _own_problems(self) -> Iterator[Problem]:
+        yield from _addresses("broker", [self.broker], ("amqps", "amqp"))
+        yield from _addresses("url", [self.url], _WEB)
+        yield from _between("catch_up", self.catch_up, timedelta(0), timedelta(days=3))
+        yield from _between("silence", self.silence, SHORTEST_POLL, timedelta(days=30))
+        if self.warnings and not self.alerts:
+            yield "alerts", "a feed without alerts brings no warnings; add warnings = false"
+
+
+Feed: TypeAlias = FolderFeed | HttpFeed | NwsFeed | NaadsFeed | DatamartFeed
+
+
+def _between(key: str, value: timedelta, least: timedelta, most: timedelta) -> Iterator[Problem]:
+    if not least <= value <= most:
+        yield key, f"it must be between {least.total_seconds():g}s and {format_duration(most)}"
+
+
+def _addresses(key: str, urls: Iterable[str], schemes: tuple[str, ...]) -> Iterator[Problem]:
+    """No sentence repeats an address, which may hold a password."""
+    for url in urls:
+        try:
+            parts = urlsplit(url)
+            port = parts.port
+        except ValueError:
+            yield key, "the host or port of the address cannot be read; write it like example.org:8443"
+            continue
+        if "@" in parts.netloc:
+            yield key, "an address is stored in the log, so it cannot hold a user name or password"
+        elif parts.scheme not in schemes or not parts.hostname or re.search(r"[\x00-\x20]", url):
+            starts = " or ".join(f"{scheme}://" for scheme in schemes)
+            yield key, f"an address starts with {starts}, then a host, and has no spaces"
+        elif port is None and parts.scheme in ("tls", "tcp"):
+            yield key, f"the address needs a port, like {parts.scheme}://{parts.hostname}:8443"

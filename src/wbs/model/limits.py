@@ -15,3 +15,9 @@ MESSAGE_MEMORY = timedelta(days=1)
 # SAME
 HEADER_AREAS = 31
 TONED_SECONDS = 120.0
+
+# Feeds
+FEED_RATE = 20.0  # documents a second from one feed, unless it says otherwise
+SHORTEST_POLL = timedelta(milliseconds=50)
+SHORTEST_POLL_AT_NWS = timedelta(seconds=30)
+LONGEST_POLL = timedelta(hours=24)

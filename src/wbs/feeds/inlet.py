@@ -1,0 +1,36 @@
+"""What a feed is given by the engine, and how it hands over what it gets."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Protocol
+
+from wbs.ingest.reading import Reading
+from wbs.model.station import Station
+from wbs.model.value import Value
+
+
+class NotStoredError(Exception):
+    """A document aired but is not in the log, so its source must keep it and offer it again."""
+
+
+class FeedContext(Value, frozen=True):
+    folder: Path  # from which relative paths start
+    state_dir: Path  # for what is kept across restarts
+    stations: tuple[Station, ...]  # those that rely on the feed
+
+
+class Inlet(Protocol):
+    async def deliver(
+        self, data: bytes, name: str, reading: Reading | None = None, audio: Mapping[str, bytes] = {}
+    ) -> str:
+        """Hands over one document, with any linked recordings by URL. Several calls may be under way.
+
+        Returns "" if it was accepted, else the reason why not. Raises NotStoredError.
+        """
+
+    def healthy(self, source_time: datetime | None = None) -> None:
+        """The source has just been heard from and nothing is known to be missing."""
+
+    def failed(self, reason: str) -> None:
+        """Something cannot be had. The next `healthy` means that it has been put right."""
