@@ -1,0 +1,46 @@
+"""Options that several commands take."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from wbs.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from wbs.model.config_text import ConfigFile
+
+ConfigOption = Annotated[
+    Path | None, Parameter(help="The configuration file. Default: $WBS_CONFIG, then ./wbs.toml.")
+]
+DataDirOption = Annotated[
+    Path | None, Parameter(help="Read the log in this folder, such as a simulation's output.")
+]
+JsonOption = Annotated[bool, Parameter(name="--json", help="Write JSON.")]
+
+
+class UsageError(RefusedError):
+    """The command line itself is wrong: exit status 2."""
+
+
+def load(config: Path | None) -> "ConfigFile":
+    from wbs.engine.config_file import config_path, read_config
+
+    return read_config(config_path(config))
+
+
+def load_if_present(config: Path | None) -> "ConfigFile | None":
+    """A file that was asked for by name must still exist."""
+    if config or os.environ.get("WBS_CONFIG") or Path("wbs.toml").exists():
+        return load(config)
+    return None
+
+
+def find_data_dir(config: Path | None, data_dir: Path | None) -> Path:
+    return data_dir or load(config).local.data_dir
+
+
+def split_list(text: str) -> tuple[str, ...]:
+    """The names in an option such as `--stations A,B`."""
+    return tuple(name.strip() for name in text.split(",") if name.strip())

@@ -1,0 +1,26 @@
+"""Finding and reading the configuration file."""
+
+import os
+from pathlib import Path
+
+from wbs.ingest.decoding import decode_text
+from wbs.model.config_text import ConfigFile, parse_config
+from wbs.model.errors import RefusedError
+
+
+def config_path(given: Path | None) -> Path:
+    return given or Path(os.environ.get("WBS_CONFIG") or "wbs.toml")
+
+
+def read_config(path: Path) -> ConfigFile:
+    try:
+        text = decode_text(path.read_bytes())
+    except FileNotFoundError:
+        raise RefusedError(
+            f"{path}: no such file; write one with wbs init, or name one with --config"
+        ) from None
+    except OSError as error:
+        raise RefusedError(f"{path}: cannot be read: {error.strerror}") from None
+    except RefusedError as error:
+        raise RefusedError(f"{path}: {error}") from None
+    return parse_config(text, path)

@@ -1,0 +1,131 @@
+"""The text of a configuration file, read into values."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from wbs.model.area import canonical, parse_area
+from wbs.model.config import Config, Local, MappingRule, Same, Server, WordFilter
+from wbs.model.config_checks import mistakes_in
+from wbs.model.config_values import Converter
+from wbs.model.errors import RefusedError, did_you_mean
+from wbs.model.feed import Feed
+from wbs.model.message_type import MessageType, built_in_types
+from wbs.model.output import Output
+from wbs.model.program import DEFAULT_PROGRAM, Program, default_program
+from wbs.model.station import Station
+from wbs.model.value import Value
+from wbs.model.voice import Voices
+
+_SHARED: dict[str, Any] = {
+    "same": Same,
+    "groups": dict[str, tuple[str, ...]],
+    "mapping": tuple[MappingRule, ...],
+    "feeds": dict[str, Feed],
+    "voices": Voices,
+    "filter": WordFilter,
+}
+_FOLDERS = ("data_dir", "voices_dir", "places_dir")
+_KEYS = (*_SHARED, *_FOLDERS, "revision", "server", "types", "programs", "stations")
+# An id becomes part of file names and addresses.
+_STATION_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
+
+
+class ConfigFile(Value, frozen=True):
+    path: Path
+    text: str
+    config: Config
+    local: Local
+    revision: int | None = None  # of the log's configuration, from which the file was written
+
+
+def parse_config(text: str, path: Path) -> ConfigFile:
+    """Refuses with one line for each mistake."""
+    try:
+        tables = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "; it has curly quotes where TOML needs straight ones" if re.search("= *[“”]", text) else ""
+        raise RefusedError(f"{path}: is not valid TOML: {error}{hint}") from None
+    converter = Converter()
+    for key in tables.keys() - _KEYS:
+        converter.note(key, "is not a known key" + did_you_mean(key, _KEYS))
+    shared = {
+        key: converter.convert(tables[key], kind, key) for key, kind in _SHARED.items() if key in tables
+    }
+    types = {**built_in_types(), **_types(converter, tables.get("types", {}), built_in_types(), "types")}
+    programs = converter.convert(tables.get("programs", {}), dict[str, Program], "programs")
+    stations, outputs = _stations(converter, tables.get("stations", {}), types)
+    local = _local(converter, tables, path.absolute().parent, outputs)
+    revision = converter.convert(tables["revision"], int, "revision") if "revision" in tables else None
+
+    every_type = {
+        name: kind for station in stations.values() if station for name, kind in station.types.items()
+    }
+    programs = {DEFAULT_PROGRAM: default_program(types | every_type | types), **(programs or {})}
+    # What had a mistake is None here, so that the checks still see its name and look past it.
+    sound = {key: value for key, value in shared.items() if value is not None}
+    config = Config(types=types, programs=programs, stations=stations, **sound)
+    if mistakes := converter.mistakes + mistakes_in(config, local):
+        raise RefusedError("\n".join(f"{path}: {mistake}" for mistake in mistakes))
+    return ConfigFile(path, text, config, local, revision)
+
+
+def _types(
+    converter: Converter, tables: Any, base: Mapping[str, MessageType], key: str
+) -> dict[str, MessageType]:
+    return {
+        name: converter.amend(base.get(name, MessageType()), table, f"{key}.{name}")
+        for name, table in (converter.table(tables, key) or {}).items()
+    }
+
+
+def _stations(
+    converter: Converter, tables: Any, types: Mapping[str, MessageType]
+) -> tuple[dict[str, Station], dict[str, tuple[Output, ...]]]:
+    stations, outputs = {}, {}
+    for name, table in (converter.table(tables, "stations") or {}).items():
+        key = f"stations.{name}"
+        if converter.table(table, key) is None:
+            continue
+        if not _STATION_ID.fullmatch(name):
+            converter.note(key, "an id has at most 40 letters, digits, - and _; put the full name in name")
+        outputs[name] = converter.convert(table.pop("outputs", []), tuple[Output, ...], f"{key}.outputs")
+        own_types = _types(converter, table.pop("types", {}), types, f"{key}.types")
+        areas = _areas(converter, table.pop("areas", []), f"{key}.areas")
+        station = converter.convert({"name": name, **table, "id": name}, Station, key)
+        stations[name] = station and replace(
+            station,
+            types=own_types,
+            areas=tuple(dict.fromkeys(canonical(area, station.country) for area in areas)),
+        )
+    return stations, outputs
+
+
+def _areas(converter: Converter, value: Any, key: str) -> list[str]:
+    areas = []
+    for item in value if isinstance(value, list) else [value]:
+        if not isinstance(item, str):
+            converter.note(key, f'{item} must be in quotes, like "041410", so that a leading zero is kept')
+            continue
+        for code in re.findall(r"[^\s,;]+", item):
+            try:
+                areas.append(parse_area(code))
+            except RefusedError as error:
+                converter.note(key, str(error))
+    return areas
+
+
+def _local(
+    converter: Converter, tables: dict[str, Any], folder: Path, outputs: dict[str, tuple[Output, ...]]
+) -> Local:
+    folders = {
+        key: folder / Path(converter.convert(value, str, key) or ".").expanduser()
+        for key, value in ({"data_dir": "data"} | tables).items()
+        if key in _FOLDERS
+    }
+    server = converter.convert(tables.get("server", {}), Server, "server") or Server()
+    return Local(folder=folder, server=server, outputs=outputs, **folders)

@@ -1,0 +1,207 @@
+"""TOML values to typed ones, noting every mistake with its key.
+
+msgspec's own conversion stops at the first mistake and leaves table names out of its paths.
+"""
+
+import math
+import re
+from datetime import time, timedelta
+from functools import cache
+from typing import Any
+
+import msgspec
+from msgspec import inspect as shapes
+
+from wbs.model.errors import RefusedError, did_you_mean
+from wbs.model.message_type import Hours
+from wbs.model.times import parse_clock, parse_duration
+
+_NOUNS: dict[type, str] = {
+    shapes.StrType: "text in quotes",
+    shapes.LiteralType: "text in quotes",
+    shapes.BoolType: "true or false",
+    shapes.IntType: "a whole number",
+    shapes.FloatType: "a number",
+    shapes.TimeDeltaType: 'a duration such as "15m"',
+    shapes.TimeType: 'a time of day such as "07:00"',
+    shapes.VarTupleType: "a list in square brackets",
+    shapes.TupleType: "a list in square brackets",
+    shapes.DictType: "a table",
+    shapes.StructType: "a table",
+}
+_WRITTEN_AS: dict[type, tuple[type, ...]] = {
+    shapes.StrType: (str,),
+    shapes.LiteralType: (str,),
+    shapes.BoolType: (bool,),
+    shapes.IntType: (int,),
+    shapes.FloatType: (int, float),
+    shapes.TimeDeltaType: (str,),
+    shapes.TimeType: (str, time),
+    shapes.VarTupleType: (list,),
+    shapes.TupleType: (list,),
+    shapes.DictType: (dict,),
+    shapes.StructType: (dict,),
+}
+_shape_of = cache(shapes.type_info)
+
+
+class Converter:
+    """A value with a mistake in it converts to None, and the mistake is added to `mistakes`."""
+
+    def __init__(self) -> None:
+        self.mistakes: list[str] = []
+
+    def note(self, key: str, mistake: str) -> None:
+        self.mistakes.append(f"{key}: {mistake}")
+
+    def convert(self, value: Any, kind: Any, key: str) -> Any:
+        return self._checked(value, _shape_of(kind), key)
+
+    def amend(self, base: Any, table: Any, key: str) -> Any:
+        """A struct with the fields that the table gives changed."""
+        if self.table(table, key) is None:
+            return base
+        return msgspec.structs.replace(base, **self._fields(table, _shape_of(type(base)), key))
+
+    def table(self, value: Any, key: str) -> dict[str, Any] | None:
+        if isinstance(value, dict):
+            return value
+        self.note(key, f"must be a table, written [{key}]")
+        return None
+
+    def _checked(self, value: Any, shape: Any, key: str) -> Any:
+        try:
+            return self._value(value, shape, key)
+        except RefusedError as error:
+            self.note(key, str(error))
+            return None
+
+    def _value(self, value: Any, shape: Any, key: str) -> Any:
+        wanted = ""
+        if isinstance(shape, shapes.Metadata):
+            wanted = (shape.extra_json_schema or {}).get("description", "")
+            shape = shape.type
+        if isinstance(shape, shapes.UnionType):
+            return self._union(value, shape, key)
+        if isinstance(shape, shapes.StructType) and shape.cls is Hours:
+            return _hours(value)
+        if type(value) not in _WRITTEN_AS[type(shape)]:
+            raise RefusedError(f"must be {_NOUNS[type(shape)]}, not {_shown(value)}")
+        match shape:
+            case shapes.StructType():
+                return self._struct(value, shape, key)
+            case shapes.DictType():
+                return {
+                    name: self._checked(item, shape.value_type, f"{key}.{name}")
+                    for name, item in value.items()
+                }
+            case shapes.VarTupleType():
+                if shape.min_length and not value:
+                    raise RefusedError("cannot be empty")
+                return tuple(
+                    self._checked(item, shape.item_type, f"{key}[{n}]" if isinstance(item, dict) else key)
+                    for n, item in enumerate(value, 1)
+                )
+            case shapes.TupleType():
+                if len(value) != len(shape.item_types):
+                    raise RefusedError(f"must have {len(shape.item_types)} values, not {len(value)}")
+                return tuple(self._value(*pair, key) for pair in zip(value, shape.item_types, strict=True))
+        return _scalar(value, shape, wanted)
+
+    def _union(self, value: Any, union: shapes.UnionType, key: str) -> Any:
+        options: list[Any] = [shape for shape in union.types if not isinstance(shape, shapes.NoneType)]
+        if value == "never" and any(isinstance(shape, shapes.TimeDeltaType) for shape in options):
+            return None
+        if len(options) == 1:
+            return self._value(value, options[0], key)
+        if isinstance(value, dict) and all(getattr(shape, "tag", None) for shape in options):
+            kinds = {shape.tag: shape for shape in options}
+            if "kind" not in value:
+                raise RefusedError(f"needs a kind, one of {', '.join(kinds)}")
+            return self._struct(value, kinds[_choice(value["kind"], list(kinds))], key)
+        for shape in options:
+            if type(value) in _WRITTEN_AS[type(shape)]:
+                return self._value(value, shape, key)
+        nouns = dict.fromkeys(_NOUNS[type(shape)] for shape in options)
+        raise RefusedError(f"must be {', or '.join(nouns)}, not {_shown(value)}")
+
+    def _struct(self, table: dict[str, Any], shape: shapes.StructType, key: str) -> Any:
+        before = len(self.mistakes)
+        fields = self._fields(table, shape, key)
+        for field in shape.fields:
+            if field.required and field.encode_name not in table:
+                self.note(f"{key}.{field.encode_name}", "is missing")
+        return shape.cls(**fields) if len(self.mistakes) == before else None
+
+    def _fields(self, table: dict[str, Any], shape: Any, key: str) -> dict[str, Any]:
+        known = {field.encode_name: field for field in shape.fields}
+        fields = {}
+        for name, value in table.items():
+            before = len(self.mistakes)
+            if name in known:
+                converted = self._checked(value, known[name].type, f"{key}.{name}")
+                if len(self.mistakes) == before:
+                    fields[known[name].name] = converted
+            elif name != shape.tag_field:
+                self.note(f"{key}.{name}", "is not a known key" + did_you_mean(name, known))
+        return fields
+
+
+def _scalar(value: Any, shape: Any, wanted: str) -> Any:
+    match shape:
+        case shapes.LiteralType():
+            return _choice(value, [str(choice) for choice in shape.values])
+        case shapes.TimeDeltaType():
+            if (duration := parse_duration(value)) < timedelta(seconds=1):
+                raise RefusedError("must be at least a second")
+            return duration
+        case shapes.TimeType():
+            return value if isinstance(value, time) else parse_clock(value)
+        case shapes.StrType() if shape.pattern and not re.fullmatch(shape.pattern, value):
+            raise RefusedError(f"must be {wanted or 'of the form ' + shape.pattern}, not {_shown(value)}")
+        case shapes.IntType() | shapes.FloatType():
+            for bound, broken, words in (
+                (shape.ge, shape.ge is not None and value < shape.ge, "at least"),
+                (shape.gt, shape.gt is not None and value <= shape.gt, "above"),
+                (shape.le, shape.le is not None and value > shape.le, "at most"),
+            ):
+                if broken:
+                    raise RefusedError(f"must be {words} {bound}, not {value}")
+            if not math.isfinite(value):
+                raise RefusedError(f"must be a number, not {value}")
+            return float(value) if isinstance(shape, shapes.FloatType) else value
+    return value
+
+
+def _choice(value: Any, choices: list[str]) -> str:
+    for choice in choices:
+        if str(value).casefold() == choice.casefold():
+            return choice
+    raise RefusedError(
+        f"{_shown(value)} is not one of {', '.join(choices)}{did_you_mean(str(value), choices)}"
+    )
+
+
+def _hours(value: Any) -> Hours | None:
+    if value in ("", "none"):
+        return None
+    clocks = re.split("[-–]", value) if isinstance(value, str) else []
+    if len(clocks) != 2:
+        raise RefusedError(f'must be hours such as "22:00-07:00", or "none", not {_shown(value)}')
+    hours = Hours(*map(parse_clock, clocks))
+    if hours.start == hours.end:
+        raise RefusedError(f"{_shown(value)} starts and ends at the same time")
+    return hours
+
+
+def _shown(value: Any) -> str:
+    match value:
+        case dict():
+            return "a table"
+        case list():
+            return "a list"
+        case bool():
+            return str(value).lower()
+        case str():
+            return f'"{value}"'
+    return str(value)
