@@ -21,3 +21,11 @@ FEED_RATE = 20.0  # documents a second from one feed, unless it says otherwise
 SHORTEST_POLL = timedelta(milliseconds=50)
 SHORTEST_POLL_AT_NWS = timedelta(seconds=30)
 LONGEST_POLL = timedelta(hours=24)
+
+# Place tables
+PLACE_FILE_BYTES = 100_000_000  # Natural Earth's finest outlines are 40 MB
+PLACE_DOWNLOAD_SECONDS = 120.0
+PLACE_SILENCE_SECONDS = 15.0
+PLACE_TITLE_ROWS = 20  # above a table's header
+PLACE_NOTES = 5  # unreadable rows that are named, for each file
+PLACE_CHOICES = 20
