@@ -1,0 +1,196 @@
+"""A file's rows by field name, whether it is delimited text, dBASE, GeoJSON or the NWS's scripts."""
+
+import csv
+import io
+import json
+import re
+import struct
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib.resources import files
+from itertools import islice
+from typing import Any, TypeAlias
+
+import msgspec
+
+from wbs.ingest.decoding import decode_text
+from wbs.model import limits
+from wbs.model.errors import RefusedError
+from wbs.model.place import Table, fold
+from wbs.model.value import Value
+
+_Row: TypeAlias = tuple[str, list[str]]  # where it is in the file, and its cells
+
+_DBASE_III = b"\x03"
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
+_ASSIGNMENT = re.compile(r'\b(\w{1,20})\[(\d{1,6})\] *= *"((?:[^"\\\n]|\\.){0,500})"')
+_VARIABLE = re.compile(r"\s*var\s+\w+\s*=\s*(?=\[\s*\{)")
+
+
+class UnknownTableError(RefusedError):
+    """The file is something else, as opposed to a damaged table."""
+
+
+class Record(Value, frozen=True):
+    where: str
+    fields: dict[str, str]  # lacks the fields that a short row does not reach
+
+
+class _Layout(Value, frozen=True):
+    columns: dict[str, tuple[str, ...]]
+    optional: tuple[str, ...] = ()
+    order: tuple[str, ...] = ()
+    row: str = ""
+
+
+@cache
+def _layouts() -> dict[Table, _Layout]:
+    text = files(__package__).joinpath("layouts.toml").read_text("utf-8")
+    return msgspec.convert(tomllib.loads(text), dict[Table, _Layout])
+
+
+def read_records(data: bytes) -> tuple[Table, list[Record]]:
+    if data.startswith(_PACKED):
+        raise UnknownTableError("it is an archive or a workbook; unpack it, or save the sheet as CSV")
+    for rows in _readings(data):
+        top = list(islice(rows, limits.PLACE_TITLE_ROWS))
+        if found := _by_header(top) or _by_pattern(top):
+            table, columns, start = found
+            header = top[start - 1][1] if start else None
+            return table, [
+                Record(where, {field: cells[at] for field, at in columns.items() if at < len(cells)})
+                for where, cells in (*top[start:], *rows)
+                if cells != header
+            ]
+    raise UnknownTableError(
+        f"it is not a place table that wbs knows{_nearly(data)}; docs/places.md lists them"
+    )
+
+
+def _readings(data: bytes) -> Iterator[Iterator[_Row]]:
+    """Each way in which the bytes might be rows."""
+    if data.startswith(_DBASE_III):
+        yield _dbase(data)
+        return
+    text = decode_text(data)
+    if variable := _VARIABLE.match(text):
+        yield _objects(text[variable.end() :].rstrip("; \n"))
+    elif text.lstrip().startswith(("{", "[")):
+        yield _objects(text)
+    elif _ASSIGNMENT.search(text):
+        yield _parallel_arrays(text)
+    else:
+        yield from (_delimited(text, delimiter) for delimiter in ",|;\t")
+
+
+def _columns(layout: _Layout, cells: Sequence[str]) -> dict[str, int]:
+    headings = [fold(cell).replace(" ", "") for cell in cells]
+    return {
+        field: headings.index(heading)
+        for field, names in layout.columns.items()
+        for name in reversed(names)
+        if (heading := fold(name).replace(" ", "")) in headings
+    }
+
+
+def _missing(layout: _Layout, columns: dict[str, int]) -> list[str]:
+    return [names[0] for field, names in layout.columns.items() if field not in (*columns, *layout.optional)]
+
+
+def _by_header(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
+    for index, (_, cells) in enumerate(top):
+        found = [(table, _columns(layout, cells), layout) for table, layout in _layouts().items()]
+        # The layout that explains most of the header, so that a table with a column lost is not another table.
+        table, columns, layout = max(found, key=lambda each: (len(each[1]), -len(_missing(each[2], each[1]))))
+        if not _missing(layout, columns):
+            return table, columns, index + 1
+    return None
+
+
+def _by_pattern(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
+    for index, (_, cells) in enumerate(top):
+        for table, layout in _layouts().items():
+            if layout.row and re.fullmatch(layout.row, "|".join(cells).rstrip("|"), re.IGNORECASE):
+                return table, {field: at for at, field in enumerate(layout.order) if field}, index
+    return None
+
+
+def _nearly(data: bytes) -> str:
+    """A clause that names the columns missing from a header which has most of a table's."""
+    for rows in _readings(data):
+        for _, cells in islice(rows, limits.PLACE_TITLE_ROWS):
+            layout = max(_layouts().values(), key=lambda layout: len(_columns(layout, cells)))
+            if len(columns := _columns(layout, cells)) >= 3:
+                return f" (its header has no {' or '.join(_missing(layout, columns))})"
+    return ""
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[_Row]:
+    if delimiter == "|":
+        # The NWS's marine table breaks some rows in the middle of the name.
+        text = re.sub(r"(?m)^([A-Z]{2}\|\d{5}\|[^|\n]*)\n(?![A-Z]{2}\|)", r"\1 ", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            cells = [" ".join(cell.split()) for cell in row]
+            if any(cells) and not cells[0].startswith("#"):
+                yield f"line {line}", cells
+            line = reader.line_num + 1
+    except csv.Error:
+        if line > 1:
+            raise RefusedError(f"line {line} opens a quotation that is never closed") from None
+
+
+def _dbase(data: bytes) -> Iterator[_Row]:
+    """The attribute table of a shapefile: a 32-byte header, 32 bytes a column, then fixed-width rows."""
+    count, start, width = struct.unpack_from("<4xIHH", data.ljust(32))
+    if not width or len(data) < start + count * width:
+        raise RefusedError("this dBASE file is cut short; fetch it again")
+    columns = [data[at : at + 32] for at in range(32, start - 32, 32)]
+    yield "the header", [column[:11].split(b"\0")[0].decode("latin-1") for column in columns]
+    for number in range(count):
+        row = io.BytesIO(data[start + number * width : start + (number + 1) * width])
+        if row.read(1) != b"*":  # the mark of a deleted row
+            yield f"row {number + 1}", [decode_text(row.read(column[16]).strip(b" \0")) for column in columns]
+
+
+def _objects(text: str) -> Iterator[_Row]:
+    """GeoJSON features, or the transmitters of the NWS's ccl-data.js, each with a list of counties."""
+    try:
+        document = json.loads(text)
+        if isinstance(document, dict):
+            features = document.get("features", ())
+            entries = [{**(each["properties"] or {}), "geometry": each["geometry"]} for each in features]
+        else:
+            entries = [{**each, **county} for each in document for county in each.get("counties", ())]
+    except json.JSONDecodeError as error:
+        raise RefusedError(
+            f"its JSON breaks off or is damaged at line {error.lineno}; fetch it again"
+        ) from None
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+        entries = []
+    return _under_header(entries)
+
+
+def _parallel_arrays(text: str) -> Iterator[_Row]:
+    """The NWS's CCL.js, which is lines like `SAME[12] = "019169";`."""
+    entries: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, index, value in _ASSIGNMENT.findall(text):
+        entries[index][name] = re.sub(r"\\(.)", r"\1", value)
+    return _under_header(list(entries.values()))
+
+
+def _under_header(entries: Sequence[dict[str, Any]]) -> Iterator[_Row]:
+    header = list(entries[0]) if entries else []
+    yield "the header", header
+    for number, entry in enumerate(entries, 1):
+        yield f"entry {number}", [_cell(entry.get(name)) for name in header]
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return value.strip() if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,73 @@
+"""One row of a place table."""
+
+import math
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Literal, TypeAlias
+
+import msgspec
+
+from wbs.model.area import Country
+from wbs.model.message import Point
+from wbs.model.value import Value
+
+EARTH_KM = 6371.0
+
+Table = Literal[
+    "clc", "municipalities", "regions", "sites", "counties", "zones", "marine", "transmitters", "outlines"
+]
+
+
+class Place(Value, frozen=True, gc=False):
+    code: str  # a canonical area, a site code or a call sign; empty for a region made of several areas
+    name: str
+    name_fr: str = ""
+    state: str = ""  # or province, by its postal abbreviation
+    position: Point | None = None  # an area's centroid
+    area_km2: float = 0.0
+    areas: tuple[str, ...] = ()  # the six-digit areas that it is, lies in or serves
+    frequency_mhz: float | None = None
+    outline: bytes = b""  # WKB, longitude first
+
+
+Tables: TypeAlias = Mapping[Table, tuple[Place, ...]]
+
+
+class State(Value, frozen=True):
+    """Or a province or territory."""
+
+    country: Country
+    names: tuple[str, ...]
+
+
+@cache
+def states() -> dict[str, State]:
+    """By postal abbreviation, of which the two countries share none."""
+    text = files("wbs.model").joinpath("data/state_names.toml").read_text("utf-8")
+    named = msgspec.convert(tomllib.loads(text), dict[Country, dict[str, tuple[str, ...]]])
+    return {code: State(country, names) for country in named for code, names in named[country].items()}
+
+
+_SHORT = {"saint": "st", "sainte": "ste", "fort": "ft", "mount": "mt", "co": "county"}
+
+
+def fold(name: str) -> str:
+    """A name as it is compared: no case, accents or punctuation, and "Saint" as "St"."""
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("œ", "oe").replace("&", " and "))
+    words = re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f'’]", "", letters))
+    return " ".join(_SHORT.get(word, word) for word in words)
+
+
+def km_between(one: Point, other: Point) -> float:
+    (north, east), (other_north, other_east) = map(math.radians, one), map(math.radians, other)
+    across = math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
+    return 2 * EARTH_KM * math.asin(min(1, math.sqrt(math.sin((other_north - north) / 2) ** 2 + across)))
+
+
+def at_sea(place: Place) -> bool:
+    """Canadian marine codes begin with 00, and US marine zones belong to no state."""
+    return place.code.startswith("CA:00") or place.state not in states()
