@@ -112,7 +112,7 @@ def _by_header(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
 def _by_pattern(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
     for index, (_, cells) in enumerate(top):
         for table, layout in _layouts().items():
-            if layout.row and re.fullmatch(layout.row, "|".join(cells).rstrip("|"), re.IGNORECASE):
+            if cells[1:] and layout.row and re.fullmatch(layout.row, "|".join(cells).rstrip("|"), re.I):
                 return table, {field: at for at, field in enumerate(layout.order) if field}, index
     return None
 
