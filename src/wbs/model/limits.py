@@ -29,3 +29,23 @@ PLACE_SILENCE_SECONDS = 15.0
 PLACE_TITLE_ROWS = 20  # above a table's header
 PLACE_NOTES = 5  # unreadable rows that are named, for each file
 PLACE_CHOICES = 20
+
+# Speech
+SPEECH_BACKLOG = 20_000  # distinct sentences waiting; a province's forecasts hold a few thousand
+SPEECH_CACHE_BYTES = 1_000_000_000  # about six hours
+SPEECH_WORKERS = 4  # unless a number is asked for
+UTTERANCE_CHARACTERS = 5_000
+PIPER_UTTERANCE_SECONDS = 120.0  # a longer sentence would keep a worker from a warning, so espeak-ng says it
+PIPER_PHONEMES = 200  # in one pass at the normal rate; memory grows with the audio that a pass makes
+PIPER_MODEL_BYTES = 200_000_000  # of the voice files that one worker holds: three medium voices
+PIPER_WORKER_BYTES = 600_000_000
+PIPER_TIMEOUT_SECONDS = 60.0
+PIPER_IDLE_SECONDS = 600.0  # then a voice is unloaded, and a worker ended
+PIPER_FAILURES = 3  # in a row, before a voice is rested
+PIPER_REST_SECONDS = 60.0
+ESPEAK_TIMEOUT_SECONDS = 15.0
+VOICE_FILE_BYTES = 500_000_000
+VOICE_DOWNLOAD_TIMEOUT_SECONDS = 30.0
+RECORDING_SECONDS = 600.0
+RECORDING_HZ = 192_000
+RECORDING_CHANNELS = 8
