@@ -1,0 +1,88 @@
+"""espeak-ng: the voice that is always there."""
+
+import io
+import re
+import shutil
+import subprocess
+import wave
+from functools import cache
+
+import numpy as np
+
+from wbs.model import limits
+from wbs.model.audio import Pcm
+from wbs.model.voice import DEFAULT_VOICES, Utterance
+from wbs.speech.errors import SpeechError
+from wbs.speech.levels import finish_sentence, resample, to_signal
+from wbs.speech.pronounce import for_espeak
+
+PREFIX = "espeak:"
+_WORDS_A_MINUTE = 160  # its own 175 is hard to follow on a small loudspeaker
+_NAME = re.compile(r"[A-Za-z0-9][\w+-]*", re.ASCII)  # never an option or a path
+_ACCENTS = {"en": "en-us"}
+_MBROLA = {"fr": ("mb-ca1", "mb-ca2")}  # Canadian; both are male
+_FEMALE = "+f3"
+
+
+def speak(utterance: Utterance, voice: str) -> Pcm:
+    """The utterance in a voice such as "espeak:fr", whichever voice it asks for."""
+    name = voice.removeprefix(PREFIX)
+    if not _NAME.fullmatch(name):
+        raise SpeechError(f'"{voice}" is not the name of an espeak-ng voice')
+    speed = round(_WORDS_A_MINUTE * utterance.rate)
+    # The text goes by stdin, where it cannot be taken for an option. With none, no WAV is written.
+    text = for_espeak(utterance) or "."
+    output = _run("-v", name, "-s", str(speed), "-b", "1", "--stdin", "--stdout", text=text + "\n")
+    try:
+        with wave.open(io.BytesIO(output)) as wav:
+            samples = np.frombuffer(wav.readframes(len(output)), np.int16)
+            return finish_sentence(resample(to_signal(samples), wav.getframerate()))
+    except (wave.Error, EOFError, ValueError) as error:
+        raise SpeechError(f"espeak-ng made no sound with {name}") from error
+
+
+def stand_ins(language: str, voice: str) -> list[str]:
+    """The voices to try in place of one, best first."""
+    plain = _ACCENTS.get(language, language)
+    names = list(_MBROLA.get(language, ())) if shutil.which("mbrola") else []
+    if voice == DEFAULT_VOICES.get((language, "female")):
+        names.append(plain + _FEMALE)
+    return [PREFIX + name for name in (*names, plain)]
+
+
+def has_voice(voice: str) -> bool:
+    try:
+        speak(Utterance("a", "", voice), voice)
+    except SpeechError:
+        return False
+    return True
+
+
+@cache
+def languages() -> frozenset[str]:
+    """Raises SpeechError, which is not cached, if espeak-ng does not answer."""
+    rows = _run("--voices").decode(errors="replace").splitlines()[1:]
+    # A row is like " 5  nb  --/M  Norwegian  gmq/nb  (no 5)": its language, and others that it serves.
+    tags = [tag for row in rows for tag in (*row.split()[1:2], *re.findall(r"\(([\w-]+) \d+\)", row))]
+    return frozenset(tag for tag in tags if "-" not in tag)
+
+
+def _run(*options: str, text: str = "") -> bytes:
+    try:
+        done = subprocess.run(
+            ["espeak-ng", *options],
+            input=text.encode(),
+            capture_output=True,
+            timeout=limits.ESPEAK_TIMEOUT_SECONDS,
+            process_group=0,  # Ctrl-C is for the parent to handle
+        )
+    except FileNotFoundError as error:
+        raise SpeechError("espeak-ng is not installed") from error
+    except subprocess.TimeoutExpired as error:
+        raise SpeechError(f"espeak-ng did not answer in {error.timeout:g} s") from error
+    except OSError as error:
+        raise SpeechError(f"espeak-ng could not be started ({error.strerror})") from error
+    if done.returncode:
+        said = done.stderr.decode(errors="replace").strip().splitlines() or [f"status {done.returncode}"]
+        raise SpeechError(f"espeak-ng failed ({said[-1].removeprefix('Error: ').rstrip('.')})")
+    return done.stdout

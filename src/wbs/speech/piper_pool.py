@@ -1,0 +1,158 @@
+"""Piper's worker processes, seen from the parent: started on demand, replaced when they fail."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from wbs.model import limits
+from wbs.model.audio import Pcm
+from wbs.model.value import Value
+from wbs.speech.errors import SpeechError
+
+_LENGTH_BYTES = 4
+# More threads a worker cost more CPU for each sentence, and memory for their buffers.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+class Order(Value, frozen=True):
+    model: str
+    edition: str  # changes when the model's file does
+    text: str
+    rate: float
+
+
+class Reply(Value, frozen=True):
+    pcm: bytes = b""
+    error: str = ""
+
+
+def send(link: socket.socket, message: Order | Reply) -> None:
+    data = msgspec.msgpack.encode(message)
+    link.sendall(len(data).to_bytes(_LENGTH_BYTES) + data)
+
+
+def receive(link: socket.socket) -> bytearray:
+    """Raises EOFError once the other end has gone."""
+
+    def exactly(count: int) -> bytearray:
+        data = bytearray()
+        while len(data) < count:
+            if not (part := link.recv(count - len(data))):
+                raise EOFError
+            data += part
+        return data
+
+    return exactly(int.from_bytes(exactly(_LENGTH_BYTES)))
+
+
+def default_workers() -> int:
+    """One a core, in no more than half of the machine's memory."""
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return max(1, min(os.cpu_count() or 1, memory // 2 // limits.PIPER_WORKER_BYTES, limits.SPEECH_WORKERS))
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.link, theirs = socket.socketpair()
+        self.link.settimeout(limits.PIPER_TIMEOUT_SECONDS)
+        self.last_used = time.monotonic()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "wbs.speech.piper_worker"],
+                stdin=theirs.fileno(),
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | _ONE_THREAD,
+                process_group=0,  # Ctrl-C is for the parent to handle
+            )
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.link.close()
+
+
+class PiperPool:
+    """Has as many workers as threads have called `speak` at once. A worker dies with the thread that
+    started it, so those threads must last as long as the pool."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []  # the last used is used next, so that spare ones grow old
+        self._busy: set[_Worker] = set()
+        self._failures: dict[str, tuple[int, float, str]] = {}  # by edition: how many, the last's time, why
+        self._closed = False
+
+    def speak(self, order: Order) -> Pcm:
+        count, when, why = self._failures.get(order.edition, (0, 0.0, ""))
+        if count >= limits.PIPER_FAILURES and time.monotonic() < when + limits.PIPER_REST_SECONDS:
+            raise SpeechError(why)
+        reply = self._ask(order)
+        if reply.error:
+            why = f"Piper could not speak with {Path(order.model).stem} ({reply.error})"
+            with self._lock:
+                count = self._failures.get(order.edition, (0,))[0]
+                self._failures[order.edition] = (count + 1, time.monotonic(), why)
+            raise SpeechError(why)
+        self._failures.pop(order.edition, None)
+        return np.frombuffer(reply.pcm, np.int16)
+
+    def end_idle_workers(self) -> None:
+        with self._lock:
+            while self._idle and self._idle[0].last_used + limits.PIPER_IDLE_SECONDS <= time.monotonic():
+                self._idle.pop(0).end()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.process.kill()  # the thread that waits on it does the rest
+            while self._idle:
+                self._idle.pop().end()
+
+    def _ask(self, order: Order) -> Reply:
+        try:
+            # A worker may have been killed for no fault of this sentence, so a new one tries too.
+            with contextlib.suppress(EOFError, ConnectionError):
+                return self._exchange(self._take(new=False), order)
+            return self._exchange(self._take(new=True), order)
+        except TimeoutError:
+            return Reply(error=f"its worker did not answer in {limits.PIPER_TIMEOUT_SECONDS:g} s")
+        except (EOFError, ConnectionError):
+            return Reply(error="its worker crashed")
+        except OSError as error:
+            return Reply(error=f"its worker could not be started: {error.strerror}")
+
+    def _take(self, *, new: bool) -> _Worker:
+        with self._lock:
+            if self._closed:
+                raise SpeechError("speech has stopped")
+            if new and self._idle:
+                self._idle.pop(0).end()  # so that workers never outnumber threads
+            worker = self._idle.pop() if self._idle and not new else _Worker()
+            self._busy.add(worker)
+            return worker
+
+    def _exchange(self, worker: _Worker, order: Order) -> Reply:
+        sound = False
+        try:
+            send(worker.link, order)
+            reply = msgspec.msgpack.decode(receive(worker.link), type=Reply)
+            sound = not reply.error
+            return reply
+        finally:
+            with self._lock:
+                self._busy.remove(worker)
+                if sound and not self._closed:
+                    worker.last_used = time.monotonic()
+                    self._idle.append(worker)
+                else:
+                    worker.end()

@@ -1,0 +1,123 @@
+"""The program of a Piper worker. It answers orders on the socket that is its standard input."""
+
+import ctypes
+import json
+import os
+import resource
+import signal
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import msgspec
+import numpy as np
+
+from wbs.model import limits
+from wbs.model.audio import Pcm
+from wbs.speech.levels import finish_sentence, resample
+from wbs.speech.piper_pool import Order, Reply, receive, send
+from wbs.speech.voices import settings_path
+
+if TYPE_CHECKING:
+    from piper import PiperVoice
+
+_NICENESS = 10
+_PR_SET_PDEATHSIG = 1  # prctl(2)
+_CODE_BYTES = 70_000_000  # libraries, which are resident but which RLIMIT_DATA does not count
+_BREATH_SECONDS = 0.08  # between the passes of one sentence
+
+
+class _Loaded(NamedTuple):
+    voice: "PiperVoice"
+    size: int
+    last_used: float
+
+
+def main() -> None:
+    _confine()
+    link = socket.socket(fileno=sys.stdin.fileno())
+    loaded: dict[str, _Loaded] = {}  # by edition, the one used longest ago first
+    while True:
+        try:
+            order = msgspec.msgpack.decode(receive(link), type=Order)
+        except EOFError:
+            return
+        try:
+            reply = Reply(pcm=_speak(_voice_for(order, loaded), order).tobytes())
+        except Exception as error:  # onnxruntime's errors have no narrower base
+            reply = Reply(error=" ".join(f"{type(error).__name__}: {error}".split())[:200].rstrip("."))
+        send(link, reply)
+
+
+def passes(phonemes: list[str], most: int) -> Iterator[list[str]]:
+    """Runs of at most so many phonemes, parted at a clause if there is one, else at a word."""
+    while len(phonemes) > most:
+        spaces = [at for at in range(most // 4, most) if phonemes[at] == " "]
+        clauses = [at for at in spaces if phonemes[at - 1] in ",;:"]
+        # Near the middle, where two passes will do, so that no word is left to be said alone.
+        ideal = min(most, len(phonemes) // 2)
+        cut = min(clauses or spaces or [most - 1], key=lambda at: abs(at - ideal)) + 1
+        yield phonemes[:cut]
+        phonemes = phonemes[cut:]
+    if phonemes:
+        yield phonemes
+
+
+def _confine() -> None:
+    os.nice(_NICENESS)
+    if sys.platform == "linux":
+        # A worker that waits sees its socket close; one that is busy or hung must be killed.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        most = limits.PIPER_WORKER_BYTES - _CODE_BYTES
+        if hard == resource.RLIM_INFINITY or hard > most:
+            resource.setrlimit(resource.RLIMIT_DATA, (most, most))
+
+
+def _voice_for(order: Order, loaded: dict[str, _Loaded]) -> "PiperVoice":
+    model = Path(order.model)
+    held = loaded.pop(order.edition, None)
+    size = held.size if held else model.stat().st_size
+    for edition in list(loaded):
+        crowded = size + sum(other.size for other in loaded.values()) > limits.PIPER_MODEL_BYTES
+        if crowded or loaded[edition].last_used + limits.PIPER_IDLE_SECONDS < time.monotonic():
+            del loaded[edition]
+    voice = held.voice if held else _load(model)
+    loaded[order.edition] = _Loaded(voice, size, time.monotonic())
+    return voice
+
+
+def _load(model: Path) -> "PiperVoice":
+    import onnxruntime
+    from piper import PiperConfig, PiperVoice
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    # Each voice's arena would keep the memory of its longest sentence for ever.
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+    config = PiperConfig.from_dict(json.loads(settings_path(model).read_bytes()))
+    session = onnxruntime.InferenceSession(str(model), options, providers=["CPUExecutionProvider"])
+    return PiperVoice(session, config)
+
+
+def _speak(voice: "PiperVoice", order: Order) -> Pcm:
+    from piper import SynthesisConfig
+
+    stretch = voice.config.length_scale / order.rate
+    most = round(limits.PIPER_PHONEMES / max(stretch, 1))
+    breath = np.zeros(round(_BREATH_SECONDS * voice.config.sample_rate), np.float32)
+    parts = [breath]
+    for sentence in voice.phonemize(order.text):
+        for phonemes in passes(sentence, most):
+            if any(phoneme.isalpha() for phoneme in phonemes):  # given only punctuation, a voice mumbles
+                ids = voice.phonemes_to_ids(phonemes)
+                audio = voice.phoneme_ids_to_audio(ids, SynthesisConfig(length_scale=stretch))
+                parts += [np.asarray(audio, np.float32), breath]
+    return finish_sentence(resample(np.concatenate(parts), voice.config.sample_rate))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""The text that a synthesiser is given: inert words, with the dictionary's pronunciations put in."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+
+from wbs.model.voice import Utterance
+
+_VOWELS = "aeiouyæɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏøœᵻ"
+_TYPED = str.maketrans(
+    {"g": "ɡ", "'": "ˈ", ":": "ː", "ʧ": "tʃ", "ʤ": "dʒ", "ɝ": "ɜː", "ɫ": "l", "-": " "}
+    | dict.fromkeys("\N{COMBINING DOUBLE INVERTED BREVE}\N{COMBINING INVERTED BREVE BELOW}ʰ")
+)
+
+
+def for_piper(utterance: Utterance) -> str:
+    return _pronounced(utterance, lambda ipa: ipa)
+
+
+def for_espeak(utterance: Utterance) -> str:
+    """espeak-ng reads only its own names for phonemes, so each IPA symbol becomes the nearest of them."""
+    names = _espeak_names(utterance.language)
+    symbols = re.compile("|".join(sorted(names, key=len, reverse=True)))
+
+    def spell(ipa: str) -> str:
+        # "|" keeps two names from being read as a third.
+        words = ("|".join(names[symbol] for symbol in symbols.findall(word)) for word in ipa.split())
+        return " ".join(filter(None, words))
+
+    return _pronounced(utterance, spell)
+
+
+def _pronounced(utterance: Utterance, spell: Callable[[str], str]) -> str:
+    def written(word: str, say: str) -> str:
+        if not (len(say) > 2 and say[0] == say[-1] == "/"):
+            return _inert(say) or word
+        phonemes = spell(_ipa(say[1:-1], utterance.language))
+        return f"[[{phonemes}]]" if phonemes else word
+
+    text = _inert(utterance.words)
+    entries = [
+        (word, entry.say.strip()) for entry in utterance.pronunciations if (word := _inert(entry.word))
+    ]
+    if not entries:
+        return text
+    entries.sort(key=lambda entry: -len(entry[0]))
+    choices = "|".join(f"({re.escape(word)})" for word, _ in entries)
+    return re.sub(
+        rf"(?<!\w)(?:{choices})(?!\w)",
+        lambda found: written(found[0], entries[(found.lastindex or 1) - 1][1]),
+        text,
+        flags=re.IGNORECASE,
+    )
+
+
+def _inert(text: str) -> str:
+    """Without the brackets of phonemes and SSML, or the control characters of espeak-ng's commands."""
+    text = unicodedata.normalize("NFC", text).replace("’", "'")
+    kept = (
+        " " if char in "[]<>" or not char.isprintable() else char
+        for char in text
+        if unicodedata.category(char) != "Cf"  # a soft hyphen does not part a word
+    )
+    return " ".join("".join(kept).split())
+
+
+def _ipa(typed: str, language: str) -> str:
+    """A dictionary's IPA in the conventions of espeak-ng, on which Piper's voices were trained."""
+    ipa = unicodedata.normalize("NFD", typed.lower().translate(_TYPED))
+    ipa = "".join(char for char in ipa if char == " " or unicodedata.category(char)[0] in "LM")
+    ipa = ipa.replace("r", {"en": "ɹ", "fr": "ʁ"}.get(language, "r"))
+    # Dictionaries mark stress before the syllable, espeak-ng before its vowel.
+    return re.sub(f"([ˈˌ])([^{_VOWELS} ]+)", r"\2\1", ipa).strip()
+
+
+@cache
+def _espeak_names(language: str) -> dict[str, str]:
+    tables = tomllib.loads(files("wbs.speech").joinpath("data/phonemes.toml").read_text("utf-8"))
+    names = tables["any"] | tables.get(language, {})
+    return {unicodedata.normalize("NFD", symbol): name for symbol, name in names.items()}

@@ -1,0 +1,76 @@
+"""Recorded audio from outside, made fit to air, and the form in which audio is stored."""
+
+import io
+
+import numpy as np
+import soundfile
+import soxr
+
+from wbs.model import limits
+from wbs.model.audio import RATE, Pcm
+from wbs.model.errors import RefusedError
+from wbs.speech.levels import Signal, band_limit, fade_ends, level, to_pcm, to_signal
+from wbs.speech.same_guard import DELAY, SameGuard
+
+_BLOCK = 65_536  # frames decoded at a time, since a small file can hold hours
+_LOWEST_HZ = 4_000
+
+
+def prepare_recording(data: bytes) -> Pcm:
+    """A WAV, MP3, FLAC or Ogg file at the band and loudness of speech, with any SAME burst silenced."""
+    signal = band_limit(_decode(data))
+    if not signal.any():
+        raise RefusedError("The recording holds no sound; check the microphone and record it again.")
+    # The guard hears the recording at its final strength, and the bursts then count for nothing in its level.
+    guard = SameGuard()
+    guarded = np.concatenate([guard.feed(to_pcm(level(signal))), guard.flush()])[DELAY:]
+    pcm = fade_ends(to_pcm(level(to_signal(guarded))))
+    pcm.flags.writeable = False
+    return pcm
+
+
+def to_flac(pcm: Pcm) -> bytes:
+    file = io.BytesIO()
+    soundfile.write(file, pcm, RATE, format="FLAC", subtype="PCM_16")
+    return file.getvalue()
+
+
+def from_flac(data: bytes) -> Pcm:
+    """Exactly what `to_flac` was given."""
+    if not data:  # libsndfile writes nothing at all for no samples
+        return np.zeros(0, np.int16)
+    try:
+        samples, _ = soundfile.read(io.BytesIO(data), dtype="int16")
+    except soundfile.SoundFileError as error:
+        raise RefusedError("The stored audio is damaged; send the recording again.") from error
+    return np.asarray(samples, np.int16)
+
+
+def _decode(data: bytes) -> Signal:
+    try:
+        with soundfile.SoundFile(io.BytesIO(data)) as file:
+            return _mono(file)
+    except soundfile.SoundFileError as error:
+        raise RefusedError(
+            "The recording is damaged or in an unknown format; save it as WAV, MP3, FLAC or Ogg."
+        ) from error
+
+
+def _mono(file: soundfile.SoundFile) -> Signal:
+    if not _LOWEST_HZ <= file.samplerate <= limits.RECORDING_HZ or file.channels > limits.RECORDING_CHANNELS:
+        raise RefusedError(
+            f"The recording has {file.channels} channels at {file.samplerate} Hz; "
+            "save it in mono or stereo at a usual rate, such as 44100 Hz."
+        )
+    resampler = soxr.ResampleStream(file.samplerate, RATE, 1)
+    parts = []
+    frames = 0
+    while len(block := file.read(_BLOCK, dtype="float32", always_2d=True)):
+        frames += len(block)
+        if frames > limits.RECORDING_SECONDS * file.samplerate:
+            raise RefusedError(
+                f"The recording is longer than {limits.RECORDING_SECONDS / 60:g} minutes; shorten it."
+            )
+        # A file of floats can hold anything.
+        parts.append(resampler.resample_chunk(np.nan_to_num(block).clip(-1, 1).mean(axis=1)))
+    return np.concatenate([*parts, resampler.resample_chunk(np.zeros(0, np.float32), last=True)])

@@ -1,0 +1,69 @@
+"""Which voices this machine has, and where."""
+
+import importlib.util
+import os
+from functools import cache
+from pathlib import Path
+
+from wbs.model.config import Config
+from wbs.model.message_type import Gender
+from wbs.speech import espeak
+from wbs.speech.errors import SpeechError
+
+MODEL_SUFFIX = ".onnx"
+
+
+def default_voices_dir() -> Path:
+    if chosen := os.environ.get("WBS_VOICES"):
+        return Path(chosen).expanduser().absolute()
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "wbs/voices"
+
+
+def can_speak(language: str) -> bool:
+    """Whether espeak-ng has the language, so that it is spoken whatever becomes of Piper."""
+    try:
+        return language.lower().partition("-")[0] in espeak.languages()
+    except SpeechError:
+        return False
+
+
+@cache
+def has_piper() -> bool:
+    return importlib.util.find_spec("piper") is not None
+
+
+def model_path(voice: str, folder: Path) -> Path:
+    """A Piper voice is the name of a model in the folder, or the path of one."""
+    return folder / (os.path.expanduser(voice) if voice.endswith(MODEL_SUFFIX) else voice + MODEL_SUFFIX)  # noqa: PTH111
+
+
+def settings_path(model: Path) -> Path:
+    return model.with_name(model.name + ".json")
+
+
+def is_installed(voice: str, folder: Path) -> bool:
+    if voice.startswith(espeak.PREFIX):
+        return espeak.has_voice(voice)
+    model = model_path(voice, folder)
+    try:
+        return model.is_file() and settings_path(model).is_file()
+    except OSError:
+        return False
+
+
+def installed_voices(folder: Path) -> list[str]:
+    """The Piper voices in a folder."""
+    names = (model.stem for model in folder.glob("*" + MODEL_SUFFIX))
+    return sorted(name for name in names if is_installed(name, folder))
+
+
+def needed_voices(config: Config) -> dict[str, str]:
+    """The language of each voice that a configuration's stations may ask for."""
+    needed: dict[str, str] = {}
+    for station in config.stations.values():
+        genders: set[Gender] = {kind.voice for kind in {**config.types, **station.types}.values()}
+        # A type that the configuration does not define has the female voice.
+        genders.add("female")
+        for language in station.languages:
+            needed |= {config.voices.choose(language, gender): language for gender in sorted(genders)}
+    return needed
