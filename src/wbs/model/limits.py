@@ -49,3 +49,9 @@ VOICE_DOWNLOAD_TIMEOUT_SECONDS = 30.0
 RECORDING_SECONDS = 600.0
 RECORDING_HZ = 192_000
 RECORDING_CHANNELS = 8
+
+# The log
+SNAPSHOT_EVENTS = 2_000
+# While the database is failing, writes wait in memory. Past these, routine airings and blobs are not kept.
+UNWRITTEN_BATCHES = 100_000
+UNWRITTEN_BLOB_BYTES = 100_000_000

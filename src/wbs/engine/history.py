@@ -1,0 +1,21 @@
+"""Reading the state from the log, whether or not the daemon is running."""
+
+from pathlib import Path
+
+from wbs.log.snapshots import restore
+from wbs.log.store import LOG_FILE, Store
+from wbs.model.config import Local
+from wbs.model.dictionary import DictionaryEntry
+from wbs.projections.state import State
+
+
+def stored_state(data_dir: Path) -> State:
+    """Empty if nothing has run there yet."""
+    if not (data_dir / LOG_FILE).exists():
+        return State()
+    with Store(data_dir) as store:
+        return restore(store).state
+
+
+def dictionary_entries(local: Local) -> tuple[DictionaryEntry, ...]:
+    return stored_state(local.data_dir).centre.dictionary

@@ -1,0 +1,57 @@
+"""What was done to the system, and what it noticed about itself."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from wbs.events.base import Recorded
+from wbs.model.alarm import Alarm
+from wbs.model.config import Config
+from wbs.model.dictionary import DictionaryEntry
+
+
+class EngineStarted(Recorded, frozen=True, tag="engine-started"):
+    version: str
+
+
+class EngineStopped(Recorded, frozen=True, tag="engine-stopped"):
+    pass
+
+
+class ConfigApplied(Recorded, frozen=True, tag="config-applied"):
+    revision: int
+    author: str
+    config: Config
+    fingerprint: str  # equal for equal configurations
+    changes: tuple[str, ...] = ()  # the keys that differ from the revision before
+    lead_ins: Mapping[str, str] = {}  # the blob of each lead-in file, by its path as configured
+
+
+class SuitePinned(Recorded, frozen=True, tag="suite-pinned"):
+    stations: tuple[str, ...]
+    suite: str  # empty unpins
+    author: str
+
+
+class DictionaryChanged(Recorded, frozen=True, tag="dictionary-changed"):
+    author: str
+    added: tuple[DictionaryEntry, ...] = ()
+    removed: tuple[DictionaryEntry, ...] = ()
+
+
+class AlarmRaised(Recorded, frozen=True, tag="alarm-raised"):
+    alarm: Alarm
+
+
+class AlarmCleared(Recorded, frozen=True, tag="alarm-cleared"):
+    key: str
+
+
+class FeedsLost(Recorded, frozen=True, tag="feeds-lost"):
+    """None of these stations' warning feeds has been healthy since a time."""
+
+    stations: tuple[str, ...]
+    since: datetime
+
+
+class FeedsRestored(Recorded, frozen=True, tag="feeds-restored"):
+    stations: tuple[str, ...]

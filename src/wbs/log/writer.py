@@ -1,0 +1,112 @@
+"""The one thread that writes the log, in batches, so that no commit delays audio."""
+
+import threading
+from collections import deque
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
+from datetime import datetime
+from typing import NamedTuple
+
+from wbs.events import Event
+from wbs.log.snapshots import save_snapshot
+from wbs.log.store import Head, Store
+from wbs.model.limits import UNWRITTEN_BLOB_BYTES
+
+_RETRY_SECONDS = 0.5
+_BATCH = 500
+
+
+class _Job(NamedTuple):
+    events: Sequence[Event]
+    blobs: Mapping[str, bytes]
+    snapshot: bytes | None
+    stored: Future[bool]
+
+
+class Writer:
+    """What cannot be written stays queued, in order, and is written when the database returns."""
+
+    def __init__(self, store: Store, heads: dict[str, Head], at: datetime | None) -> None:
+        self.failure = ""  # why the last write failed; empty once one has succeeded
+        self._store, self._heads, self._at = store, heads, at
+        self._jobs: deque[_Job] = deque()
+        self._blob_bytes = 0
+        self._changed = threading.Condition()
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="log writer", daemon=True)
+        self._thread.start()
+
+    @property
+    def backlog(self) -> int:
+        return len(self._jobs)
+
+    def write(
+        self, events: Sequence[Event], blobs: Mapping[str, bytes], snapshot: bytes | None = None
+    ) -> Future[bool]:
+        """The future says whether the first attempt stored them. `snapshot` is the state after them."""
+        stored: Future[bool] = Future()
+        with self._changed:
+            if self.failure and self._blob_bytes > UNWRITTEN_BLOB_BYTES:
+                blobs = {}
+            self._blob_bytes += sum(map(len, blobs.values()))
+            self._jobs.append(_Job(events, blobs, None if self.failure else snapshot, stored))
+            self._changed.notify()
+        return stored
+
+    def blob(self, name: str) -> bytes | None:
+        """A blob, stored or still waiting to be."""
+        with self._changed:
+            waiting = next((job.blobs[name] for job in self._jobs if name in job.blobs), None)
+        return waiting or self._store.blob(name)
+
+    def close(self) -> None:
+        """Writes what is queued, with one more attempt if the database is failing."""
+        with self._changed:
+            self._closing = True
+            self._changed.notify()
+        self._thread.join()
+
+    def _run(self) -> None:
+        while batch := self._next_batch():
+            closing = self._closing
+            try:
+                self._store.put_blobs({name: data for job in batch for name, data in job.blobs.items()})
+                events = [event for job in batch for event in job.events]
+                self._heads.update(self._store.append(events, self._heads))
+            except Exception as error:  # Whatever it is, this thread must outlive it.
+                self._fail(error)
+                if closing:
+                    return
+                continue
+            self._at = events[-1].at if events else self._at
+            with self._changed:
+                self.failure = ""
+                for job in batch:
+                    self._jobs.popleft()
+                    self._blob_bytes -= sum(map(len, job.blobs.values()))
+                    if not job.stored.done():
+                        job.stored.set_result(True)
+            if batch[-1].snapshot:
+                try:
+                    save_snapshot(self._store, batch[-1].snapshot, self._heads, self._at)
+                except Exception:  # A snapshot is a cache, and the next append reports the fault.
+                    continue
+
+    def _next_batch(self) -> list[_Job]:
+        with self._changed:
+            self._changed.wait_for(lambda: self._jobs or self._closing)
+            batch = []
+            for job in self._jobs:
+                batch.append(job)
+                if job.snapshot or len(batch) == _BATCH:
+                    break
+            return batch
+
+    def _fail(self, error: Exception) -> None:
+        with self._changed:
+            self.failure = str(error) or type(error).__name__
+            for job in reversed(self._jobs):
+                if job.stored.done():
+                    break
+                job.stored.set_result(False)
+            self._changed.wait(_RETRY_SECONDS)

@@ -1,0 +1,71 @@
+"""A message's place on a station, and one airing of it."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal
+
+from wbs.model.message import Tones
+from wbs.model.value import Value
+
+# Why an airing goes when it does: it interrupts, it is a new warning or ending, its time has come,
+# the cycle has reached it, or there is nothing else.
+Turn = Literal["interrupt", "new", "timed", "cycle", "filler"]
+
+
+class Placement(Value, frozen=True):
+    """What the centre decided for one message on one station."""
+
+    type: str
+    how: str  # how it was routed, as a clause: "by its area codes"
+    languages: tuple[str, ...]
+    areas: tuple[str, ...] = ()  # for SAME headers
+    interrupt: bool = False
+    tones: Tones = "none"
+    ending: bool = False
+    brief: bool = False  # only its event and areas can be spoken
+    # Each thread goes by the ids of its roots: it has several once two chains of references have met.
+    threads: tuple[tuple[str, ...], ...] = ()
+    quiet_threads: tuple[tuple[str, ...], ...] = ()  # a segment's other events, which call for no tones
+    revived: Mapping[str, datetime] = {}  # areas where the thread had ended, and when
+    notes: tuple[str, ...] = ()
+
+
+class Grade(Value, frozen=True):
+    """A revision's gravity, to tell an escalation: priority, then the fields of `Threat`."""
+
+    issued: datetime
+    ranks: tuple[int, ...]
+
+
+class Mark(Value, frozen=True):
+    """What a station will remember of a thread once an airing is complete."""
+
+    threads: tuple[str, ...]
+    grade: Grade
+    expires: datetime
+    aired: tuple[str, ...]  # areas
+    toned: tuple[str, ...]  # areas that are owed no more tones
+
+
+class Airing(Value, frozen=True):
+    """One message in one language, with at most one header."""
+
+    key: str  # the message's, or the type of something that the station says of its own accord
+    message: str  # its id
+    type: str
+    suite: str
+    language: str
+    turn: Turn = "cycle"
+    first: bool = False  # the message has not been heard whole in this language here
+    protected: bool = False  # no interrupt may cut it
+    same: str = ""  # the header
+    alert_tone: bool = False
+    more_headers: bool = False
+    tones_withheld: str = ""  # why, as a clause
+    lap: int = 0  # of the suite's cycle
+    place: int = 0  # in the suite's list of types
+    mark: Mark | None = None
+
+    @property
+    def toned(self) -> bool:
+        return bool(self.same) or self.alert_tone

@@ -1,0 +1,21 @@
+"""Something that a person should see."""
+
+from datetime import datetime
+from typing import Literal
+
+from wbs.model.value import Value
+
+Severity = Literal["debug", "info", "warning", "error", "critical"]
+Component = Literal[
+    "admission", "routing", "configuration", "log", "speech", "output", "feed", "clock", "playout"
+]
+
+
+class Alarm(Value, frozen=True):
+    key: str  # one alarm of each key stands at a time
+    component: Component
+    severity: Severity
+    text: str
+    station: str = ""
+    message: str = ""  # the key of the message that it is about
+    until: datetime | None = None  # when it clears by itself

@@ -1,0 +1,135 @@
+"""What the centre knows: the configuration, messages and their threads, alarms and dictionaries."""
+
+from datetime import datetime
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from wbs.events import CentreEvent
+from wbs.events.base import Origin
+from wbs.events.messages import (
+    HistoryForgotten,
+    Hold,
+    MessageAccepted,
+    MessageHeld,
+    MessageReleased,
+    MessageRouted,
+    MessageUndelivered,
+    MessageWithdrawn,
+)
+from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, DictionaryChanged
+from wbs.model.airing import Placement
+from wbs.model.alarm import Alarm
+from wbs.model.config import Config
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.message import Message
+
+EVERY_LANGUAGE = "*"
+
+
+class Filed(Struct, omit_defaults=True):
+    """An accepted message. Once it is over only its outline is kept, to know duplicates and late revisions."""
+
+    message: Message
+    origin: Origin
+    blob: str
+    accepted: datetime
+    order: int  # of arrival
+    threads: tuple[tuple[str, ...], ...] = ()
+    hold: Hold | None = None
+    routed: bool = False
+    placements: dict[str, Placement] = {}
+    barred: dict[str, set[str]] = {}  # languages that were replaced or taken off, by station
+    reached: set[str] = set()  # every station that it was ever placed on
+    undelivered: set[str] = set()
+
+    @property
+    def expires(self) -> datetime:
+        assert self.message.expires, "admission fills it in"
+        return self.message.expires
+
+
+class Centre(Struct):
+    version: int = 0  # how many of its events have been folded
+    config: Config = field(default_factory=Config)
+    revision: int = 0
+    configured: datetime | None = None
+    fingerprints: list[str] = []  # of every revision
+    lead_ins: dict[str, str] = {}
+    active: dict[str, Filed] = {}
+    over: dict[str, Filed] = {}
+    by_thread_name: dict[str, set[str]] = {}
+    alarms: dict[str, AlarmRaised] = {}
+    dictionary: tuple[DictionaryEntry, ...] = ()
+
+    def find(self, key: str) -> Filed | None:
+        return self.active.get(key) or self.over.get(key)
+
+    def alarm(self, key: str) -> Alarm | None:
+        return self.alarms[key].alarm if key in self.alarms else None
+
+
+def fold_centre(centre: Centre, event: CentreEvent) -> None:
+    centre.version += 1
+    match event:
+        case MessageAccepted(message=message):
+            centre.active[message.key] = Filed(
+                message, event.origin, event.blob, event.at, centre.version, event.threads
+            )
+            for name in _thread_names(message):
+                centre.by_thread_name.setdefault(name, set()).add(message.key)
+        case MessageHeld():
+            centre.active[event.key].hold = event.hold
+        case MessageReleased():
+            filed = centre.active[event.key]
+            filed.hold = None
+            if event.contents is not None:
+                filed.message = replace(filed.message, contents=event.contents)
+        case MessageRouted():
+            filed = centre.active[event.key]
+            filed.routed = True
+            filed.placements.update(event.placed)
+            filed.reached.update(event.placed)
+        case MessageWithdrawn():
+            _withdraw(centre, event)
+        case MessageUndelivered():
+            if known := centre.find(event.key):
+                known.undelivered.add(event.station)
+        case HistoryForgotten():
+            for key in event.keys:
+                for name in _thread_names(centre.over.pop(key).message):
+                    centre.by_thread_name[name].discard(key)
+                    if not centre.by_thread_name[name]:
+                        del centre.by_thread_name[name]
+        case ConfigApplied():
+            centre.config, centre.revision, centre.configured = event.config, event.revision, event.at
+            centre.lead_ins = dict(event.lead_ins)
+            centre.fingerprints.append(event.fingerprint)
+        case DictionaryChanged():
+            gone = {entry.slot for entry in event.added + event.removed}
+            centre.dictionary = (
+                *(entry for entry in centre.dictionary if entry.slot not in gone),
+                *event.added,
+            )
+        case AlarmRaised():
+            centre.alarms[event.alarm.key] = event
+        case AlarmCleared():
+            centre.alarms.pop(event.key, None)
+
+
+def _withdraw(centre: Centre, event: MessageWithdrawn) -> None:
+    filed = centre.active[event.key]
+    for station in event.stations:
+        if event.cause in ("replaced", "operator"):
+            filed.barred.setdefault(station, set()).update(event.languages or [EVERY_LANGUAGE])
+        placement = filed.placements.pop(station, None)
+        if placement and event.languages:
+            left = tuple(language for language in placement.languages if language not in event.languages)
+            filed.placements[station] = replace(placement, languages=left)
+    if event.final:
+        filed.message = replace(filed.message, contents=(), polygons=(), circles=(), notes=())
+        centre.over[event.key] = centre.active.pop(event.key)
+
+
+def _thread_names(message: Message) -> set[str]:
+    return {name for strand in message.strands for name in strand.names}

@@ -1,0 +1,85 @@
+"""The whole state, and the fold that is the only way to change it."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from wbs.events import CentreEvent, Event
+from wbs.events.airings import OnStation
+from wbs.events.messages import HistoryForgotten, MessageRouted, MessageWithdrawn
+from wbs.events.operation import ConfigApplied, EngineStarted, FeedsLost, FeedsRestored, SuitePinned
+from wbs.model.limits import THREAD_MEMORY
+from wbs.projections.centre import Centre, fold_centre
+from wbs.projections.station import Entry, StationState, fold_station
+
+
+class State(Struct):
+    centre: Centre = field(default_factory=Centre)
+    # A station that leaves the configuration keeps its state, so that it repeats no tones if it returns.
+    stations: dict[str, StationState] = {}
+
+
+def fold(state: State, event: Event) -> None:
+    """Changes the state in place. It decides nothing: events carry their outcomes."""
+    if isinstance(event, OnStation):
+        fold_station(state.stations[event.station], event)
+    else:
+        fold_centre(state.centre, event)
+        _tell_stations(state, event)
+
+
+def folded(events: Iterable[Event]) -> State:
+    state = State()
+    for event in events:
+        fold(state, event)
+    return state
+
+
+def _tell_stations(state: State, event: CentreEvent) -> None:
+    stations = state.stations
+    match event:
+        case MessageRouted():
+            filed = state.centre.active[event.key]
+            outline = replace(
+                filed.message,
+                contents=(),
+                areas=(),
+                polygons=(),
+                circles=(),
+                notes=(),
+                strands=tuple(replace(strand, names=()) for strand in filed.message.strands),
+            )
+            for name, placement in event.placed.items():
+                stations[name].entries[event.key] = Entry(outline, placement, filed.order)
+        case MessageWithdrawn():
+            still = state.centre.active.get(event.key)
+            for name in event.stations:
+                station = stations[name]
+                if still and name in still.placements:
+                    entry = station.entries[event.key]
+                    station.entries[event.key] = replace(entry, placement=still.placements[name])
+                    continue
+                station.entries.pop(event.key, None)
+                station.progress.pop(event.key, None)
+                if event.cause == "operator":
+                    station.stopped.add(event.key)
+        case HistoryForgotten():
+            for station in stations.values():
+                station.threads = {
+                    thread: memory
+                    for thread, memory in station.threads.items()
+                    if memory.expires + THREAD_MEMORY > event.at
+                }
+        case ConfigApplied():
+            for name in event.config.stations.keys() - stations.keys():
+                stations[name] = StationState(name, event.at)
+        case EngineStarted():
+            for station in stations.values():
+                station.since = event.at
+        case SuitePinned():
+            for name in event.stations:
+                stations[name].pinned = event.suite
+        case FeedsLost() | FeedsRestored():
+            for name in event.stations:
+                stations[name].feeds_down_since = event.since if isinstance(event, FeedsLost) else None

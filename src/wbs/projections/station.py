@@ -1,0 +1,135 @@
+"""What a station knows: the messages placed on it, where its cycles stand, and what it has toned."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from wbs.events import StationEvent
+from wbs.events.airings import AiringEnded, AiringStarted, SuiteChanged
+from wbs.model.airing import Airing, Grade, Mark, Placement, Turn
+from wbs.model.message import Message
+from wbs.model.value import Value
+
+
+class Entry(Value, frozen=True):
+    message: Message  # its outline: times and flags, without words or places
+    placement: Placement
+    order: int  # of arrival
+
+    def is_live(self, now: datetime) -> bool:
+        return self.message.effective <= now and (self.message.expires is None or now < self.message.expires)
+
+
+class Said(Value, frozen=True):
+    """The last complete airing in one language."""
+
+    spoken: str
+    voice: str
+    recordings: tuple[str, ...]
+    seconds: float
+
+
+class Progress(Struct, omit_defaults=True):
+    """How far a station has got with a message, or with something that it says of its own accord."""
+
+    begun: bool = False
+    said: dict[str, Said] = {}
+    last: datetime | None = None  # when its latest turn began
+    # A turn outside the cycle takes several airings: its headers, then its other languages.
+    turn: Turn | None = None
+    turn_languages: set[str] = set()
+    more_headers: bool = False
+    crashes: int = 0  # in toned airings
+
+
+class Cursor(Struct):
+    lap: int = 0
+    place: int = 0
+    done: list[tuple[str, str]] = []  # keys and languages aired at this place
+
+
+class ThreadMemory(Struct):
+    expires: datetime
+    aired: dict[str, Grade] = {}  # by area
+    toned: dict[str, Grade] = {}
+
+
+class StationState(Struct):
+    id: str
+    since: datetime  # when it last came on the air
+    entries: dict[str, Entry] = {}
+    progress: dict[str, Progress] = {}
+    suite: str = ""
+    pinned: str = ""
+    cursors: dict[str, Cursor] = {}
+    threads: dict[str, ThreadMemory] = {}
+    open_airing: AiringStarted | None = None
+    stopped: set[str] = set()  # keys that an operator took off since the last airing ended
+    feeds_down_since: datetime | None = None
+
+
+def fold_station(station: StationState, event: StationEvent) -> None:
+    match event:
+        case SuiteChanged():
+            station.suite = event.suite
+            if not event.resumed:
+                station.cursors.pop(event.suite, None)
+        case AiringStarted(airing=airing):
+            station.open_airing = event
+            _progress_of(station, airing).begun = True
+            if airing.mark:
+                # Listeners who heard any of it must hear of its ending.
+                _memories(station, airing.mark)
+        case AiringEnded(airing=airing):
+            station.open_airing = None
+            station.stopped.clear()
+            if event.outcome == "complete":
+                _complete(station, event)
+            elif event.cut_by == "crash" and airing.toned:
+                _progress_of(station, airing).crashes += 1
+
+
+def _progress_of(station: StationState, airing: Airing) -> Progress:
+    """A message withdrawn while it aired has nothing left to keep."""
+    if airing.key in station.entries or airing.key == airing.type:
+        return station.progress.setdefault(airing.key, Progress())
+    return Progress()
+
+
+def _complete(station: StationState, event: AiringEnded) -> None:
+    airing = event.airing
+    progress = _progress_of(station, airing)
+    if event.spoken is not None:
+        seconds = (event.at - event.start).total_seconds()
+        progress.said[airing.language] = Said(event.spoken, event.voice, event.recordings, seconds)
+    if airing.turn == "cycle":
+        cursor = station.cursors.setdefault(airing.suite, Cursor())
+        if (cursor.lap, cursor.place) != (airing.lap, airing.place):
+            cursor.lap, cursor.place, cursor.done = airing.lap, airing.place, []
+        cursor.done.append((airing.key, airing.language))
+        progress.last, progress.turn = event.start, None
+    else:
+        if airing.toned or progress.turn != airing.turn or airing.language in progress.turn_languages:
+            progress.last, progress.turn, progress.turn_languages = event.start, airing.turn, set()
+        progress.turn_languages.add(airing.language)
+        progress.more_headers = airing.more_headers
+    if mark := airing.mark:
+        for memory in _memories(station, mark):
+            _remember(memory.aired, mark.aired, mark.grade)
+            _remember(memory.toned, mark.toned, mark.grade)
+
+
+def _memories(station: StationState, mark: Mark) -> list[ThreadMemory]:
+    memories = [station.threads.setdefault(thread, ThreadMemory(mark.expires)) for thread in mark.threads]
+    for memory in memories:
+        memory.expires = max(memory.expires, mark.expires)
+    return memories
+
+
+def _remember(grades: dict[str, Grade], areas: tuple[str, ...], grade: Grade) -> None:
+    for area in areas:
+        before = grades.get(area)
+        if before is None or before.issued < grade.issued:
+            grades[area] = grade
+        elif before.issued == grade.issued:
+            grades[area] = Grade(grade.issued, tuple(map(max, before.ranks, grade.ranks)))
