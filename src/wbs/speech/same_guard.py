@@ -60,7 +60,7 @@ class SameGuard:
             end += _HOP
         self._until_look = end - len(samples)
         self._samples, self._gains = samples[len(pcm) :].copy(), gains[len(pcm) :].copy()
-        return (samples[: len(pcm)] * gains[: len(pcm)]).astype(np.int16)
+        return np.asarray(samples[: len(pcm)] * gains[: len(pcm)], np.int16)
 
     def flush(self) -> Pcm:
         """What is still held, at the end of a stream."""
