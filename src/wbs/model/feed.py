@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from msgspec import Meta
 
-from wbs.model.limits import FEED_RATE, LONGEST_POLL, SHORTEST_POLL, SHORTEST_POLL_AT_NWS
+from wbs.model import limits
 from wbs.model.times import format_duration
 from wbs.model.value import Value
 
@@ -30,7 +30,7 @@ _HOST = re.compile(r"((\*\.)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?|\[[0-9a-f:]+\])(:[0-
 class _Feed(Value, frozen=True, kw_only=True, tag_field="kind"):
     stations: tuple[str, ...] = ()  # stations and groups that rely on it; empty is all
     warnings: bool = True  # whether its failure means that warnings may be missing
-    rate: Annotated[float, Meta(gt=0, le=1000)] = FEED_RATE  # documents a second; the rest wait
+    rate: Annotated[float, Meta(gt=0, le=1000)] = limits.FEED_RATE  # documents a second; the rest wait
     allow_hosts: tuple[str, ...] = ()  # where links may lead, beside the feed's own hosts
     ca_file: str = ""  # certificates to trust in place of the usual ones
 
@@ -47,15 +47,16 @@ class _Feed(Value, frozen=True, kw_only=True, tag_field="kind"):
         yield from ()
 
 
-class FolderFeed(_Feed, frozen=True, tag="folder"):
+class FolderFeed(_Feed, frozen=True, kw_only=True, tag="folder"):
     path: str
+    warnings: bool = False  # a folder that can be read says nothing of whatever fills it
     settle: timedelta = timedelta(seconds=1)  # how long a file must stay unchanged before it is read
     after: Literal["move", "delete", "keep"] = "move"
 
     def _own_problems(self) -> Iterator[Problem]:
         if not self.path.strip() or "\0" in self.path:
             yield "path", 'it must name the folder to watch, like "inbox"'
-        yield from _between("settle", self.settle, SHORTEST_POLL, timedelta(minutes=1))
+        yield from _between("settle", self.settle, limits.SHORTEST_POLL, timedelta(minutes=1))
 
 
 class HttpFeed(_Feed, frozen=True, tag="http"):
@@ -65,7 +66,8 @@ class HttpFeed(_Feed, frozen=True, tag="http"):
 
     def _own_problems(self) -> Iterator[Problem]:
         yield from _addresses("url", [self.url], _WEB)
-        yield from _between("every", self.every, SHORTEST_POLL, LONGEST_POLL)
+        longest = limits.LONGEST_POLL_FOR_WARNINGS if self.warnings else limits.LONGEST_POLL
+        yield from _between("every", self.every, limits.SHORTEST_POLL, longest)
 
 
 class NwsFeed(_Feed, frozen=True, tag="nws"):
@@ -81,9 +83,9 @@ class NwsFeed(_Feed, frozen=True, tag="nws"):
         if not re.fullmatch(r"[ -~]{1,200}", self.contact) or not self.contact.strip():
             yield "contact", "it must be your email address or web site, without accents"
         yield from _addresses("url", [self.url], _WEB)
-        shortest = SHORTEST_POLL_AT_NWS if NWS_HOST in self.url.lower() else SHORTEST_POLL
-        yield from _between("every", self.every, shortest, LONGEST_POLL)
-        yield from _between("weather_every", self.weather_every, shortest, LONGEST_POLL)
+        shortest = limits.SHORTEST_POLL_AT_NWS if NWS_HOST in self.url.lower() else limits.SHORTEST_POLL
+        yield from _between("every", self.every, shortest, limits.LONGEST_POLL_FOR_WARNINGS)
+        yield from _between("weather_every", self.weather_every, shortest, limits.LONGEST_POLL)
 
 
 class NaadsFeed(_Feed, frozen=True, tag="naads"):
@@ -91,12 +93,14 @@ class NaadsFeed(_Feed, frozen=True, tag="naads"):
         "tls://streaming.alertready.ca:8443",
     )
     archives: Annotated[tuple[str, ...], Meta(max_length=8)] = ("https://cap.alertready.ca",)
+    catch_up: timedelta = timedelta(hours=24)  # how far back the archive is read; zero is not at all
     silence: timedelta = timedelta(minutes=2)  # after which a link is dead
 
     def _own_problems(self) -> Iterator[Problem]:
         yield from _addresses("hosts", self.hosts, ("tls", "tcp"))
         yield from _addresses("archives", self.archives, _WEB)
-        yield from _between("silence", self.silence, SHORTEST_POLL, timedelta(minutes=10))
+        yield from _between("catch_up", self.catch_up, timedelta(0), limits.LONGEST_CATCH_UP)
+        yield from _between("silence", self.silence, limits.SHORTEST_POLL, timedelta(minutes=10))
 
 
 class DatamartFeed(_Feed, frozen=True, tag="datamart"):
@@ -115,8 +119,8 @@ class DatamartFeed(_Feed, frozen=True, tag="datamart"):
     def _own_problems(self) -> Iterator[Problem]:
         yield from _addresses("broker", [self.broker], ("amqps", "amqp"))
         yield from _addresses("url", [self.url], _WEB)
-        yield from _between("catch_up", self.catch_up, timedelta(0), timedelta(days=3))
-        yield from _between("silence", self.silence, SHORTEST_POLL, timedelta(days=30))
+        yield from _between("catch_up", self.catch_up, timedelta(0), limits.LONGEST_CATCH_UP)
+        yield from _between("silence", self.silence, limits.SHORTEST_POLL, timedelta(days=30))
         if self.warnings and not self.alerts:
             yield "alerts", "a feed without alerts brings no warnings; add warnings = false"
 

@@ -21,6 +21,36 @@ FEED_RATE = 20.0  # documents a second from one feed, unless it says otherwise
 SHORTEST_POLL = timedelta(milliseconds=50)
 SHORTEST_POLL_AT_NWS = timedelta(seconds=30)
 LONGEST_POLL = timedelta(hours=24)
+LONGEST_POLL_FOR_WARNINGS = timedelta(minutes=5)
+LONGEST_CATCH_UP = timedelta(days=3)
+FETCH_SECONDS = 20.0  # one document, from connecting to its last byte
+FETCH_REDIRECTS = 5
+FETCHES_AT_ONCE = 6
+FETCH_TRIES = 5  # for a file that is announced but missing or unreadable
+LINKED_AUDIO_SECONDS = 5.0  # all the recordings of one alert
+LINKED_AUDIO_BYTES = 5_000_000
+LINKED_AUDIO_FILES = 8
+ALERTS_AWAITING_AUDIO = 8  # further alerts go on without theirs
+FEED_IN_FLIGHT = 16  # documents under way; more than may await audio, so that those hold up none
+FEED_TURN_SECONDS = 2.0  # after which a slow document is overtaken
+FEED_INLINE_BYTES = 16_000  # a larger document is parsed in a thread
+FEED_MEMORY = 20_000  # keys and names of what has been delivered
+FEED_PAGES = 20
+FEED_FOLDERS = 1_000  # listings read in one catch-up
+FEED_REASON_CHARACTERS = 400
+FIRST_RETRY_SECONDS = 0.5
+LONGEST_RETRY_SECONDS = 30.0
+LONGEST_RETRY_AFTER_SECONDS = 900.0  # that a server may ask for
+FOLDER_PATIENCE = 15  # times `settle`, for a file that looks unfinished
+NWS_CODES_PER_REQUEST = 50
+NAADS_UNSTORED = 100  # alerts kept to be offered again
+NAADS_WANTED = 5_000  # missed alerts still to be fetched
+NAADS_TRIES = 30  # heartbeats for which a missed alert is sought
+AMQP_PREFETCH = 1_000
+AMQP_CHECK_SECONDS = 30.0
+AMQP_QUEUE_LIFETIME = timedelta(hours=1)  # with nobody reading it
+DATAMART_TRIES = 100  # for a file whose server fails: about an hour
+CITY_PAGE_HOURS = 6  # how far back the newest city page is sought
 
 # Place tables
 PLACE_FILE_BYTES = 100_000_000  # Natural Earth's finest outlines are 40 MB
