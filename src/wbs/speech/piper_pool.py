@@ -120,9 +120,10 @@ class PiperPool:
 
     def _ask(self, order: Order) -> Reply:
         try:
-            # A worker may have been killed for no fault of this sentence, so a new one tries too.
+            # A worker may be killed, or run out of memory, for no fault of this sentence: a new one tries too.
             with contextlib.suppress(EOFError, ConnectionError):
-                return self._exchange(self._take(new=False), order)
+                if not (reply := self._exchange(self._take(new=False), order)).error:
+                    return reply
             return self._exchange(self._take(new=True), order)
         except TimeoutError:
             return Reply(error=f"its worker did not answer in {limits.PIPER_TIMEOUT_SECONDS:g} s")

@@ -98,6 +98,9 @@ def _load(model: Path) -> "PiperVoice":
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     # Each voice's arena would keep the memory of its longest sentence for ever.
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+    # Together these nearly halve the memory of a pass, and take no more time.
+    options.execution_order = onnxruntime.ExecutionOrder.PRIORITY_BASED
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_EXTENDED
     config = PiperConfig.from_dict(json.loads(settings_path(model).read_bytes()))
     session = onnxruntime.InferenceSession(str(model), options, providers=["CPUExecutionProvider"])
     return PiperVoice(session, config)

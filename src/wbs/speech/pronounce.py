@@ -14,10 +14,14 @@ _TYPED = str.maketrans(
     {"g": "ɡ", "'": "ˈ", ":": "ː", "ʧ": "tʃ", "ʤ": "dʒ", "ɝ": "ɜː", "ɫ": "l", "-": " "}
     | dict.fromkeys("\N{COMBINING DOUBLE INVERTED BREVE}\N{COMBINING INVERTED BREVE BELOW}ʰ")
 )
+# A word's clitics join its phonemes: left outside, they would be read as the names of letters.
+_ELIDED = {"c": "s", "d": "d", "j": "ʒ", "l": "l", "n": "n", "qu": "k", "jusqu": "ʒysk"}
+_POSSESSIVE = dict.fromkeys("szʃʒ", "ɪz") | dict.fromkeys("ptkfθ", "s")
 
 
 def for_piper(utterance: Utterance) -> str:
-    return _pronounced(utterance, lambda ipa: ipa)
+    # Piper drops the punctuation that follows phonemes, and with it the pause, unless it is among them.
+    return re.sub(r"\]\] ?([,;:.!?])", r"\1]]", _pronounced(utterance, lambda ipa: ipa))
 
 
 def for_espeak(utterance: Utterance) -> str:
@@ -34,26 +38,29 @@ def for_espeak(utterance: Utterance) -> str:
 
 
 def _pronounced(utterance: Utterance, spell: Callable[[str], str]) -> str:
-    def written(word: str, say: str) -> str:
-        if not (len(say) > 2 and say[0] == say[-1] == "/"):
-            return _inert(say) or word
-        phonemes = spell(_ipa(say[1:-1], utterance.language))
-        return f"[[{phonemes}]]" if phonemes else word
-
     text = _inert(utterance.words)
-    entries = [
-        (word, entry.say.strip()) for entry in utterance.pronunciations if (word := _inert(entry.word))
-    ]
+    entries = [(word, entry.say.strip()) for entry in utterance.pronunciations if (word := _inert(entry.word))]
     if not entries:
         return text
     entries.sort(key=lambda entry: -len(entry[0]))
+
+    def written(found: re.Match[str]) -> str:
+        elided, *words, possessive = found.groups("")
+        word = "".join(words)
+        # An entry in the very same case outranks one that only matches.
+        say = dict(entries).get(word) or entries[words.index(word)][1]
+        if not (len(say) > 2 and say[0] == say[-1] == "/"):
+            return elided + (_inert(say) or word) + possessive
+        ipa = _ipa(say[1:-1], utterance.language)
+        if not spell(ipa):
+            return found[0]
+        before = _ELIDED.get(elided[:-1].lower(), "")
+        after = _POSSESSIVE.get(ipa[-1], "z") if possessive else ""
+        return f"[[{spell(before + ipa + after)}]]"
+
     choices = "|".join(f"({re.escape(word)})" for word, _ in entries)
-    return re.sub(
-        rf"(?<!\w)(?:{choices})(?!\w)",
-        lambda found: written(found[0], entries[(found.lastindex or 1) - 1][1]),
-        text,
-        flags=re.IGNORECASE,
-    )
+    pattern = rf"(?<!\w)((?:{'|'.join(_ELIDED)})')??(?:{choices})('s)?(?!\w)"
+    return re.sub(pattern, written, text, flags=re.IGNORECASE)
 
 
 def _inert(text: str) -> str:
