@@ -59,6 +59,7 @@ PLACE_SILENCE_SECONDS = 15.0
 PLACE_TITLE_ROWS = 20  # above a table's header
 PLACE_NOTES = 5  # unreadable rows that are named, for each file
 PLACE_CHOICES = 20
+NEW_STATION_RADIUS_KM = 500
 
 # Speech
 SPEECH_BACKLOG = 20_000  # distinct sentences waiting; a province's forecasts hold a few thousand
