@@ -27,11 +27,13 @@ class PlaceMap:
     def __init__(self, areas: Iterable[Place], outlines: Iterable[Place] = ()) -> None:
         self._places = [place for place in areas if place.position]
         self._centres = np.array([place.position for place in self._places], float).reshape(-1, 2)
+        self._vectors = _on_sphere(self._centres)
         self._radii = np.array([radius_km(place) for place in self._places])
         self._states = np.array([place.state for place in self._places], str)
         self._at_sea = np.array([at_sea(place) for place in self._places], bool)
-        self._outlines = {place.state: shapely.from_wkb(place.outline) for place in outlines}
-        shapely.prepare(list(self._outlines.values()))
+        shapes = {place.state: shapely.from_wkb(place.outline) for place in outlines}
+        shapely.prepare(list(shapes.values()))
+        self._outlined, self._outlines = list(shapes), shapely.STRtree(list(shapes.values()))
 
     def state_at(self, point: Point) -> str:
         return str(self._states_at(np.array([point]))[0])
@@ -56,8 +58,8 @@ class PlaceMap:
         xs, ys = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
         inside = shapely.contains_xy(shape, xs, ys)
         middle = shape.representative_point()
-        xs, ys = np.append(xs[inside], middle.x), np.append(ys[inside], middle.y)
-        points = np.column_stack([ys, (xs + meridian + 180) % 360 - 180])
+        longitudes = (np.append(xs[inside], middle.x) + meridian + 180) % 360 - 180
+        points = np.column_stack([np.append(ys[inside], middle.y), longitudes])
 
         held = shapely.contains_xy(
             shape, (self._centres[:, 1] - meridian + 180) % 360 - 180, self._centres[:, 0]
@@ -71,18 +73,21 @@ class PlaceMap:
 
     def _states_at(self, points: Floats) -> NDArray[np.str_]:
         states = np.full(len(points), "", "U2")
-        for state, outline in self._outlines.items():
-            states[shapely.contains_xy(outline, points[:, 1], points[:, 0])] = state
+        for index in self._outlines.query(shapely.multipoints(points[:, ::-1])):
+            inside = shapely.contains_xy(self._outlines.geometries[index], points[:, 1], points[:, 0])
+            states[inside] = self._outlined[index]
         return states
 
     def _nearest(self, points: Floats, among: NDArray[np.bool_], states: NDArray[np.str_]) -> list[int]:
         """For each point that has an area within reach, that area."""
-        candidates = np.flatnonzero(among)
+        vectors = _on_sphere(points)
+        spread = _km(vectors[:1], vectors).max()
+        near = _km(vectors[:1], self._vectors)[0] <= spread + self._radii + _REACH_KM
+        candidates = np.flatnonzero(among & near)
         if not len(candidates):
             return []
         radii = self._radii[candidates]
-        cosines = _on_sphere(points) @ _on_sphere(self._centres[candidates]).T
-        distances = EARTH_KM * np.arccos(cosines.clip(-1, 1))
+        distances = _km(vectors, self._vectors[candidates])
         in_state = (states[:, None] == "") | (states[:, None] == self._states[candidates])
         scores = np.where(in_state & (distances <= radii + _REACH_KM), distances / np.sqrt(radii), np.inf)
         nearest: list[int] = candidates[scores.argmin(axis=1)[np.isfinite(scores.min(axis=1))]].tolist()
@@ -101,6 +106,12 @@ def _east_of(meridian: float, longitude: float) -> float:
 def _on_sphere(points: Floats) -> Floats:
     north, east = np.radians(points).T
     return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def _km(vectors: Floats, others: Floats) -> Floats:
+    """From each to each. A matrix product would wake BLAS's threads for three columns."""
+    distances: Floats = EARTH_KM * np.arccos(np.einsum("ik,jk->ij", vectors, others).clip(-1, 1))
+    return distances
 
 
 def _ring(circle: Circle) -> Polygon:

@@ -47,7 +47,7 @@ class Places:
 
     def name_of(self, area: str, language: str) -> str:
         """Empty where the tables do not have the area. A part of a county has the county's name."""
-        place = self._by_code.get(area) or self._by_code.get(_whole(area))
+        place = self._by_code.get(area) or self._by_code.get(whole_county(area))
         if not place:
             return ""
         return place.name_fr if language == "fr" and place.name_fr else place.name
@@ -58,7 +58,7 @@ class Places:
         doubts = [
             f"{key}.areas: {area} is not in the imported place tables{self._suggestion(area, station)}"
             for area in station.areas
-            if self._can_judge(area) and _whole(area) not in self._known
+            if self._can_judge(area) and whole_county(area) not in self._known
         ]
         doubts += [
             f"{key}.sites: {site} is not in the imported list of sites; `wbs places search NAME` finds codes"
@@ -158,7 +158,7 @@ class Places:
         return next((row.position for row in rows if row.position and area in (row.code, *row.areas)), None)
 
 
-def _whole(area: str) -> str:
+def whole_county(area: str) -> str:
     """The county of which an area is a part; any other area is its own whole."""
     return f"US:0{area[4:]}" if area.startswith("US:") and area[3:].isdigit() else area
 

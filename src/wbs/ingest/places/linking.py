@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from wbs.model.place import Place, Tables, at_sea, fold, km_between
 from wbs.model.place_map import PlaceMap, radius_km
 
-_NAMESAKE_RADII = 3  # an area that bears a town's name holds the town, if it is no further off than this
+_NAMESAKE_RADII = 2  # an area that bears a town's name holds the town, if it is no further off than this
 
 
 def linked(tables: Tables) -> Tables:

@@ -102,7 +102,7 @@ def _missing(layout: _Layout, columns: dict[str, int]) -> list[str]:
 def _by_header(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
     for index, (_, cells) in enumerate(top):
         found = [(table, _columns(layout, cells), layout) for table, layout in _layouts().items()]
-        # The layout that explains most of the header, so that a table with a column lost is not another table.
+        # The layout that explains most of the header: a table that has lost a column is not another one.
         table, columns, layout = max(found, key=lambda each: (len(each[1]), -len(_missing(each[2], each[1]))))
         if not _missing(layout, columns):
             return table, columns, index + 1

@@ -11,6 +11,7 @@ from wbs.model.errors import RefusedError
 from wbs.model.message import Point
 from wbs.model.place import Place, Table, fold, states
 
+_US_WATERS_SOUTH = -20  # degrees; American Samoa is at -14
 _DEGREES = re.compile(r"([-+]?\d{1,3}(?:[.,]\d+)?) ?°? ?([NSEWO]?)", re.ASCII)
 
 
@@ -46,7 +47,7 @@ def places_in(table: Table, record: Record) -> Iterator[Place]:
         case "marine":
             waters = _matching(record, "waters", "[A-Z]{2}", "two letters like PZ").upper()
             area, name = f"US:{_digits(record, 'same', 6)}", _names(record)[0]
-            yield Place(f"US:{waters}Z{area[-3:]}", name, position=_position(record), areas=(area,))
+            yield Place(f"US:{waters}Z{area[-3:]}", name, position=_marine_position(record), areas=(area,))
             yield Place(area, name)
         case "transmitters" if call_sign := _text(record, "code").upper():  # empty for a county with none
             yield Place(
@@ -112,6 +113,14 @@ def _number(record: Record, field: str) -> float | None:
 def _position(record: Record) -> Point | None:
     latitude, longitude = _text(record, "latitude"), _text(record, "longitude")
     return read_position(latitude, longitude) if latitude or longitude else None
+
+
+def _marine_position(record: Record) -> Point | None:
+    """The published table has the two swapped in a few rows, which puts them far from any US waters."""
+    latitude, longitude = _text(record, "latitude"), _text(record, "longitude")
+    if latitude and not _US_WATERS_SOUTH <= _degrees(latitude, "latitude", 180, "NS") <= 90:
+        return read_position(longitude, latitude)
+    return _position(record)
 
 
 def read_position(latitude: str, longitude: str) -> Point:

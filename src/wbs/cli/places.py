@@ -1,0 +1,84 @@
+"""wbs places: import or search the place tables."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wbs.cli.options import ConfigOption, JsonOption, UsageError, load_if_present
+from wbs.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from wbs.model.places import Places
+
+
+def import_places(*sources: str, config: ConfigOption = None) -> None:
+    """Import the public tables of areas, forecast sites and transmitters.
+
+    Each table is recognised by its content, and replaces the one imported before.
+
+    Example: wbs places import ~/Downloads/SameCode.txt
+
+    Parameters
+    ----------
+    sources
+        Files, folders or web addresses; an address that ends in / is a mirror. With none, every table is
+        downloaded from where it is published, or from $WBS_PLACES_MIRROR.
+    """
+    _, summary = import_from(sources, _folder(config))
+    print(summary)
+
+
+def search(*words: str, config: ConfigOption = None, json: JsonOption = False) -> None:
+    """Find codes by name, with or without accents, or a name by its code.
+
+    Example: wbs places search windsor, ON
+    """
+    import msgspec
+
+    from wbs.engine.place_store import load_places
+    from wbs.model.place_search import KINDS, codes_of, not_found, search_places
+
+    if not (query := " ".join(words).strip()):
+        raise UsageError("say what to look for, as in: wbs places search windsor")
+    places = load_places(_folder(config))
+    if not places.tables:
+        raise RefusedError("no place tables are imported; run `wbs places import`")
+    if not (hits := search_places(places, query)):
+        raise RefusedError(not_found(places, query))
+    for table, place in hits:
+        if json:
+            fields = {key: getattr(place, key) for key in ("name", "name_fr", "state", "position", "areas")}
+            print(msgspec.json.encode({"code": codes_of(place), "kind": KINDS[table], **fields}).decode())
+        else:
+            name = " / ".join(filter(None, [place.name, place.name_fr]))
+            within = f"  ({' '.join(place.areas)})" if place.code and set(place.areas) - {place.code} else ""
+            print(f"{codes_of(place):<12} {KINDS[table]:<16} {place.state:<3} {name}{within}")
+
+
+def import_from(sources: Sequence[str], folder: Path | None) -> tuple["Places", str]:
+    """Everything now imported, and lines that say what this import brought."""
+    from wbs.engine.place_sources import gather
+    from wbs.engine.place_store import places_folder, store_tables
+
+    tables = gather(sources, tell)
+    places = store_tables(folder, tables)
+    lines = [f"{table}: {len(rows):,} places" for table, rows in sorted(tables.items())]
+    return places, "\n".join([*lines, f"Stored in {places_folder(folder)}"])
+
+
+def tell(sentence: str) -> None:
+    print(sentence, file=sys.stderr)
+
+
+def ask(question: str) -> str:
+    """Empty with no terminal."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        return ""
+    print(question, end=" ", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip()
+
+
+def _folder(config: Path | None) -> Path | None:
+    found = load_if_present(config)
+    return found.local.places_dir if found else None
