@@ -5,6 +5,19 @@ from datetime import timedelta
 # Input
 INPUT_BYTES = 10_000_000
 NATIVE_VERTICES = 20
+INPUT_DEPTH = 40  # of XML elements; a signed alert in an envelope reaches 12
+INPUT_NODES = 500_000  # XML tags, JSON objects and lists, or lines of text: each costs memory
+INPUT_MESSAGES = 5_000  # entries of a feed, or segments of a text product
+ALERT_BLOCKS = 200  # info blocks of one CAP alert
+ALERT_REFERENCES = 1_000  # real alerts reach 78
+MESSAGE_AREAS = 5_000  # a province-wide alert lists about 1,500 municipalities
+INPUT_AREAS = 100_000  # in all the segments of a text input, where a short range stands for hundreds
+MESSAGE_VERTICES = 100_000
+MESSAGE_CHARACTERS = 100_000  # of text in one language
+SEGMENT_EVENTS = 50  # VTEC lines
+NAME_CHARACTERS = 500  # of an identifier or a sender
+CIRCLE_KM = 20_000.0  # half way round the Earth
+REPEAT_CYCLES = 1_000
 
 # Admission
 FUTURE_ISSUE = timedelta(minutes=10)
