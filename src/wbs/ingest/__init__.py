@@ -1,1 +1,40 @@
 """Bytes to messages, one module a format."""
+
+from datetime import datetime
+
+from wbs.ingest import cap_xml, citypage, envelopes, markup, native, nws_json, nws_text
+from wbs.ingest.decoding import decode_text
+from wbs.ingest.reading import Reading
+from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_BYTES
+
+
+def read(data: bytes, received: datetime) -> Reading:
+    """Reads any format, recognised by its content.
+
+    `received` serves only to guess the month and year of a text product that gives neither.
+    """
+    if len(data) > INPUT_BYTES:
+        raise RefusedError(f"the input is larger than the limit of {INPUT_BYTES // 1_000_000} MB")
+    text = decode_text(data).rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    match text.lstrip()[:1]:
+        case "":
+            raise RefusedError("the input is empty")
+        case "<":
+            return _read_xml(markup.parse(text))
+        case "{" | "[":
+            return nws_json.read(text)
+        case _:
+            return nws_text.read(text, received)
+
+
+def _read_xml(root: markup.Element) -> Reading:
+    match markup.name_of(root):
+        case "message":
+            return native.read(root)
+        case "alert":
+            return cap_xml.read(root)
+        case "siteData":
+            return citypage.read(root)
+        case _:
+            return envelopes.read(root)

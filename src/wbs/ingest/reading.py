@@ -1,8 +1,11 @@
 """What comes of reading one input."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 
+from wbs.ingest.fields import at_most
+from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_MESSAGES
 from wbs.model.message import Message
 from wbs.model.value import Value
 
@@ -37,3 +40,24 @@ class Reading(Value, frozen=True):
     links: tuple[Link, ...] = ()
     next_page: str = ""
     heartbeat: Heartbeat | None = None
+
+
+def gather(entries: Sequence[tuple[str, Callable[[], Reading]]], next_page: str = "") -> Reading:
+    """Reads each named entry of a feed. A bad one is a problem, unless there is nothing else."""
+    at_most(INPUT_MESSAGES, len(entries), "entries")
+    readings, problems = [], []
+    for name, read_entry in entries:
+        try:
+            readings.append(read_entry())
+        except RefusedError as error:
+            problems.append(f"{name}: {error}")
+    if problems and not readings and not next_page:
+        others = f" (and no other of the {len(problems)} entries can be read)" if problems[1:] else ""
+        raise RefusedError(problems[0] + others)
+    return Reading(
+        messages=tuple(message for reading in readings for message in reading.messages),
+        blobs={name: blob for reading in readings for name, blob in reading.blobs.items()},
+        problems=(*problems, *(problem for reading in readings for problem in reading.problems)),
+        links=tuple(link for reading in readings for link in reading.links),
+        next_page=next_page,
+    )

@@ -1,0 +1,83 @@
+"""A CAP alert as its author wrote it, whether it came as XML or as api.weather.gov's JSON."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import TypeAlias
+
+from wbs.ingest.reading import Reference
+from wbs.model.message import Circle, Polygon
+from wbs.model.value import Value
+
+Named: TypeAlias = Mapping[str, tuple[str, ...]]  # parameters, event codes or geocodes, by their short names
+
+
+def by_name(pairs: Iterable[tuple[str, str]]) -> Named:
+    """Groups values under names without their case, layer or version, since agencies change all three."""
+    grouped: dict[str, list[str]] = {}
+    for name, value in pairs:
+        if value.strip():
+            grouped.setdefault(_short(name.strip().lower()), []).append(value.strip())
+    return {name: tuple(values) for name, values in grouped.items()}
+
+
+def _short(name: str) -> str:
+    """`layer:EC-MSC-SMC:1.0:CLC` is `clc`, and the Canadian profile's event and location are `cap-cp`."""
+    if name.startswith(("profile:cap-cp:event", "profile:cap-cp:location")):
+        return "cap-cp"
+    if name.startswith(("layer:ec", "layer:sorem", "profile:cap-cp")):
+        return next(part for part in reversed(name.split(":")) if not part[:1].isdigit())
+    return name
+
+
+class Area(Value, frozen=True):
+    description: str = ""
+    geocodes: Named = {}
+    polygons: tuple[Polygon, ...] = ()
+    circles: tuple[Circle, ...] = ()
+
+
+class Info(Value, frozen=True, kw_only=True):
+    """Enumerations are in lower case."""
+
+    language: str
+    event: str
+    categories: tuple[str, ...] = ()
+    responses: tuple[str, ...] = ()
+    urgency: str = ""
+    severity: str = ""
+    event_codes: Named = {}
+    parameters: Named = {}
+    effective: datetime | None = None
+    expires: datetime | None = None
+    issuer: str = ""
+    headline: str = ""
+    description: str = ""
+    instruction: str = ""
+    audio: bytes = b""
+    audio_url: str = ""
+    areas: tuple[Area, ...] = ()
+
+    def parameter(self, *names: str) -> str:
+        """The first value of the first of these parameters that it has."""
+        return next((self.parameters[name][0] for name in names if name in self.parameters), "")
+
+    @property
+    def immediate(self) -> bool:
+        return self.parameter("broadcast_immediately").lower() == "yes"
+
+    @property
+    def is_weather(self) -> bool:
+        return "met" in self.categories
+
+
+class Alert(Value, frozen=True, kw_only=True):
+    identifier: str
+    sender: str
+    sent: datetime
+    status: str
+    kind: str  # msgType
+    scope: str
+    canadian: bool = False
+    references: tuple[Reference, ...] = ()
+    infos: tuple[Info, ...] = ()
+    notes: tuple[str, ...] = ()

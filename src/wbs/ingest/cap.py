@@ -1,0 +1,273 @@
+"""A CAP alert to messages: one for each group of areas that share a text, with all its languages."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from typing import Literal, get_args
+
+from msgspec.structs import replace
+
+from wbs.ingest import nws_prose, vtec
+from wbs.ingest.alert import Alert, Info
+from wbs.ingest.cap_areas import Extent, extent_of
+from wbs.ingest.event_types import STATEMENT, type_of_info
+from wbs.ingest.fields import at_most, distinct, one_line, table
+from wbs.ingest.reading import Reading
+from wbs.ingest.threats import threat_in
+from wbs.model import limits
+from wbs.model.area import canonical, lineage
+from wbs.model.errors import RefusedError
+from wbs.model.message import Content, Format, Message, Originator, Strand, Threat
+from wbs.model.times import parse_time
+from wbs.model.value import Value, digest, key_of
+
+_KINDS = ("Alert", "Update", "Cancel", "Ack", "Error")
+_COLOURED_NAME = re.compile(r"(\w+) (\w+) - (.+)")  # "yellow warning - snowfall", "alerte jaune - neige"
+_PRODUCT_LINE = re.compile(r"\A[A-Z]{3}[A-Z0-9]{1,3} *\n")
+
+
+class _Block(Value, frozen=True):
+    info: Info
+    extent: Extent
+    events: tuple[vtec.Vtec, ...]
+    state: Literal["live", "ended", "silent"]
+
+
+def read(alert: Alert, source: Format) -> Reading:
+    if alert.kind.title() not in _KINDS:
+        raise RefusedError(f'the msgType "{alert.kind}" is not one of {", ".join(_KINDS)}')
+    at_most(limits.NAME_CHARACTERS, len(alert.identifier), "characters in the identifier")
+    at_most(limits.NAME_CHARACTERS, len(alert.sender), "characters in the sender")
+    at_most(limits.ALERT_REFERENCES, len(alert.references), "references")
+    alert = replace(alert, kind=alert.kind.title(), status=alert.status.title(), scope=alert.scope.title())
+    groups = _translations([_block(alert, info) for info in alert.infos])
+    if not groups:
+        return Reading((_bare(alert, source, 1),))
+    parts = [_part(_bare(alert, source, number), alert, group) for number, group in enumerate(groups, 1)]
+    messages = _named_for_references(_without_continued_areas(parts), _own_name(alert))
+    named = {content.audio for message in messages for content in message.contents}
+    recordings = {digest(info.audio): info.audio for info in alert.infos}
+    return Reading(tuple(messages), {name: audio for name, audio in recordings.items() if name in named})
+
+
+def _block(alert: Alert, info: Info) -> _Block:
+    lines = " ".join([*info.parameters.get("vtec", ()), *info.parameters.get("nwsvtec", ())])
+    events = tuple(vtec.find_events(lines))
+    status = info.parameter("alert_location_status").lower()
+    if status or events:
+        ended = status in ("ended", "cancelled") or (bool(events) and not vtec.leading(events).is_live)
+    else:
+        ended = "allclear" in info.responses
+    extent = extent_of(info, alert.canadian)
+    if status == "transitioned_out" or vtec.is_silent(events):
+        return _Block(info, extent, events, "silent")
+    return _Block(info, extent, events, "ended" if ended or alert.kind == "Cancel" else "live")
+
+
+def _translations(blocks: list[_Block]) -> list[list[_Block]]:
+    """Groups the blocks that say one thing in different languages."""
+    groups: list[list[_Block]] = []
+    for block in blocks:
+        open_to_it = [
+            group
+            for group in groups
+            if all(other.info.language != block.info.language for other in group)
+            and (group[0].state, group[0].events) == (block.state, block.events)
+            and _likeness(group[0], block)[0]
+        ]
+        if open_to_it:
+            max(open_to_it, key=lambda group: _likeness(group[0], block)).append(block)
+        else:
+            groups.append([block])
+    return groups
+
+
+def _likeness(one: _Block, other: _Block) -> tuple[bool, ...]:
+    """Whether the two can be translations of each other, then ever weaker signs that they are."""
+    codes, other_codes = set(one.extent.codes), set(other.extent.codes)
+    events, other_events = one.info.event_codes, other.info.event_codes
+    agree = all(
+        events[name] == other_events[name]
+        for name in ("same", "cap-cp")
+        if name in events and name in other_events
+    )
+    return (
+        agree and (not codes or not other_codes or not codes.isdisjoint(other_codes)),
+        codes == other_codes,
+        (one.extent.polygons, one.extent.circles) == (other.extent.polygons, other.extent.circles),
+    )
+
+
+def _own_name(alert: Alert) -> str:
+    return f"{alert.sender},{alert.identifier}"
+
+
+def _bare(alert: Alert, source: Format, number: int) -> Message:
+    """The message of an alert that has no info block, which every part of any other builds on."""
+    earlier = (f"{other.sender or alert.sender},{other.identifier}" for other in alert.references)
+    ends = alert.kind in ("Cancel", "Error")
+    return Message(
+        key=key_of("cap", alert.sender, alert.identifier, alert.sent.isoformat(), number),
+        format=source,
+        id=alert.identifier,
+        sender=alert.sender,
+        type=STATEMENT,
+        issued=alert.sent,
+        effective=alert.sent,
+        strands=(Strand(distinct([_own_name(alert), *earlier]), ends=ends),),
+        not_for_air=_unfit(alert) or ("" if ends or alert.infos else "it has no info block"),
+        notes=alert.notes,
+    )
+
+
+def _unfit(alert: Alert) -> str:
+    if alert.status != "Actual":
+        return f"its status is {alert.status[:20]}"
+    if alert.scope != "Public":
+        return f"its scope is {alert.scope[:20]}"
+    return "it is an acknowledgement (Ack)" if alert.kind == "Ack" else ""
+
+
+def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
+    # The tables of names are in English.
+    main = next((block for block in group if block.info.language == "en"), group[0])
+    info, events, live = main.info, main.events, main.state == "live"
+    type_name = vtec.leading(events).type if events else type_of_info(info)
+    strands = vtec.strands_of(events) or (replace(bare.strands[0], type=type_name, ends=False),)
+    immediate = live and any(block.info.immediate for block in group)
+    return replace(
+        bare,
+        type=type_name,
+        event=_event_name(info),
+        product=info.parameter("awipsidentifier") or info.parameter("pil")[3:],
+        correction=vtec.correction_of(info.parameter("wmoidentifier")[-3:], events)
+        or int(alert.kind == "Error"),
+        # An ending holds from the moment it is sent, though it may repeat its alert's times.
+        effective=(live and info.effective) or alert.sent,
+        expires=info.expires,
+        ends=_hazard_end(main),
+        areas=distinct(code for block in group for code in block.extent.codes),
+        polygons=distinct(polygon for block in group for polygon in block.extent.polygons),
+        circles=distinct(circle for block in group for circle in block.extent.circles),
+        contents=() if main.state == "silent" else tuple(map(_content, group)),
+        strands=strands if live else tuple(replace(strand, ends=True, opens=False) for strand in strands),
+        interrupt=immediate or None,
+        originator=_originator(alert, info),
+        minor=alert.kind == "Update" and any(block.info.parameter("minorchange") for block in group),
+        threat=_threat(info, immediate) if live else Threat(),
+        not_for_air=bare.not_for_air or (vtec.TEST_REASON if any(event.test for event in events) else ""),
+        notes=distinct([*bare.notes, *(note for block in group for note in block.extent.notes)]),
+    )
+
+
+def _hazard_end(block: _Block) -> datetime | None:
+    with suppress(RefusedError):  # it is only spoken, so a missing or bad one does no harm
+        return parse_time(block.info.parameter("eventendingtime", "event_end_time"))
+    return vtec.leading(block.events).ends if block.events else None
+
+
+def _originator(alert: Alert, info: Info) -> Originator | None:
+    choices: tuple[Originator, ...] = get_args(Originator)
+    for choice in choices:
+        if choice == info.parameter("eas-org").upper():
+            return choice
+    from_weather_service = bool(info.parameter("alert_type", "type")) or alert.sender.startswith("cap-pac@")
+    return "CIV" if alert.canadian and not from_weather_service else None
+
+
+def _threat(info: Info, immediate: bool) -> Threat:
+    tags = [
+        f"{name} {values[0]}" for name, values in info.parameters.items() if name.endswith("damagethreat")
+    ]
+    words = "\n".join([info.headline, info.parameter("nwsheadline"), info.description, *tags])
+    return threat_in(words, colour=info.parameter("colour"), immediate=immediate)
+
+
+def _content(block: _Block) -> Content:
+    info = block.info
+    script = info.parameter("broadcast_text")
+    size = sum(map(len, (script, info.event, info.issuer, info.headline, info.description, info.instruction)))
+    at_most(limits.MESSAGE_CHARACTERS, size, "characters of text")
+    description, instruction = _unmarked(info.description), _unmarked(info.instruction)
+    if block.events or info.parameter("awipsidentifier", "pil"):
+        description = _without_product_line(description, info.parameter("awipsidentifier"))
+        description, instruction = nws_prose.prose(description), nws_prose.prose(instruction)
+    return Content(
+        info.language,
+        script=_unmarked(script),
+        issuer=info.issuer,
+        event=_event_name(info),
+        places=block.extent.places,
+        headline=info.headline,
+        description=description,
+        instruction="" if script else instruction,
+        audio=digest(info.audio) if info.audio else "",
+        audio_url=info.audio_url,
+    )
+
+
+def _without_product_line(description: str, product: str) -> str:
+    if product and description.split(maxsplit=1)[:1] == [product]:
+        return description.removeprefix(product)
+    return _PRODUCT_LINE.sub("", description)
+
+
+def _unmarked(text: str) -> str:
+    """Environment Canada parts the forecaster's words from the standing advice with ###."""
+    return "\n\n".join(filter(None, map(str.strip, text.split("###"))))
+
+
+def _event_name(info: Info) -> str:
+    name = one_line(info.parameter("alert_name")[: limits.NAME_CHARACTERS]) or info.event
+    coloured = _COLOURED_NAME.fullmatch(name)
+    if coloured and coloured[1].lower() in table("events")["colours"]:
+        return f"{coloured[3]} {coloured[2]}"
+    if coloured and coloured[2].lower() in table("events")["colours"]:
+        of = "d'" if coloured[3][0].lower() in "aeéiou" else "de "
+        return f"{coloured[1]} {of}{coloured[3]}"
+    return name
+
+
+def _without_continued_areas(parts: list[Message]) -> list[Message]:
+    """An ending wins a tie, so it must not name a place where the same alert continues its thread.
+
+    That happens because Statistics Canada's areas straddle forecast regions.
+    """
+    continued: dict[str, set[str]] = {}
+    for part in parts:
+        for strand in part.strands:
+            if not strand.ends:
+                continued.setdefault(strand.names[0], set()).update(map(canonical, part.areas))
+    around = {name: {outer for area in areas for outer in lineage(area)} for name, areas in continued.items()}
+    kept = []
+    for part in parts:
+        thread = part.strands[0].names[0]
+        if not part.is_ending or thread not in continued:
+            kept.append(part)
+            continue
+        areas = tuple(
+            area
+            for area in part.areas
+            if canonical(area) not in around[thread]
+            and continued[thread].isdisjoint(lineage(canonical(area)))
+        )
+        if areas:  # with none left, it would end the thread everywhere
+            kept.append(replace(part, areas=areas))
+    return kept
+
+
+def _named_for_references(parts: list[Message], own_name: str) -> list[Message]:
+    """Lets an update without VTEC find a VTEC thread. Only one gets the name, or two events would fuse."""
+    thread = min(parts, key=lambda part: part.is_ending).strands[0].names[0]
+    if any(part.strands[0].names[0] == own_name for part in parts):
+        return parts
+    return [
+        replace(
+            part,
+            strands=tuple(
+                replace(strand, names=(thread, own_name)) if strand.names[0] == thread else strand
+                for strand in part.strands
+            ),
+        )
+        for part in parts
+    ]

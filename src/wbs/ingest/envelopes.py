@@ -1,0 +1,89 @@
+"""Atom, RSS, EDXL-DE and any other XML that carries CAP alerts or links to them."""
+
+import re
+from functools import partial
+
+from wbs.ingest import cap_xml
+from wbs.ingest.markup import Element, children, name_of, parse, text_of, whole_text
+from wbs.ingest.reading import Link, Reading, gather
+from wbs.model.errors import RefusedError
+
+_ESCAPED_ALERT = re.compile(r"(<\?xml[^>]{0,200}>\s*)?<(\w+:)?alert[\s>]")
+
+
+def read(root: Element) -> Reading:
+    if name_of(root) in ("feed", "rss", "RDF", "entry"):
+        entries = [
+            (f"entry {number}", partial(_read_entry, entry)) for number, entry in enumerate(_entries(root), 1)
+        ]
+        pages = (link.get("href", "") for link in children(root, "link") if link.get("rel") == "next")
+        return gather(entries, next(pages, ""))
+    alerts = list(root.iter("{*}alert"))
+    if not alerts and name_of(root) not in ("EDXLDistribution", "alerts"):
+        raise RefusedError(
+            f"XML that begins with <{name_of(root)[:40]}> is not a known format; "
+            "send a native message, a CAP alert or its feed, or a city page"
+        )
+    return gather(
+        [(f"alert {number}", partial(cap_xml.read, alert)) for number, alert in enumerate(alerts, 1)]
+    )
+
+
+def _entries(root: Element) -> list[Element]:
+    """Without the entry by which an NWS index says that nothing is in force, which has the feed's own id."""
+    own_id = text_of(root, "id") if name_of(root) == "feed" else ""
+    return [
+        entry
+        for entry in root.iter("{*}entry", "{*}item")
+        if not (text_of(entry, "id") == own_id and text_of(entry, "title").startswith("There are no active"))
+    ]
+
+
+def _read_entry(entry: Element) -> Reading:
+    link = _link(entry)
+    try:
+        alert = _inline_alert(entry)
+        if alert is not None:
+            return cap_xml.read(alert)
+    except RefusedError as error:
+        if link is None:
+            raise
+        return Reading(links=(link,), problems=(f"{error}; the entry's link is followed instead",))
+    if link is None:
+        raise RefusedError(f"line {entry.sourceline}: it has neither a CAP alert nor a link to one")
+    return Reading(links=(link,))
+
+
+def _inline_alert(entry: Element) -> Element | None:
+    alert = next(entry.iter("{*}alert"), None)
+    escaped = text_of(entry, "content") or text_of(entry, "description")
+    return parse(escaped) if alert is None and _ESCAPED_ALERT.match(escaped) else alert
+
+
+def _link(entry: Element) -> Link | None:
+    addresses = [
+        (_fitness(element), address.strip())
+        for element in entry.iterchildren("{*}link", "{*}enclosure", "{*}content")
+        if (address := _address(element))
+    ]
+    if not addresses:
+        return None
+    address = max(addresses, key=lambda pair: pair[0])[1]
+    updated = text_of(entry, "updated") or text_of(entry, "pubDate") or text_of(entry, "published")
+    return Link(address, text_of(entry, "id") or text_of(entry, "guid") or address, updated)
+
+
+def _address(element: Element) -> str:
+    written = element.get("href") or element.get("url") or element.get("src")
+    return written or (whole_text(element) if name_of(element) == "link" else "")
+
+
+def _fitness(link: Element) -> tuple[bool, ...]:
+    """Greater for a link that is likelier to lead to CAP than to a web page or a picture."""
+    kind = link.get("type", "").lower()
+    return (
+        "cap" in kind or "common-alerting" in kind,
+        kind.endswith("/xml"),
+        not kind,
+        link.get("rel", "alternate") == "alternate",
+    )

@@ -1,0 +1,93 @@
+"""The built-in mapping from agencies' events and products to message types. See data/events.toml."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from wbs.ingest.alert import Info
+from wbs.ingest.fields import one_line, table
+from wbs.model.message import PRIORITY_RANK
+from wbs.model.message_type import built_in_types
+
+STATEMENT = "STATEMENT"
+_UNTONED = ("advisory", "statement")
+
+
+def rank(type_name: str) -> tuple[int, int, bool]:
+    """Greater for a graver built-in type."""
+    kind = built_in_types()[type_name]
+    return PRIORITY_RANK[kind.priority], -kind.urgency, type_name != STATEMENT
+
+
+def is_same_code(code: str) -> bool:
+    return code in built_in_types() and bool(built_in_types()[code].same_event)
+
+
+def type_at_level(level: str, codes: dict[str, str] | None = None) -> str:
+    """The type of a warning, watch, advisory or statement, given the SAME codes that its event has."""
+    return (codes or {}).get(level) or str(table("events")["levels"].get(level, STATEMENT))
+
+
+def type_of_info(info: Info) -> str:
+    """The type of a CAP info block that has no VTEC."""
+    stated = info.parameter("alert_type", "type").lower()
+    stated = stated if stated in table("events")["levels"] else ""
+    named = stated or _level_in(info.event)
+    code = next(filter(is_same_code, (code.upper() for code in info.event_codes.get("same", ()))), "")
+    # A weather agency may give an advisory or a watch the code of its warning.
+    if code and not _outranks(code, stated or (named if info.is_weather else "")):
+        return code
+    if known := _types_by_name().get(one_line(info.event).lower()):
+        return known
+    event = next(iter(info.event_codes.get("cap-cp", ())), "").lower()
+    if codes := table("events")["canadian"].get(event):
+        slight = info.severity == "minor" and not info.immediate
+        return type_at_level(named or ("statement" if slight else "warning"), codes)
+    level = named or ("warning" if info.immediate else table("events")["severities"].get(info.severity, ""))
+    threatens_life = info.immediate or (
+        info.severity in ("extreme", "severe") and info.urgency == "immediate"
+    )
+    if level == "warning" and threatens_life and not info.is_weather:
+        return "CEM"
+    return type_at_level(level)
+
+
+def type_of_product(product: str, title: str, headlines: Iterable[str]) -> str:
+    """The type of a text product's segment that has no VTEC."""
+    family = product[:3]
+    if family in table("events")["text"]["mixed_products"]:
+        return max(map(_type_in_headline, headlines), key=rank, default=_type_in_headline(title))
+    if known := table("events")["products"].get(family):
+        return str(known)
+    if is_same_code(family):
+        return family
+    return _types_by_name().get(title.lower()) or type_at_level(_level_in(title))
+
+
+def _type_in_headline(headline: str) -> str:
+    words = one_line(headline).lower()
+    if re.search(r"cancel|expire|no longer|\bno\b.*(warning|watch)|not in effect", words):
+        return STATEMENT
+    named = [kind for name, kind in _types_by_name().items() if name in words]
+    return max(named, key=rank, default=type_at_level(_level_in(words)))
+
+
+def _outranks(code: str, level: str) -> bool:
+    priority = built_in_types()[code].priority
+    return (level in _UNTONED and priority != "routine") or (level == "watch" and priority == "warning")
+
+
+def _level_in(name: str) -> str:
+    """The level that the first such word of a name gives, or nothing."""
+    levels = {word: level for level, words in table("events")["level_words"].items() for word in words}
+    return next((levels[word] for word in re.findall(r"\w+", name.lower()) if word in levels), "")
+
+
+@cache
+def _types_by_name() -> dict[str, str]:
+    names = {kind.name["en"]: code for code, kind in built_in_types().items() if kind.same_event}
+    for codes in table("events")["phenomena"].values():
+        names |= {
+            f"{codes['name']} {level}": codes[level] for level in ("warning", "watch") if level in codes
+        }
+    return names | dict(table("events")["names"])

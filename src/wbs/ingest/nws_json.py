@@ -1,0 +1,175 @@
+"""api.weather.gov's GeoJSON and JSON-LD. Alerts are read here, as the CAP that they stand for."""
+
+from datetime import datetime
+from functools import partial
+from typing import Any, TypeVar
+
+import msgspec
+
+from wbs.ingest import cap, nws_weather
+from wbs.ingest.alert import Alert, Area, Info, Named, by_name
+from wbs.ingest.fields import at, at_most, language_of, one_line, shortened
+from wbs.ingest.reading import Reading, Reference, gather
+from wbs.ingest.shapes import point
+from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_DEPTH, INPUT_NODES, MESSAGE_VERTICES
+from wbs.model.message import Polygon
+from wbs.model.times import parse_time
+
+_Shape = TypeVar("_Shape")
+_Lists = dict[str, list[str | float | None] | None] | None
+
+
+class _Reference(msgspec.Struct):
+    identifier: str
+    sender: str = ""
+    sent: str = ""
+
+
+class _Alert(msgspec.Struct, rename="camel"):
+    id: str
+    sender: str
+    sent: str
+    status: str
+    message_type: str
+    scope: str | None = None
+    language: str | None = None
+    event: str | None = None
+    category: str | None = None
+    response: str | None = None
+    severity: str | None = None
+    urgency: str | None = None
+    effective: str | None = None
+    expires: str | None = None
+    ends: str | None = None
+    sender_name: str | None = None
+    headline: str | None = None
+    description: str | None = None
+    instruction: str | None = None
+    area_desc: str | None = None
+    geocode: _Lists = None
+    event_code: _Lists = None
+    parameters: _Lists = None
+    references: list[_Reference] | None = None
+
+
+def read(text: str) -> Reading:
+    at_most(INPUT_NODES, text.count("{") + text.count("["), "JSON objects and lists")
+    try:
+        document = msgspec.json.decode(text.strip())
+    except msgspec.DecodeError as error:
+        raise RefusedError(f"the JSON is not well-formed ({shortened(str(error))})") from None
+    except RecursionError:
+        raise RefusedError(f"the JSON is nested deeper than the limit of {INPUT_DEPTH} levels") from None
+    _check_depth(document)
+    features = document.get("features", document.get("@graph")) if isinstance(document, dict) else document
+    if not isinstance(features, list):
+        return _read_feature(document)
+    pagination = document.get("pagination") if isinstance(document, dict) else None
+    # The service offers a next page even after the last, which is empty.
+    next_page = pagination.get("next") if features and isinstance(pagination, dict) else ""
+    entries = [(f"feature {number}", partial(_read_feature, item)) for number, item in enumerate(features, 1)]
+    return gather(entries, next_page if isinstance(next_page, str) else "")
+
+
+def _check_depth(document: object) -> None:
+    level = [document]
+    for _ in range(INPUT_DEPTH):
+        level = [
+            item
+            for value in level
+            if isinstance(value, dict | list)
+            for item in (value.values() if isinstance(value, dict) else value)
+            if isinstance(item, dict | list)
+        ]
+    if level:
+        raise RefusedError(f"the JSON is nested deeper than the limit of {INPUT_DEPTH} levels")
+
+
+def _read_feature(feature: object) -> Reading:
+    match feature:
+        case {"properties": dict(properties)} | dict(properties):
+            if "messageType" in properties or properties.get("@type") == "wx:Alert":
+                alert = _alert(_convert(properties, _Alert), _polygons(feature.get("geometry")))
+                with at("the alert"):
+                    return cap.read(alert, "nws-json")
+            if "periods" in properties:
+                return nws_weather.read_forecast(_convert(properties, nws_weather.Forecast))
+            if "station" in properties and "timestamp" in properties:
+                return nws_weather.read_observation(_convert(properties, nws_weather.Observation))
+            if "title" in properties and "status" in properties:
+                raise RefusedError(
+                    f"the service answered with an error: {shortened(str(properties['title']))}"
+                )
+    raise RefusedError("this JSON is not an alert, a zone forecast or an observation from api.weather.gov")
+
+
+def _convert(value: object, shape: type[_Shape]) -> _Shape:
+    try:
+        return msgspec.convert(value, shape)
+    except msgspec.ValidationError as error:
+        raise RefusedError(f"it is not as api.weather.gov writes it ({shortened(str(error))})") from None
+
+
+def _alert(source: _Alert, polygons: tuple[Polygon, ...]) -> Alert:
+    sent = _time("sent", source.sent)
+    if not (sent and source.id.strip() and source.sender.strip()):
+        raise RefusedError('an alert needs an "id", a "sender" and a "sent" time, and one is empty')
+    info = Info(
+        language=language_of(source.language or ""),
+        event=one_line(source.event or ""),
+        categories=((source.category or "").lower(),),
+        responses=((source.response or "").lower(),),
+        urgency=(source.urgency or "").lower(),
+        severity=(source.severity or "").lower(),
+        event_codes=_named(source.event_code),
+        parameters=_named({"eventEndingTime": [source.ends], **(source.parameters or {})}),
+        effective=_time("effective", source.effective),
+        expires=_time("expires", source.expires),
+        issuer=one_line(source.sender_name or ""),
+        headline=one_line(source.headline or ""),
+        description=(source.description or "").strip(),
+        instruction=(source.instruction or "").strip(),
+        areas=(Area(source.area_desc or "", _named(source.geocode), polygons),),
+    )
+    return Alert(
+        identifier=source.id.strip(),
+        sender=source.sender.strip(),
+        sent=sent,
+        status=source.status.strip(),
+        kind=source.message_type.strip(),
+        scope=source.scope or "Public",
+        references=tuple(Reference(it.sender, it.identifier, it.sent) for it in source.references or ()),
+        infos=(info,) if info.event or info.description else (),
+    )
+
+
+def _time(name: str, text: str | None) -> datetime | None:
+    with at(name):
+        return parse_time(text) if text else None
+
+
+def _named(lists: _Lists) -> Named:
+    return by_name(
+        (name, str(value or "")) for name, values in (lists or {}).items() for value in values or ()
+    )
+
+
+def _polygons(geometry: Any) -> tuple[Polygon, ...]:
+    with at("geometry"):
+        rings = _outer_rings(geometry)
+        at_most(MESSAGE_VERTICES, sum(map(len, rings)), "vertices")
+        return tuple(tuple(point(latitude, longitude) for longitude, latitude in ring) for ring in rings)
+
+
+def _outer_rings(geometry: Any) -> list[list[tuple[float, float]]]:
+    match geometry:
+        case {"type": "Polygon", "coordinates": [ring, *_]}:
+            return [_convert(ring, list[tuple[float, float]])]
+        case {"type": "MultiPolygon", "coordinates": list(polygons)}:
+            parts = [{"type": "Polygon", "coordinates": rings} for rings in polygons]
+        case {"type": "GeometryCollection", "geometries": list(parts)}:
+            pass
+        case _:
+            return []
+    return [ring for part in parts for ring in _outer_rings(part)]

@@ -1,0 +1,75 @@
+"""The words of an NWS product, without the tags, tables and signatures that are not for listeners."""
+
+import re
+
+from wbs.ingest import bulletins
+from wbs.ingest.bulletins import Conditions, phrase
+from wbs.ingest.fields import one_line, table
+
+_END_OF_PROSE = re.compile(
+    r"^ *+(?:&&|\$\$|LAT\.\.\.LON|TIME\.\.\.MOT\.\.\.LOC|ATTN\.\.\.|NNNN *$|\.\.\w[\w/ ]{1,40}\.\. )", re.M
+)
+_PRECAUTIONS = re.compile(
+    r"^ *+(?:PRECAUTIONARY/PREPAREDNESS ACTIONS|MEDIDAS DE PRECAUCI.N[^.\n]{0,30})(?:\.\.\.|$)\n?(?:-{5,}$)?",
+    re.M | re.I,
+)
+_HEADLINE = re.compile(r"^\.\.\.(\w.{0,400}?)\.\.\.$", re.M | re.S)
+_GAP = re.compile(r"(?<=[^\s.!?*])  ++(?=\S)")  # between columns; some typists put two spaces after a stop
+_RULE = re.compile(r"[-=_*:+| ]{5,}")
+_WIDE_GAP = 6
+_ROUNDUP_ROW = re.compile(
+    r"^(?P<place>\S.{14})(?P<sky>.{8}) +(?P<temperature>-?\d{1,3}) +\S+ +\S+ +"
+    r"(?P<wind>CALM|MISG|(?P<from>[A-Z]{1,3})(?P<speed>\d{1,3})(?:G(?P<gust>\d{1,3}))?)\b",
+    re.M,
+)
+
+
+def prose(text: str, *, lists: bool = False) -> str:
+    """The text up to its tags. Columns are left out, or with `lists` are parted by commas."""
+    body = _END_OF_PROSE.split(text, maxsplit=1)[0]
+    paragraphs = re.split(r"\n\n+", "\n".join(line.rstrip() for line in body.split("\n")))
+    kept = (_without_table(paragraph.strip("\n").split("\n"), lists) for paragraph in paragraphs)
+    return "\n\n".join(filter(None, kept)).strip()
+
+
+def script_and_instruction(text: str, *, lists: bool = False) -> tuple[str, str]:
+    script, *rest = _PRECAUTIONS.split(text, maxsplit=1)
+    return prose(script, lists=lists), prose(rest[0]) if rest else ""
+
+
+def headlines(script: str) -> list[str]:
+    return [one_line(headline) for headline in _HEADLINE.findall(script)]
+
+
+def roundup(text: str) -> str:
+    """The table of an hourly weather roundup, as sentences."""
+    sentences = []
+    for row in _ROUNDUP_ROW.finditer(text):
+        sky = row["sky"].strip()
+        conditions = Conditions(
+            sky=table("phrases")["roundup_sky"].get(sky, sky),
+            temperature=int(row["temperature"]),
+            bearing=bulletins.bearing_of(row["from"] or ""),
+            speed=None if row["wind"] == "MISG" else int(row["speed"] or 0),
+            gust=int(row["gust"] or 0),
+        )
+        place = phrase("en", "roundup_place", place=row["place"].strip().title())
+        sentences.append(f"{place} {bulletins.describe_conditions(conditions, bulletins.AMERICAN, 'en')}")
+    return "\n\n".join(sentences)
+
+
+def _without_table(lines: list[str], lists: bool) -> str:
+    lines = [line for line in lines if not _RULE.fullmatch(line)]
+    rows = [line for line in lines if _is_row(line)]
+    if lists and any(_GAP.search(line) for line in lines) and not any("%" in row for row in rows):
+        cells = [re.sub(r"(?<=\S)  +", ", ", line.strip()) for line in lines]
+        return "\n".join(cell if cell.endswith(".") else f"{cell}," for cell in cells).rstrip(",.") + "."
+    if rows and len(rows) * 2 >= len(lines):
+        return ""
+    return "\n".join(line for line in lines if len(_GAP.findall(line)) < 3)
+
+
+def _is_row(line: str) -> bool:
+    gaps = _GAP.findall(line)
+    widest = max(map(len, gaps), default=0)
+    return widest >= _WIDE_GAP or (len(gaps) >= 2 and widest >= 3)

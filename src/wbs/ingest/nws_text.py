@@ -1,0 +1,224 @@
+"""NWS text products (NWS Instruction 10-1701): one message for each segment."""
+
+import re
+from datetime import datetime
+from functools import partial
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from wbs.ingest import nws_dates, nws_prose, shapes, vtec
+from wbs.ingest.bulletins import phrase, written_list
+from wbs.ingest.event_types import is_same_code, type_of_product
+from wbs.ingest.fields import at_most, one_line, table
+from wbs.ingest.nws_segments import Product, Segment, dissect
+from wbs.ingest.reading import Reading, gather
+from wbs.ingest.threats import threat_in
+from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_NODES
+from wbs.model.message import Content, Message, Polygon, Threat
+from wbs.model.message_type import built_in_types
+from wbs.model.value import key_of
+
+_HEADING = re.compile(
+    r"^ *+(?P<kind>[A-Z]{4}\d\d) +(?P<office>[A-Z]{4}) +(?P<stamp>\d{6})(?: +(?P<suffix>[A-Z]{3}))?$"
+    r"(?:\n++ *+(?P<product>[A-Z][A-Z0-9]{2}[A-Z0-9 ]{1,3})$)?",
+    re.M | re.I | re.ASCII,
+)
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # the wire frames a product with them
+_TEST_TITLE = re.compile(r"^ *+TEST\.\.\.|\.\.\.TEST$", re.M | re.I)
+_TEST_BODY = re.compile(r"^[ .]*+THIS (MESSAGE IS FOR TEST PURPOSES ONLY|IS (ONLY )?A TEST\b)", re.M | re.I)
+_POLYGON = re.compile(r"LAT\.\.\.LON((?:\s++\d{3,8}\b)++)")
+_SAYS_WHERE = re.compile(r"^\* *(WHERE|LOCATIONS?|AFFECTED AREAS?)\b", re.M | re.I)
+_SPANISH = re.compile(r"SERVICIO NACIONAL|\bDEL? (19|20)\d\d$", re.M | re.I)
+_PLACES_SAID = 12  # a longer list would hold up the message
+
+
+def read(text: str, received: datetime) -> Reading:
+    at_most(INPUT_NODES, text.count("\n"), "lines")
+    text = _tidied(text)
+    headings = list(_HEADING.finditer(text))
+    if not headings:
+        raise RefusedError(
+            "the input is in no known format: it is not XML or JSON, "
+            'and has no heading like "WUUS51 KCLE 140016" as an NWS text product does'
+        )
+    ends = [*(heading.start() for heading in headings[1:]), len(text)]
+    products = [
+        (one_line(heading[0]), partial(_read_product, heading, text[heading.end() : end], received))
+        for heading, end in zip(headings, ends, strict=True)
+    ]
+    return gather(products)
+
+
+def _tidied(text: str) -> str:
+    lines = [line.rstrip() for line in _CONTROLS.sub("", text).replace("\xa0", " ").split("\n")]
+    # Some programs turn each return of the wire's line ending into a line of its own.
+    filled = [number for number, line in enumerate(lines) if line]
+    spacing = min((after - before for before, after in pairwise(filled)), default=1)
+    return re.sub(f"\n{{{spacing}}}", "\n", "\n".join(lines)) if spacing in (2, 3) else "\n".join(lines)
+
+
+def _read_product(heading: re.Match[str], text: str, received: datetime) -> Reading:
+    text = re.sub(r"\n\d{3}\Z", "", text.rstrip())  # the sequence number of the next product
+    kind, office, stamp, suffix, name = (part.upper() for part in heading.groups(""))
+    suffix = "" if suffix.startswith("RR") else suffix  # a delayed copy is the same product
+    product = dissect(text)
+    events = [event for segment in product.segments for event in segment.events]
+    dated = nws_dates.issue_time(stamp, text, events)
+    issued = dated or nws_dates.latest(stamp, received)
+    if issued is None:
+        raise RefusedError(f'"{stamp}" in the heading is not a day, hour and minute')
+    label = "-".join(filter(None, (kind, office, stamp, suffix, name.replace(" ", ""))))
+    whole = Message(
+        key=key_of("nws-text", label, one_line(text).upper()),
+        format="nws-text",
+        id=label,
+        sender=office,
+        type="",
+        product=name,
+        issued=issued,
+        undated=dated is None,
+        effective=issued,
+    )
+    date = nws_dates.DATE_LINE.search(text)
+    time = _written_time(date) if date else ""
+    return Reading(
+        tuple(
+            _message(
+                replace(
+                    whole,
+                    key=key_of(whole.key, number),
+                    id=f"{label}-{number}",
+                    correction=vtec.correction_of(suffix, segment.events),
+                ),
+                product,
+                segment,
+                time,
+            )
+            for number, segment in enumerate(product.segments, 1)
+        )
+    )
+
+
+def _message(message: Message, product: Product, segment: Segment, time: str) -> Message:
+    events = segment.events
+    lists = message.product[:3] in table("events")["text"]["listing_products"]
+    script, instruction = nws_prose.script_and_instruction(segment.body, lists=lists)
+    if events:
+        type_name, event = vtec.leading(events).type, vtec.leading(events).name
+    else:
+        type_name = type_of_product(message.product, product.header.title, nws_prose.headlines(script))
+        named = is_same_code(type_name) or not product.header.title
+        event = built_in_types()[type_name].name["en"] if named else product.header.title.lower()
+    live = not events or vtec.leading(events).is_live
+    if live and not instruction:  # river warnings give theirs once, above all the segments
+        instruction = nws_prose.script_and_instruction(product.overview)[1]
+    content = Content(
+        "es" if _SPANISH.search(product.header.text) else "en",
+        script=script,
+        issuer=product.header.issuer,
+        event=event,
+        places=segment.places,
+        instruction=instruction,
+    )
+    notes: list[str] = []
+    message = replace(
+        message,
+        type=type_name,
+        event=event,
+        expires=_expiry(segment.expiry, message.issued, notes),
+        ends=vtec.leading(events).ends if events else None,
+        areas=segment.areas,
+        polygons=_polygons(segment.body, message.sender, notes),
+        contents=() if vtec.is_silent(events) else (_introduced(content, type_name, segment, time),),
+        strands=vtec.strands_of(events),
+        retone=not message.correction and _asks_for_tones_again(product, segment),
+        threat=threat_in(segment.body) if live else Threat(),
+        not_for_air=_unfit(product, segment, type_name),
+    )
+    if not (script or instruction or events or message.not_for_air or _has_words(message)):
+        message = replace(message, not_for_air="it holds nothing but codes and tables")
+    return replace(message, notes=tuple(notes))
+
+
+def _has_words(message: Message) -> bool:
+    grave = built_in_types()[message.type].priority != "routine"
+    return grave or any(content.script for content in message.contents)
+
+
+def _expiry(stamp: str, issued: datetime, notes: list[str]) -> datetime | None:
+    if stamp in ("", "000000"):
+        return None
+    if (expires := nws_dates.nearest(stamp, issued)) is None:
+        notes.append(f'its expiry "{stamp}" is not a day, hour and minute, and is left out')
+    return expires
+
+
+def _asks_for_tones_again(product: Product, segment: Segment) -> bool:
+    extends = any(event.action in ("EXT", "EXB") for event in segment.events)
+    return extends and "EAS ACTIVATION REQUESTED" in product.header.text.upper()
+
+
+def _unfit(product: Product, segment: Segment, type_name: str) -> str:
+    if any(event.test for event in segment.events):
+        return vtec.TEST_REASON
+    kind = built_in_types()[type_name]
+    if segment.events or (kind.priority == "routine" and kind.tones != "none"):  # a scheduled test airs
+        return ""
+    is_test = _TEST_TITLE.search(product.header.text) or _TEST_BODY.search(segment.body)
+    return "it says that it is a test" if is_test else ""
+
+
+def _written_time(date: re.Match[str]) -> str:
+    weekdays = table("phrases")["en"]["weekdays"]
+    weekday = next((day for day in weekdays if day[:3] == date["weekday"][:3].title()), "")
+    return one_line(f"{date['time']} {weekday}")
+
+
+def _introduced(content: Content, type_name: str, segment: Segment, time: str) -> Content:
+    """The content, opened by where and when it is for if its own words do not say."""
+    if type_name == "OBSERVATION" and (readings := nws_prose.roundup(segment.body)):
+        opening = phrase("en", "roundup", time=time) if time else ""
+        return replace(content, script=f"{opening}\n\n{readings}".strip())
+    if content.language != "en" or not content.script:
+        return content
+    places = [re.sub(r" [A-Z]{2}$", "", place) for place in content.places]
+    few = written_list(places, "en") if len(places) <= _PLACES_SAID else ""
+    words = one_line(content.script).lower()
+    if time and type_name in table("events")["text"]["dated_types"]:
+        event = built_in_types()[type_name].name["en"].capitalize()
+        opening = phrase(
+            "en", "dated_opening", event=event, place=few or phrase("en", "this_area"), time=time
+        )
+    elif few and not _SAYS_WHERE.search(content.script) and not any(p.lower() in words for p in places):
+        # An ending must not open as though it announced its event.
+        ending = bool(segment.events) and not vtec.leading(segment.events).is_live
+        event = phrase("en", "update") if ending else content.event.capitalize()
+        opening = phrase("en", "opening", event=event, place=few)
+    else:
+        return content
+    return replace(
+        content, script=f"{opening.upper() if content.script.isupper() else opening}\n\n{content.script}"
+    )
+
+
+def _polygons(body: str, office: str, notes: list[str]) -> tuple[Polygon, ...]:
+    if not (found := _POLYGON.search(body)):
+        return ()
+    numbers: list[int] = []
+    for word in found[1].split():
+        if len(word) == 8:  # the national centres join each pair, and drop the hundred of the longitude
+            numbers += [int(word[:4]), int(word[4:]) + (10_000 if int(word[4:]) < 5_000 else 0)]
+        else:
+            numbers.append(int(word))
+    north = -1 if office == "NSTU" else 1  # American Samoa
+    east = 1 if office == "PGUM" else -1  # Guam
+    try:
+        if len(numbers) % 2 or len(numbers) < 6:
+            raise RefusedError("it is not three or more pairs of numbers")
+        pairs = zip(numbers[::2], numbers[1::2], strict=True)
+        return (tuple(shapes.point(north * lat / 100, east * lon / 100) for lat, lon in pairs),)
+    except RefusedError as error:
+        notes.append(f"LAT...LON is left out: {error}")
+        return ()

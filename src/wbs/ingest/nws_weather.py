@@ -1,0 +1,125 @@
+"""api.weather.gov's zone forecasts and observations."""
+
+from datetime import datetime
+
+import msgspec
+from msgspec.structs import replace
+
+from wbs.ingest import bulletins
+from wbs.ingest.bulletins import Conditions, phrase
+from wbs.ingest.fields import at
+from wbs.ingest.reading import Reading
+from wbs.model.area import parse_area
+from wbs.model.errors import RefusedError
+from wbs.model.message import Content
+from wbs.model.times import parse_time
+
+# From each WMO unit to what American listeners use, as a factor and an offset.
+_TO_AMERICAN = {
+    "degC": (1.8, 32),
+    "degF": (1, 0),
+    "km_h-1": (1 / 1.609344, 0),
+    "m_s-1": (3.6 / 1.609344, 0),
+    "Pa": (1 / 3386.389, 0),  # inches of mercury
+    "m": (1 / 1609.344, 0),
+    "percent": (1, 0),
+    "degree_(angle)": (1, 0),
+}
+_FAILED_CHECKS = ("X", "Q", "B")  # quality control: rejected, questioned, and judged bad
+_LARGEST_READING = 1e6
+
+
+class _Period(msgspec.Struct, rename="camel"):
+    name: str | None = None
+    detailed_forecast: str | None = None
+
+
+class Forecast(msgspec.Struct):
+    periods: list[_Period]
+    zone: str = ""
+    updated: str = ""
+
+
+class _Measure(msgspec.Struct, rename="camel"):
+    value: float | None = None
+    unit_code: str = ""
+    quality_control: str | None = None
+
+
+class Observation(msgspec.Struct, rename="camel"):
+    station: str
+    timestamp: str
+    station_name: str | None = None
+    text_description: str | None = None
+    temperature: _Measure | None = None
+    wind_chill: _Measure | None = None
+    heat_index: _Measure | None = None
+    wind_direction: _Measure | None = None
+    wind_speed: _Measure | None = None
+    wind_gust: _Measure | None = None
+    relative_humidity: _Measure | None = None
+    barometric_pressure: _Measure | None = None
+    visibility: _Measure | None = None
+
+
+def read_forecast(forecast: Forecast) -> Reading:
+    if not forecast.zone:
+        raise RefusedError("the forecast names no zone; ask for /zones/forecast/OHZ003/forecast or the like")
+    with at("zone"):
+        zone = parse_area(_last_step(forecast.zone))
+    issued, time = _issue_time("updated", forecast.updated)
+    texts = ((period.name or "", period.detailed_forecast or "") for period in forecast.periods)
+    if not (periods := bulletins.describe_periods(texts, "en")):
+        return Reading()
+    # The document has the zone's code but not its name.
+    opening = phrase("en", "zone_forecast", place=phrase("en", "this_area"), time=time)
+    content = Content("en", "\n\n".join([opening, *periods]), phrase("en", "us_issuer"))
+    message = bulletins.bulletin("nws-json", "FORECAST", zone.removeprefix("US:"), issued, content)
+    return Reading((replace(message, areas=(zone,)),))
+
+
+def read_observation(observation: Observation) -> Reading:
+    if not (site := _last_step(observation.station).upper()):
+        raise RefusedError("the observation names no station")
+    issued, time = _issue_time("timestamp", observation.timestamp)
+    conditions = Conditions(
+        sky=(observation.text_description or "").strip(),
+        temperature=_american(observation.temperature),
+        wind_chill=_american(observation.wind_chill),
+        heat_index=_american(observation.heat_index),
+        bearing=_american(observation.wind_direction),
+        speed=_american(observation.wind_speed),
+        gust=_american(observation.wind_gust),
+        humidity=_american(observation.relative_humidity),
+        pressure=_american(observation.barometric_pressure),
+        visibility=_american(observation.visibility),
+    )
+    if not (readings := bulletins.describe_conditions(conditions, bulletins.AMERICAN, "en")):
+        return Reading()
+    place = observation.station_name or " ".join(site)
+    script = f"{phrase('en', 'observation', place=place, time=time)} {readings}"
+    content = Content("en", script, phrase("en", "us_issuer"), places=(place,))
+    return Reading(
+        (replace(bulletins.bulletin("nws-json", "OBSERVATION", site, issued, content), site=site),)
+    )
+
+
+def _last_step(address: str) -> str:
+    return address.strip().rstrip("/").rpartition("/")[2]
+
+
+def _issue_time(name: str, text: str) -> tuple[datetime, str]:
+    """The time in UTC, and as it is said: by the local clock if it was written by that."""
+    with at(name):
+        issued = parse_time(text)
+    written = datetime.fromisoformat(text.strip().upper())
+    return issued, bulletins.written_time(written, "" if written.utcoffset() else "UTC", "en")
+
+
+def _american(measure: _Measure | None) -> float | None:
+    if measure is None or measure.value is None or measure.quality_control in _FAILED_CHECKS:
+        return None
+    conversion = _TO_AMERICAN.get(measure.unit_code.rpartition(":")[2])
+    if conversion is None or abs(measure.value) > _LARGEST_READING:
+        return None
+    return measure.value * conversion[0] + conversion[1]

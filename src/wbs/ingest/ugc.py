@@ -1,0 +1,28 @@
+"""UGC lines, which list the counties or zones of an NWS product and its expiry (NWS Instruction 10-1702)."""
+
+import re
+
+from wbs.ingest.fields import at_most, distinct
+from wbs.model.errors import RefusedError
+from wbs.model.limits import MESSAGE_AREAS
+
+_ITEM = re.compile(r"([A-Z]{2}[CZ])?(\d{3}|ALL)(?:>(?:[A-Z]{2}[CZ])?(\d{3}))?", re.ASCII)
+
+
+def parse_ugc(text: str) -> tuple[tuple[str, ...], str]:
+    """The areas of `MDC005-007-VAZ052>054-011400-`, and its DDHHMM if it has one."""
+    items = re.findall(r"[^\s,;-]+", text.upper())
+    expiry = items.pop() if items and re.fullmatch(r"[0-9]{6}", items[-1]) else ""
+    areas: list[str] = []
+    prefix = ""
+    for item in items:
+        found = _ITEM.fullmatch(item)
+        if not found or not (prefix := found[1] or prefix):
+            raise RefusedError(f'"{item}" is not a UGC code like OHC063, 065 or OHZ003>009')
+        first, last = found[2], found[3]
+        if last and not first <= last:
+            raise RefusedError(f'the UGC range "{item}" runs backwards')
+        numbers = [f"{number:03}" for number in range(int(first), int(last) + 1)] if last else [first]
+        areas += [f"US:{prefix}{number}" for number in numbers]
+        at_most(MESSAGE_AREAS, len(areas), "areas")
+    return distinct(areas), expiry

@@ -1,0 +1,101 @@
+"""VTEC, the line that names an NWS event and says what a product does to it (NWS Instruction 10-1703)."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from wbs.ingest.event_types import rank, type_at_level
+from wbs.ingest.fields import at_most, table
+from wbs.model.limits import SEGMENT_EVENTS
+from wbs.model.message import Strand
+from wbs.model.value import Value
+
+TEST_REASON = "its VTEC marks it as a test"
+
+_VTEC = re.compile(
+    r"\b([OTEX])\.(NEW|CON|EXT|EXA|EXB|COR|ROU|CAN|EXP|UPG)\.([A-Z]{4})\.([A-Z]{2})\.([A-Z])\.(\d{4})"
+    r"\.(\d{6}T\d{4})Z-(\d{6}T\d{4})Z",
+    re.ASCII,
+)
+
+
+class Vtec(Value, frozen=True):
+    test: bool
+    action: str
+    office: str
+    phenomenon: str
+    significance: str
+    number: str
+    begins: datetime | None
+    ends: datetime | None
+
+    @property
+    def thread(self) -> str:
+        """It has no year, since an event keeps its number across New Year."""
+        return f"{self.office}.{self.phenomenon}.{self.significance}.{self.number}"
+
+    @property
+    def is_live(self) -> bool:
+        return self.action not in ("CAN", "EXP", "UPG")
+
+    @property
+    def type(self) -> str:
+        return type_at_level(self._level, table("events")["phenomena"].get(self.phenomenon))
+
+    @property
+    def name(self) -> str:
+        phenomenon = table("events")["phenomena"].get(self.phenomenon, {"name": "weather"})["name"]
+        special = table("events")["vtec_names"].get(f"{self.phenomenon}.{self.significance}")
+        return str(special or f"{phenomenon} {self._level}")
+
+    @property
+    def _level(self) -> str:
+        return str(table("events")["significances"].get(self.significance, "statement"))
+
+
+def find_events(text: str) -> list[Vtec]:
+    found = _VTEC.findall(text.upper())
+    at_most(SEGMENT_EVENTS, len(found), "VTEC lines")
+    return [
+        Vtec(kind == "T", action, office, phenomenon, significance, number, _time(begins), _time(ends))
+        for kind, action, office, phenomenon, significance, number, begins, ends in found
+    ]
+
+
+def leading(events: Sequence[Vtec]) -> Vtec:
+    """The event that gives a message its type: the gravest, among the live ones if there are any."""
+    return max(events, key=_standing)
+
+
+def strands_of(events: Sequence[Vtec]) -> tuple[Strand, ...]:
+    """One strand for each thread, the leading event's first."""
+    strands: dict[str, Strand] = {}
+    # A segment can upgrade one night of a watch and continue the next under one number: the live line wins.
+    for event in sorted(events, key=_standing, reverse=True):
+        if event.number != "0000":
+            strand = Strand((event.thread,), event.type, opens=event.action == "NEW", ends=not event.is_live)
+            strands.setdefault(event.thread, strand)
+    return tuple(strands.values())
+
+
+def is_silent(events: Sequence[Vtec]) -> bool:
+    return bool(events) and all(event.action == "UPG" for event in events)
+
+
+def correction_of(suffix: str, events: Sequence[Vtec]) -> int:
+    """Which correction a product is, from the suffix of its WMO heading (CCA is 1) or its VTEC."""
+    if re.fullmatch("CC[A-Z]", suffix):
+        return ord(suffix[2]) - ord("A") + 1
+    return int(suffix == "COR" or any(event.action == "COR" for event in events))
+
+
+def _standing(event: Vtec) -> tuple[bool, tuple[int, int, bool]]:
+    return event.is_live, rank(event.type)
+
+
+def _time(text: str) -> datetime | None:
+    """All zeros stand for a time that has passed, or is not yet known."""
+    with suppress(ValueError):
+        return datetime.strptime(text, "%y%m%dT%H%M").replace(tzinfo=UTC)
+    return None
