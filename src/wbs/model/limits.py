@@ -99,3 +99,9 @@ SNAPSHOT_EVENTS = 2_000
 # While the database is failing, writes wait in memory. Past these, routine airings and blobs are not kept.
 UNWRITTEN_BATCHES = 100_000
 UNWRITTEN_BLOB_BYTES = 100_000_000
+
+# Wording
+SENTENCE_CHARACTERS = 250
+SPOKEN_FIELD_CHARACTERS = 60_000  # of one field of a message: over an hour of speech
+DICTIONARY_CELL_CHARACTERS = 200
+DICTIONARY_ENTRIES = 20_000  # in one file
