@@ -39,7 +39,9 @@ def for_espeak(utterance: Utterance) -> str:
 
 def _pronounced(utterance: Utterance, spell: Callable[[str], str]) -> str:
     text = _inert(utterance.words)
-    entries = [(word, entry.say.strip()) for entry in utterance.pronunciations if (word := _inert(entry.word))]
+    entries = [
+        (word, entry.say.strip()) for entry in utterance.pronunciations if (word := _inert(entry.word))
+    ]
     if not entries:
         return text
     entries.sort(key=lambda entry: -len(entry[0]))
