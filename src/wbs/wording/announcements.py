@@ -1,26 +1,40 @@
 """What a station says of its own accord, as written text for `script_of`."""
 
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from wbs.model.station import Station
+from wbs.wording.numbers import spelled_out
+from wbs.wording.opening import clock_time, day_and_time
+from wbs.wording.phrases import LANGUAGES, phrases_for
 
 
 def has_phrases(language: str) -> bool:
-    return language == "en"
+    """Without them, announcements are in English and need an English voice."""
+    return language in LANGUAGES
 
 
 def station_identification(station: Station, language: str) -> str:
-    return station.identification.get(language) or f"This is {station.name}."
+    if language in station.identification:
+        return station.identification[language]
+    phrases = phrases_for(language)
+    parts = [phrases.say["station"].format(station.name.strip(" ."))]
+    if station.call_sign:
+        parts.append(phrases.say["call_sign"].format(spelled_out(station.call_sign, phrases)))
+    if station.frequency_mhz:
+        megahertz = f"{station.frequency_mhz:.4f}".rstrip("0").rstrip(".")
+        parts.append(phrases.say["frequency"].format(megahertz))
+    return ", ".join(parts) + "."
 
 
 def time_announcement(moment: datetime, zone: str, language: str) -> str:
-    return f"The time is {moment.astimezone(ZoneInfo(zone)):%I:%M %p}."
+    phrases = phrases_for(language)
+    return phrases.say["time"].format(clock_time(moment, zone, phrases))
 
 
 def feeds_down(since: datetime, now: datetime, zone: str, language: str) -> str:
-    return f"Warnings may be missing since {since.astimezone(ZoneInfo(zone)):%I:%M %p}."
+    phrases = phrases_for(language)
+    return phrases.say["feeds_down"].format(day_and_time(since, now, zone, phrases))
 
 
 def interrupt_announcement(language: str) -> str:
-    return "We interrupt this broadcast for an urgent message."
+    return phrases_for(language).say["interrupt"]

@@ -1,10 +1,17 @@
 """The dictionary entries in force for one language, voice and set of groups."""
 
+import unicodedata
+from collections.abc import Iterator
+
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.voice import Pronunciation
+from wbs.wording.dictionary_csv import shipped_entries
+from wbs.wording.phrase_index import Phrase, PhraseIndex, folded, tokens
 
 
 class Lexicon:
+    """The user's entries lie over the shipped ones, a group's over the network's, a voice's over the rest."""
+
     def __init__(
         self,
         entries: tuple[DictionaryEntry, ...] = (),
@@ -14,15 +21,38 @@ class Lexicon:
         groups: frozenset[str] = frozenset(),
     ) -> None:
         self.language = language
-        self._entries = [
-            entry
-            for entry in entries
-            if entry.language == language and entry.voice in ("", voice) and entry.group in ("", *groups)
-        ]
+        own = sorted(entries, key=lambda entry: (bool(entry.group), bool(entry.voice), entry.group))
+        self._entries: dict[tuple[str, Phrase], list[DictionaryEntry]] = {}  # the strongest first
+        for entry in reversed((*shipped_entries(), *own)):
+            if entry.language == language and entry.voice in ("", voice) and entry.group in ("", *groups):
+                phrase = folded(unicodedata.normalize("NFC", entry.written))
+                self._entries.setdefault((entry.kind, phrase), []).append(entry)
+        self._index = PhraseIndex(phrase for _, phrase in self._entries)
+
+    def substitute(self, text: str) -> str:
+        """What one entry puts in is not looked up again, so entries cannot loop."""
+        pieces, done = [], 0
+        for start, end, entry in self._matches("substitution", text):
+            pieces += [text[done:start], entry.spoken]
+            done = end
+        return "".join([*pieces, text[done:]])
 
     def pronunciations(self, words: str) -> tuple[Pronunciation, ...]:
-        return tuple(
-            Pronunciation(entry.written, entry.spoken)
-            for entry in self._entries
-            if entry.kind == "pronunciation" and entry.written in words
-        )
+        """Those that one spoken sentence needs, each with its word spelled as it is there."""
+        matches = self._matches("pronunciation", words)
+        return tuple(dict.fromkeys(Pronunciation(words[start:end], it.spoken) for start, end, it in matches))
+
+    def _matches(self, kind: str, text: str) -> Iterator[tuple[int, int, DictionaryEntry]]:
+        done = 0
+        for start, end, phrase in self._index.find(text):
+            for entry in self._entries.get((kind, phrase), ()):
+                if start >= done and _case_fits(entry, text[start:end]):
+                    yield start, end, entry
+                    done = end
+
+
+def _case_fits(entry: DictionaryEntry, found: str) -> bool:
+    """A substitution written in capitals is an abbreviation: "EST" must leave "est" alone."""
+    if entry.kind == "substitution" and entry.written.isupper():
+        return tokens(found) == tokens(found.upper())
+    return True

@@ -1,13 +1,75 @@
 """Words that must not go on the air."""
 
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib.resources import files
+
+from msgspec.structs import replace
+
 from wbs.model.config import WordFilter
-from wbs.model.message import Message
+from wbs.model.message import Content, Message
+from wbs.wording.phrase_index import Phrase, PhraseIndex, folded
+from wbs.wording.unspoken import speakable
+
+_SPOKEN_FIELDS = ("script", "issuer", "event", "headline", "description", "instruction")
 
 
 def find_words(message: Message, settings: WordFilter) -> tuple[str, ...]:
-    words = {word for content in message.contents for word in content.script.lower().split()}
-    return tuple(word for word in settings.words if word.lower() in words)
+    """Each listed word that would be heard, once, in lower case."""
+    found = []
+    for content in message.contents:
+        for text in (*(getattr(content, name) for name in _SPOKEN_FIELDS), *content.places):
+            heard = speakable(text) if text else ""
+            spans = _spans(heard, content.language, settings)
+            found += [" ".join(heard[start:end].lower().split()) for start, end in spans]
+    return tuple(dict.fromkeys(found))
 
 
 def without_words(message: Message, settings: WordFilter) -> Message:
-    return message
+    return replace(message, contents=tuple(_cleaned(content, settings) for content in message.contents))
+
+
+def _cleaned(content: Content, settings: WordFilter) -> Content:
+    def clean(text: str) -> str:
+        # Closing a gap can make a new listed phrase of its two sides; a pause in the gap cannot.
+        for gap in ("", ", "):
+            heard = speakable(text)
+            pieces, done = [], 0
+            for start, end in _spans(heard, content.language, settings):
+                pieces.append(heard[done:start].rstrip(" "))
+                done = end
+            if not pieces:
+                break
+            text = gap.join([*pieces, heard[done:]]).strip()
+        return text
+
+    fields = {name: clean(getattr(content, name)) for name in _SPOKEN_FIELDS}
+    return replace(content, places=tuple(filter(None, map(clean, content.places))), **fields)
+
+
+def _spans(text: str, language: str, settings: WordFilter) -> list[tuple[int, int]]:
+    index, allowed = _index(language, settings.words, settings.allow)
+    spans, done = [], 0
+    for start, end, phrase in index.find(text):
+        if end > done and phrase not in allowed:
+            spans.append((max(start, done), end))
+        done = max(done, end)
+    return spans
+
+
+@lru_cache(maxsize=32)
+def _index(language: str, words: Phrase, allow: Phrase) -> tuple[PhraseIndex, frozenset[Phrase]]:
+    def phrases(*texts: str) -> frozenset[Phrase]:
+        return frozenset(folded(unicodedata.normalize("NFKC", text)) for text in texts)
+
+    shipped = _shipped()
+    # English swearing is understood in every language; French words may be harmless in others.
+    listed = phrases(*shipped["en"], *shipped.get(language, ()), *words)
+    allowed = phrases(*allow) | (phrases(*shipped["allow"]) - phrases(*words))
+    return PhraseIndex(listed | allowed), allowed
+
+
+@cache
+def _shipped() -> dict[str, list[str]]:
+    return tomllib.loads(files("wbs.wording").joinpath("data/filter.toml").read_text("utf-8"))

@@ -1,0 +1,144 @@
+"""Dictionary entries as CSV, the way spreadsheets open and save it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.resources import files
+from typing import Literal
+
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.errors import RefusedError, did_you_mean
+from wbs.model.limits import DICTIONARY_CELL_CHARACTERS, DICTIONARY_ENTRIES
+
+COLUMNS = ("kind", "language", "written", "spoken", "voice", "group")
+_REQUIRED = COLUMNS[:4]
+_KINDS: dict[str, Literal["substitution", "pronunciation"]] = {
+    "substitution": "substitution",
+    "pronunciation": "pronunciation",
+}
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe goes before it.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def check_entry(entry: DictionaryEntry) -> None:
+    """Refuses an entry that could never match, or that a voice could not say."""
+    if entry.kind not in _KINDS:
+        raise _unknown_kind(entry.kind)
+    if not re.fullmatch("[a-z]{2,3}", entry.language):
+        raise RefusedError(f'language: "{entry.language[:40]}" is not a language code such as "en" or "fr"')
+    for column in COLUMNS[2:]:
+        cell = getattr(entry, column)
+        if column in _REQUIRED and not cell.strip():
+            raise RefusedError(f"{column}: it is empty; an entry needs both its written and its spoken form")
+        if len(cell) > DICTIONARY_CELL_CHARACTERS:
+            raise RefusedError(f"{column}: it is over {DICTIONARY_CELL_CHARACTERS} characters; shorten it")
+        if any(unicodedata.category(letter) in ("Cc", "Cs") or letter == "\ufffd" for letter in cell):
+            raise RefusedError(f"{column}: it holds a line break or an unreadable character; type it again")
+    if re.search(r"[\[\]<>]", entry.spoken):
+        raise RefusedError(
+            f'spoken: "{entry.spoken}" holds brackets; write plain words, or IPA between slashes'
+        )
+    is_ipa = bool(re.fullmatch(r"/[^/]*[^/\s][^/]*/", entry.spoken))
+    if entry.kind == "substitution" and is_ipa:
+        raise RefusedError(f'spoken: "{entry.spoken}" is IPA; make the entry a pronunciation')
+    if entry.kind == "pronunciation" and "/" in entry.spoken and not is_ipa:
+        raise RefusedError(f'spoken: "{entry.spoken}" has a stray slash; IPA goes between two, like /kˈæt/')
+    if entry.kind == "pronunciation" and re.search(r"\d", entry.written):
+        raise RefusedError(
+            f'written: "{entry.written}" has digits, which are words by the time it is pronounced; '
+            "make the entry a substitution"
+        )
+
+
+def read_entries(text: str) -> tuple[DictionaryEntry, ...]:
+    """Every entry of a file. One faulty row refuses them all."""
+    lines = io.StringIO(text.removeprefix("\ufeff"), newline="").readlines()
+    header_line, delimiter, header = _header(lines)
+    entries: dict[tuple[str, ...], tuple[int, DictionaryEntry]] = {}
+    for line, cells in _rows(lines, header_line, delimiter):
+        if [cell.lower() for cell in cells] == header:  # two files joined
+            continue
+        try:
+            entry = _entry(header, cells)
+        except RefusedError as error:
+            raise RefusedError(f"line {line}: {error}") from None
+        first_line, first = entries.setdefault(entry.slot, (line, entry))
+        if first != entry:
+            raise RefusedError(
+                f'line {line}: "{entry.written}" is spoken another way on line {first_line}; remove one'
+            )
+        if len(entries) > DICTIONARY_ENTRIES:
+            raise RefusedError(f"line {line}: a file holds at most {DICTIONARY_ENTRIES} entries; split it")
+    return tuple(entry for _, entry in entries.values())
+
+
+def write_entries(entries: Iterable[DictionaryEntry]) -> str:
+    rows = [[getattr(entry, column) for column in COLUMNS] for entry in entries]
+    return "".join(",".join(map(_cell, row)) + "\n" for row in [list(COLUMNS), *rows])
+
+
+@cache
+def shipped_entries() -> tuple[DictionaryEntry, ...]:
+    return read_entries(files("wbs.wording").joinpath("data/dictionary.csv").read_text("utf-8"))
+
+
+def _cell(text: str) -> str:
+    text = f"'{text}" if _FORMULA.match(text) else text
+    # Semicolons are quoted too, which the csv module cannot do: a French spreadsheet splits on them.
+    return '"{}"'.format(text.replace('"', '""')) if re.search(r'[",;\t\r\n]', text) else text
+
+
+def _header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """The header's line, delimiter and names. A title may stand above it."""
+    for number, line in enumerate(lines, 1):
+        for delimiter in ",;\t|":
+            names = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
+            if len(set(names) & set(COLUMNS)) < 2:
+                continue
+            for name in filter(None, names):
+                # Any other column is the user's own notes, but a misspelt "group" would widen every entry.
+                if name not in COLUMNS and (hint := did_you_mean(name, set(COLUMNS) - set(names))):
+                    raise RefusedError(f'line {number}: "{name}" is not a column{hint}')
+                if name in COLUMNS and names.count(name) > 1:
+                    raise RefusedError(f'line {number}: two columns are named "{name}"; remove one')
+            if missing := [name for name in _REQUIRED if name not in names]:
+                raise RefusedError(f'line {number}: the header has no "{missing[0]}" column; add it')
+            return number, delimiter, names
+    raise RefusedError(f"line 1: there is no header; start the file with {','.join(COLUMNS)}")
+
+
+def _rows(lines: list[str], header_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines[header_line:], delimiter=delimiter, skipinitialspace=True)
+    line = header_line + 1
+    try:
+        for row in reader:
+            cells = [unicodedata.normalize("NFC", cell.strip()) for cell in row]
+            if any(cells) and not cells[0].startswith("#"):
+                yield line, cells
+            line = header_line + reader.line_num + 1
+    except csv.Error:
+        raise RefusedError(f"line {line}: a cell never ends; close its quotation marks") from None
+
+
+def _entry(header: list[str], cells: list[str]) -> DictionaryEntry:
+    if any(cells[len(header) :]):
+        raise RefusedError("it has more cells than the header; put a cell that holds a comma in quotes")
+    row = dict.fromkeys(COLUMNS, "")
+    for name, cell in zip(header, cells, strict=False):
+        row[name] = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    if row["kind"].lower() not in _KINDS:
+        raise _unknown_kind(row["kind"])
+    language = re.sub(r"[-_][a-z]{2}$", "", row["language"].lower())
+    entry = DictionaryEntry(
+        _KINDS[row["kind"].lower()], language, row["written"], row["spoken"], row["voice"], row["group"]
+    )
+    check_entry(entry)
+    return entry
+
+
+def _unknown_kind(kind: str) -> RefusedError:
+    hint = did_you_mean(kind[:40], _KINDS)
+    return RefusedError(f'kind: "{kind[:40]}" is neither "substitution" nor "pronunciation"{hint}')

@@ -1,0 +1,125 @@
+"""Things that are named rather than counted: addresses, telephones, call signs, roads and regions."""
+
+import re
+from functools import cache
+
+from wbs.wording import numbers
+from wbs.wording.phrases import Phrases, any_of
+
+_ADDRESS = re.compile(
+    r"""(?<![\w.@/-])
+    (?: (?:https?://|www\.)(?P<site>[\w.-]{1,100}\w)
+      | (?P<bare>(?:[\w.+-]{1,64}@)?(?:[\w-]{1,63}\.){1,6}(?:gov|com|org|net|edu|info|ca|us|mil|au|uk|fr)\b)
+    )(?P<path>[/?:]\S{0,2000}[\w/=]|/)?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_PLAIN_PATH = re.compile(r"(?:/[A-Za-z][A-Za-z-]{0,23}\d{0,3}){1,3}")
+_HANDLE = re.compile(r"(?<!\w)([#@])([^\W\d]\w{0,40})")
+_ADDRESS_PART = re.compile(
+    r"[A-Z]{2,}(?=[a-z]{4})(?<![A-Z]{3})|[A-Z]+(?![^\W\dA-Z])|[A-Z]?[^\W\d_A-Z]+|\d+|\S"
+)
+_TELEPHONE = re.compile(
+    r"(?<![\w.-])(?:\+?(1)[ .-]?)?(?:\((\d{3})\) ?|(\d{3})[ .-])(\d{3})[ .-](\d{4})(?![\d-])"
+    # Seven digits that end in a round number are a range: "500-1000 feet".
+    r"|(?<![\w.-])([2-9]\d\d)-(?!\d\d[05]0)(\d{4})(?![\d-])"
+)
+_CALL_SIGN = re.compile(r"\b(?:[KWXCV][A-Z]{2}-?\d{2,4}|(?:[KWN][A-Z]?|V[AEOY]|A[A-L])\d[A-Z]{2,3})\b")
+_POSTAL_CODE = re.compile(r"\b[A-Z]\d[A-Z] ?\d[A-Z]\d\b")
+_SAINT = re.compile(r"\b(S[Tt][Ee]?)\b\.?(?=([ -]?)([^\W\d]{0,30}))")
+
+
+def say_addresses(text: str, phrases: Phrases) -> str:
+    """Web and mail addresses, hashtags and handles."""
+
+    def address(match: re.Match[str]) -> str:
+        host = re.sub(r"(?i)^www\.", "", match["site"] or match["bare"])
+        path = (match["path"] or "").rstrip("/")
+        # Nobody can take down a long path by ear; the site's name still helps.
+        return _address(host + (path if _PLAIN_PATH.fullmatch(path) else ""), phrases)
+
+    text = _ADDRESS.sub(address, text)
+    return _HANDLE.sub(lambda match: _address(match[0], phrases), text)
+
+
+def say_numbered_names(text: str, phrases: Phrases) -> str:
+    """Telephone numbers, call signs and roads, whose numbers are not amounts."""
+
+    def telephone(match: re.Match[str]) -> str:
+        groups = filter(None, match.groups())
+        return ", ".join(
+            numbers.cardinal(800, phrases) if it == "800" else numbers.digits(it, phrases) for it in groups
+        )
+
+    short_number, road = _patterns(phrases)
+    text = _TELEPHONE.sub(telephone, text)
+    text = short_number.sub(lambda match: (match["verb"] or "") + numbers.digits(match[0], phrases), text)
+    text = road.sub(lambda match: f"{match[1]} {numbers.in_pairs(match[2], phrases)} ", text)
+    for pattern in (_CALL_SIGN, _POSTAL_CODE):
+        text = pattern.sub(lambda match: numbers.spelled_out(match[0], phrases), text)
+    return text
+
+
+def say_places(text: str, phrases: Phrases) -> str:
+    """Saints and streets, compass points, states and provinces."""
+    text = _SAINT.sub(lambda match: _saint(match, phrases), text)
+    return re.sub(r"(?<![\w'.-])[A-Z]{1,3}(?![\w'])", lambda match: _capitals(match, phrases), text)
+
+
+@cache
+def _patterns(phrases: Phrases) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    short_number = (
+        rf"(?P<verb>\b(?:{phrases.cues['dial']}) )[2-9]11\b|(?<![\w-])[2-9]-1-1(?![\w-])"
+        rf"|(?<![\w.,-])911(?![\w-]|[.,]\d| ?[ap]\.?m\b| (?:{phrases.cues['measure']})\b)"
+    )
+    road = (
+        rf"\b({phrases.cues['road']})[ -]([1-9]\d{{0,3}})(?![\d/]|[.,-]\d| (?:{phrases.cues['measure']})\b)"
+    )
+    return re.compile(short_number, re.IGNORECASE), re.compile(road, re.IGNORECASE)
+
+
+def _address(written: str, phrases: Phrases) -> str:
+    words = []
+    for part in _ADDRESS_PART.findall(written):
+        if part.isdecimal():
+            words.append(numbers.digits(part, phrases))
+        elif not part.isalpha():
+            words.append(phrases.address_symbols.get(part, ""))
+        elif len(part) <= 3 and part.lower() not in phrases.short_words - {"on", "us"}:
+            words.append("-".join(part.upper()))
+        else:
+            words.append(part.lower())
+    return " ".join(words)
+
+
+def _saint(match: re.Match[str], phrases: Phrases) -> str:
+    before = match.string[max(0, match.start() - 30) : match.start()]
+    is_named = match[2] == "-" or match[3].lower() in phrases.saints
+    is_street = not match[3][:1].isupper() or re.search(r"\b[A-Z\d]\w* $", before)
+    if len(match[1]) == 3:
+        return phrases.say["sainte"]
+    return phrases.say["street" if is_street and not is_named else "saint"]
+
+
+def _capitals(match: re.Match[str], phrases: Phrases) -> str:
+    """NE may be Nebraska or northeast, and OR Oregon or "or": the words on either side decide."""
+    code, text = match[0], match.string
+    before, after = text[max(0, match.start() - 30) : match.start()], text[match.end() : match.end() + 30]
+    if code in phrases.compass and phrases.has_cue("bearing", f"{before}\0{after}"):
+        return phrases.compass[code]
+    if code in phrases.regions:
+        follows_name = re.search(r"\b[A-ZÀ-Ý][\w'.)]*,? ?$", before)
+        closes = re.match(r"$|[,.;:)/-]| (?i:has|a émis)\b| \d{5}\b", after)
+        in_prose = not (before + after).isupper() and not re.match(r" [A-Z]{2}", after)
+        if code not in phrases.wordlike_regions:
+            is_region = not re.search(r"\d ?$", before)
+        elif code.lower() in phrases.short_words:
+            is_set_off = before.endswith((", ", ","))
+            is_region = bool(
+                follows_name and (is_set_off or in_prose) and (closes or (is_set_off and in_prose))
+            )
+        else:
+            is_region = bool(follows_name and (closes or in_prose))
+        if is_region:
+            return phrases.regions[code]
+    is_unmistakable = len(code) > 1 and code.lower() not in phrases.short_words
+    return phrases.compass.get(code, code) if is_unmistakable else code

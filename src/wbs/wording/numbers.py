@@ -1,0 +1,69 @@
+"""Numbers as words. Voices read "412" before "PM", "1-2" and "162.400" wrongly, so none is left to them."""
+
+import re
+from functools import lru_cache
+
+from wbs.wording.phrases import Phrases
+
+_LONGEST_AMOUNT = 9  # digits: anything longer is an identifier
+
+
+@lru_cache(maxsize=4096)
+def _spelled(number: int, language: str, form: str) -> str:
+    # It loads fifty languages, which a command that words nothing should not wait for.
+    from num2words import num2words  # type: ignore[import-untyped]
+
+    words: str = num2words(number, lang=language, to=form)
+    # With its "and", "one hundred and five" could be two numbers.
+    return words.replace(",", "").replace(" and ", " ")
+
+
+def cardinal(number: int, phrases: Phrases, *, feminine: bool = False) -> str:
+    words = _spelled(number, phrases.language, "cardinal")
+    return re.sub(r"\bun$", "une", words) if feminine else words
+
+
+def ordinal(number: int, phrases: Phrases) -> str:
+    return _spelled(number, phrases.language, "ordinal")
+
+
+def year(number: int, phrases: Phrases) -> str:
+    return _spelled(number, phrases.language, "year").replace("oh-", "oh ")
+
+
+def digits(text: str, phrases: Phrases) -> str:
+    return " ".join(cardinal(int(digit), phrases) for digit in text if digit.isdecimal())
+
+
+def in_pairs(text: str, phrases: Phrases) -> str:
+    """As English says a road's number: 401 is "four oh one", and 260 "two sixty"."""
+    if phrases.language != "en" or len(text) < 3 or text.endswith("00"):
+        return cardinal(int(text), phrases)
+    return f"{cardinal(int(text[:-2]), phrases)} {minutes(int(text[-2:]), phrases)}"
+
+
+def minutes(number: int, phrases: Phrases) -> str:
+    words = cardinal(number, phrases, feminine=True)
+    return phrases.say["under_ten"].format(words) if number < 10 else words
+
+
+def amount(whole: str, decimals: str, phrases: Phrases, *, feminine: bool = False) -> str:
+    if len(whole) > _LONGEST_AMOUNT or (len(whole) > 2 and whole[0] == "0"):
+        words = digits(whole, phrases)
+    else:
+        words = cardinal(int(whole or "0"), phrases, feminine=feminine)
+    if not decimals.strip("0"):
+        return words
+    # French reads up to three decimals as one number.
+    as_number = phrases.language == "fr" and len(decimals) <= 3 and decimals[0] != "0"
+    fraction = cardinal(int(decimals), phrases) if as_number else digits(decimals, phrases)
+    return f"{words} {phrases.say['point']} {fraction}"
+
+
+def spelled_out(code: str, phrases: Phrases) -> str:
+    """A call sign, letter by letter and digit by digit."""
+    runs = re.findall(r"[^\W\d_]+|\d+", code.upper())
+    # Between spaces, an A would be read as the article.
+    return " ".join(
+        digits(run, phrases) if run.isdecimal() else ("-" if "A" in run else " ").join(run) for run in runs
+    )

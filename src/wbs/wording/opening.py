@@ -1,0 +1,76 @@
+"""The sentences that open a composed script: who issued what, for where, and until when."""
+
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from wbs.model.message import Content
+from wbs.wording.phrases import Phrases
+
+_VOWELS = tuple("aeiouéèêàâîô")
+# Within this, a weekday names only one day.
+_WEEKDAY_REACH = timedelta(days=6)
+
+
+def issued_sentence(content: Content, phrases: Phrases) -> str:
+    event, gender = _named(content.event, phrases)
+    article = phrases.say[f"a_{gender}_vowel" if event.lower().startswith(_VOWELS) else f"a_{gender}"]
+    frame = phrases.say["issued" if content.issuer else "issued_by_nobody"]
+    return _with_places(frame.format(issuer=content.issuer, event=article + event), content, phrases)
+
+
+def ended_sentence(content: Content, phrases: Phrases) -> str:
+    """It says "ended" before the places, so a listener is never left thinking that it is a new warning."""
+    event, gender = _named(content.event, phrases)
+    article = phrases.say["the_vowel" if event.lower().startswith(_VOWELS) else f"the_{gender}"]
+    return _with_places(phrases.say["ended"].format(event=article + event), content, phrases)
+
+
+def brief_sentence(content: Content, phrases: Phrases) -> str:
+    return _with_places(content.event or phrases.say["unnamed"], content, phrases)
+
+
+def until_sentence(until: datetime, issued: datetime, zone: str, phrases: Phrases) -> str:
+    return phrases.say["until"].format(day_and_time(until, issued, zone, phrases))
+
+
+def day_and_time(moment: datetime, seen_from: datetime, zone: str, phrases: Phrases) -> str:
+    """Never "today" or "tomorrow": the words are made once, and may be heard on either."""
+    local = moment.astimezone(ZoneInfo(zone))
+    is_midnight = (local.hour, local.minute) == (0, 0)
+    day = local - timedelta(days=is_midnight)  # midnight belongs to the evening before
+    day_name = phrases.weekdays[day.weekday()]
+    if abs(moment - seen_from) >= _WEEKDAY_REACH:
+        day_name += " " + phrases.say["date"].format(month=phrases.months[day.month - 1], day=day.day)
+    frame = phrases.say["day_at_midnight" if is_midnight else "day_and_time"]
+    return frame.format(day=day_name, time=clock_time(moment, zone, phrases))
+
+
+def clock_time(moment: datetime, zone: str, phrases: Phrases) -> str:
+    """With the name of the time zone, where the language has one."""
+    local = moment.astimezone(ZoneInfo(zone))
+    named = {(0, 0): "midnight", (12, 0): "noon"}.get((local.hour, local.minute), "clock")
+    time = phrases.say[named].format(
+        hour=local.hour,
+        hour12=local.hour % 12 or 12,
+        minute=local.minute,
+        half="PM" if local.hour >= 12 else "AM",
+    )
+    # The offset tells Chicago's CST from Havana's and Shanghai's.
+    return f"{time} {phrases.zones.get(f'{local:%Z%z}', '')}".strip()
+
+
+def _named(event: str, phrases: Phrases) -> tuple[str, str]:
+    """The event as a noun that can be issued, and its gender: "tornado" alone becomes "tornado alert"."""
+    words = event.lower().replace(",", " ").split()
+    for word in words[:1] if phrases.language == "fr" else words:
+        if word in phrases.kinds:
+            return event, phrases.kinds[word]
+    unnamed = phrases.say["unnamed"]
+    return phrases.say["bare_event"].format(event) if words else unnamed, phrases.kinds[unnamed]
+
+
+def _with_places(opening: str, content: Content, phrases: Phrases) -> str:
+    *others, last = content.places or ("",)
+    places = f"{', '.join(others)} {phrases.say['and']} {last}" if others else last
+    sentence = phrases.say["for"].format(opening, places) if places else opening
+    return f"{sentence[0].upper()}{sentence[1:]}."

@@ -1,0 +1,55 @@
+"""The words and patterns of each language, from `data/<language>.toml`. `en.toml` explains each field."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+
+import msgspec
+
+LANGUAGES = ("en", "fr")
+
+
+# Compared by identity, so that what is compiled from one can be cached.
+class Phrases(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True):
+    language: str
+    months: tuple[str, ...]
+    weekdays: tuple[str, ...]
+    joining: frozenset[str]
+    abbreviations: frozenset[str]
+    initialisms: frozenset[str]
+    short_words: frozenset[str]
+    feminine: frozenset[str]
+    saints: frozenset[str]
+    wordlike_regions: frozenset[str]
+    rewrites: tuple[tuple[str, str], ...]
+    say: dict[str, str]
+    cues: dict[str, str]
+    kinds: dict[str, str]
+    zones: dict[str, str]
+    symbols: dict[str, str]
+    address_symbols: dict[str, str]
+    fractions: dict[str, tuple[str, str]]
+    units: dict[str, tuple[str, str]]
+    units_after_number: dict[str, tuple[str, str]]
+    compass: dict[str, str]
+    regions: dict[str, str]
+
+    def has_cue(self, cue: str, text: str) -> bool:
+        return bool(re.search(self.cues[cue], text, re.IGNORECASE))
+
+
+@cache
+def phrases_for(language: str) -> Phrases:
+    """English stands in for a language that has none."""
+    if language not in LANGUAGES:
+        return phrases_for("en")
+    table = tomllib.loads(files("wbs.wording").joinpath(f"data/{language}.toml").read_text("utf-8"))
+    lists = {name: words.split() for name, words in table.pop("lists").items()}
+    return msgspec.convert({"language": language, **lists, **table}, Phrases)
+
+
+def any_of(words: Iterable[str]) -> str:
+    """A pattern for any one of the words, the longest first."""
+    return "(?:" + "|".join(map(re.escape, sorted(words, key=lambda word: (-len(word), word)))) + ")"

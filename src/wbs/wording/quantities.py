@@ -1,0 +1,89 @@
+"""Amounts as words: units, ranges, fractions, signs and ordinals."""
+
+import re
+from functools import cache
+
+from wbs.wording import numbers
+from wbs.wording.phrases import Phrases, any_of
+
+_FRACTION = re.compile(r"(?<![\w/.])(?:(\d{1,3})[ -]{1,2})?(\d{1,2})/(\d{1,2})(?![\d/])")
+_ORDINAL = re.compile(r"(?<![\w.])(\d{1,4})(st|nd|rd|th|ST|ND|RD|TH|er|re|ère|e|ème|ième)\b")
+_DECADE = re.compile(r"\b(\d{1,2}0)'?[sS]\b")
+_NUMBER = re.compile(r"(?:(\d+)|(?<![\w.])(?=\.\d))(?:\.(\d+))?")
+_LAST_NUMBER = re.compile(r"(?<![\d.])(\d*\.?\d+)[ -]?$")
+
+
+def say_quantities(text: str, phrases: Phrases) -> str:
+    """Leaves no digit behind, so it comes after times, dates, roads and telephone numbers."""
+    text = _plain_numbers(text, phrases)
+    text = _FRACTION.sub(lambda match: _fraction(match, phrases), text)
+    text = re.sub(r"(?<=[\d%°]) ?[-–] ?(?=-?\.?\d)(?<! -)", f" {phrases.say['to']} ", text)
+    text = re.sub(r"(?<![\w)-])[-–](?=\.?\d)", f"{phrases.say['minus']} ", text)
+    text = re.sub(r"\$ ?(\d[\d.]{0,12}(?<!\.)(?: (?:million|billion))?)", r"\1 $", text)
+    text = _units(phrases).sub(lambda match: _unit(match, phrases), text)
+    text = _ORDINAL.sub(lambda match: _ordinal(match, phrases), text)
+    if phrases.language == "en":
+        text = _DECADE.sub(lambda it: re.sub("y$", "ie", numbers.cardinal(int(it[1]), phrases)) + "s", text)
+    text = re.sub(r"(?<=[^\W\d])-(?=\d)", " ", text)
+    return _NUMBER.sub(lambda match: _number(match, phrases), text)
+
+
+def _plain_numbers(text: str, phrases: Phrases) -> str:
+    """With no separator between thousands, and a point before the decimals."""
+    gap = " " if phrases.language == "fr" else ","
+    grouped = rf"(?<![\d.,])[1-9]\d{{0,2}}(?:{gap}\d{{3}}){{1,3}}(?!\d)"
+    text = re.sub(grouped, lambda match: match[0].replace(gap, ""), text)
+    if phrases.language == "fr":
+        return re.sub(r"(?<![\d,])(\d{1,12}),(\d{1,12})(?!,?\d)", r"\1.\2", text)
+    return text
+
+
+def _fraction(match: re.Match[str], phrases: Phrases) -> str:
+    whole, above, below = match.groups()
+    if below not in phrases.fractions or not 0 < int(above) < int(below):
+        return match[0]
+    part = f"{numbers.cardinal(int(above), phrases)} {phrases.fractions[below][above != '1']}"
+    if whole:
+        part = phrases.say["and_half"] if below == "2" else f"{phrases.say['and']} {part}"
+    # The unit that follows finds no digit before it, so a mark stands in for one.
+    return f"{whole} {part}\x02" if whole else f"{part}\x01"
+
+
+@cache
+def _units(phrases: Phrases) -> re.Pattern[str]:
+    # After a number, the case of a lone letter matters: "5 m" is a length, but "5 M" may be anything.
+    letters = [unit for unit in phrases.units_after_number if len(unit) == 1]
+    longer = [unit for unit in phrases.units_after_number if len(unit) > 1]
+    return re.compile(
+        rf"(?:(?<![^\W\d])(?i:{any_of(phrases.units)})"
+        rf"|(?<=[\d\x01\x02])[ -]?(?:(?i:{any_of(longer)})|{any_of(letters)}(?!['-]))"
+        r")(?![^\W\d])(?:\.(?= [a-z(]|[,)]))?|(?<=\d)[%°]"
+    )
+
+
+def _unit(match: re.Match[str], phrases: Phrases) -> str:
+    written = match[0].strip(" -.")
+    table = phrases.units | phrases.units_after_number
+    one, many = table.get(written) or table[written.casefold()]
+    before = match.string[max(0, match.start() - 20) : match.start()]
+    count = _LAST_NUMBER.search(before)
+    if count:
+        single = float(count[1]) < 2 if phrases.language == "fr" else float(count[1]) == 1
+    else:
+        single = before.rstrip().endswith(("\x01", "/")) or bool(
+            re.search(r"(?i)\b(?:per|par|one) $", before)
+        )
+    return f" {one if single else many} "
+
+
+def _ordinal(match: re.Match[str], phrases: Phrases) -> str:
+    words = numbers.ordinal(int(match[1]), phrases)
+    return words.replace("premier", "première") if match[2] in ("re", "ère") else words
+
+
+def _number(match: re.Match[str], phrases: Phrases) -> str:
+    following = match.string[match.end() : match.end() + 20].split()[:1]
+    feminine = bool(following) and following[0].rstrip("s.,").lower() in phrases.feminine
+    words = numbers.amount(match[1] or "", match[2] or "", phrases, feminine=feminine)
+    hyphenated = match.string.startswith("-", match.end())
+    return f" {words}" if hyphenated else f" {words} "

@@ -1,0 +1,74 @@
+"""One written sentence as the words that a voice is given.
+
+The result depends on the sentence alone, never on what stands around it, because audio is cached by sentence.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from wbs.wording.clock import say_dates, say_times
+from wbs.wording.names import say_addresses, say_numbered_names, say_places
+from wbs.wording.phrases import LANGUAGES, Phrases, any_of, phrases_for
+from wbs.wording.quantities import say_quantities
+
+_CAPITALS = re.compile(r"(?<!\w)[A-ZÀ-ÖØ-ÞŒ]+(?:'[A-ZÀ-ÖØ-ÞŒ]+)?(?!\w)")
+
+
+@lru_cache(maxsize=2048)
+def spoken_words(sentence: str, language: str) -> str:
+    """Empty if nothing in the sentence can be said."""
+    if language not in LANGUAGES:
+        # The voice's own reading of numbers is better than English words would be.
+        return _punctuated(re.sub(r"[^\W\d]{4,}", _unshouted, sentence), also="%°")
+    phrases = phrases_for(language)
+    in_prose = len(re.findall(r"\b[a-zà-ÿ]{2}", sentence)) > len(re.findall(r"\b[A-Z]{2}", sentence))
+    text = say_addresses(sentence, phrases)
+    for pattern, replacement in phrases.rewrites:
+        text = re.sub(pattern, replacement, text)
+    for step in (say_places, say_dates, say_numbered_names, say_times, say_quantities):
+        text = step(text, phrases)
+    text = re.sub(any_of(phrases.symbols), lambda symbol: f" {phrases.symbols[symbol[0]]} ", text)
+    return _punctuated(_CAPITALS.sub(lambda word: _in_lower_case(word, phrases, in_prose), text))
+
+
+def _unshouted(word: re.Match[str]) -> str:
+    return word[0].lower() if word[0].isupper() else word[0]
+
+
+def _in_lower_case(match: re.Match[str], phrases: Phrases, in_prose: bool) -> str:
+    """A voice spells some words in capitals ("IT"), and tries to pronounce some initials ("DEQ")."""
+    word = match[0]
+    if len(word) == 1:
+        is_article = word in "AÀ" and not in_prose and match.string.startswith(" ", match.end())
+        return word.lower() if is_article else word
+    if word in phrases.initialisms:
+        return word
+    has_vowel = re.search("[AEIOUYÀ-Ý]", word)
+    if has_vowel and (len(word) > 3 or not in_prose or word.lower() in phrases.short_words):
+        return word.lower()
+    return "-".join(word) if word.isalpha() else word.lower()
+
+
+def _punctuated(text: str, also: str = "") -> str:
+    """Only letters, digits and the marks that a voice takes as pauses are let through."""
+    text = re.sub(r"[()\[\]{}|/–—]|(?<!\w)-+(?!\d)|--+|-(?!\w)", ", ", text)
+    text = re.sub(
+        rf"[^\w ,.;:!?'{also}-]|_", lambda it: it[0] if unicodedata.category(it[0])[0] == "M" else " ", text
+    )
+    text = " ".join(re.sub(r"(?<!\w)'|'(?!\w)", " ", text).split())
+    text = re.sub(r" ?([,.;:!?])[ ,.;:!?]*+", _one_pause, text).lstrip(" ,.;:!?").rstrip(" ,;:")
+    if not any(map(str.isalnum, text)):
+        return ""
+    return text[0].upper() + text[1:] + ("" if text[-1] in ".!?" else ".")
+
+
+def _one_pause(marks: re.Match[str]) -> str:
+    inside_number = marks.string[marks.end() : marks.end() + 1].isdigit() and len(marks[0]) == 1
+    if inside_number:
+        return marks[0]
+    if marks.end() == len(marks.string):
+        return next((mark for mark in "?!" if mark in marks[0]), ".")
+    # A stop inside a sentence is an abbreviation's, and the voice would end the sentence there.
+    pause = next((mark for mark in ":;," if mark in marks[0]), "" if marks[1] == "." else ",")
+    return f"{pause} "
