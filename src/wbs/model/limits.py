@@ -24,10 +24,14 @@ FUTURE_ISSUE = timedelta(minutes=10)
 # A product may expire two weeks after its issue, so an ending must outlast any older revision by that.
 THREAD_MEMORY = timedelta(days=15)
 MESSAGE_MEMORY = timedelta(days=1)
+UNDATED_HOLD = timedelta(hours=24)
+UNDELIVERED_ALARM = timedelta(hours=1)  # how long it stands after the message has expired
+FEEDS_DOWN_AFTER = timedelta(minutes=10)
 
 # SAME
 HEADER_AREAS = 31
 TONED_SECONDS = 120.0
+CRASHED_TONINGS = 2  # after this many, a message airs without tones: a crash loop must not wake a town
 
 # Feeds
 FEED_RATE = 20.0  # documents a second from one feed, unless it says otherwise

@@ -1,0 +1,125 @@
+"""Whether a message is taken in, and whether it must wait."""
+
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from wbs.events import Event
+from wbs.events.base import Origin
+from wbs.events.messages import Hold, InputRejected, MessageAccepted, MessageHeld, MessageIgnored
+from wbs.model.config import Config
+from wbs.model.errors import did_you_mean
+from wbs.model.limits import FUTURE_ISSUE
+from wbs.model.message import Message
+from wbs.model.message_type import STATION_ID, TIME, MessageType
+from wbs.model.times import format_time
+from wbs.projections.centre import Centre
+from wbs.rules.mapping import apply_mapping, type_of
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import roots_for
+from wbs.wording.word_filter import find_words
+
+Verdict = Literal["air", "end", "expired", "held", "ignored"]
+
+
+class Arrival(NamedTuple):
+    origin: Origin
+    name: str  # of the file, or its address
+    blob: str
+    received: datetime
+
+
+def admit(
+    centre: Centre, message: Message, arrival: Arrival, world: Surroundings, now: datetime
+) -> list[Event]:
+    """An accepted message is only filed here. `settle` decides where it airs and what it supersedes."""
+    config, origin = centre.config, arrival.origin
+    if fault := fault_in(config, message):
+        return [InputRejected(origin, arrival.name, fault, arrival.blob, message.id, at=now)]
+    if centre.find(message.key):
+        reason = "it was accepted before"
+        return [MessageIgnored(origin, message.key, message.id, message.type, reason, duplicate=True, at=now)]
+    if message.not_for_air:
+        reason = message.not_for_air
+        return [MessageIgnored(origin, message.key, message.id, message.type, reason, arrival.blob, at=now)]
+
+    message = with_expiry(config, message)
+    source_now = world.time_for(origin, now)
+    if source_now > now and message.effective <= source_now + FUTURE_ISSUE:
+        note = "this machine's clock is behind the feed's, so it is effective at once"
+        message = replace(message, effective=min(message.effective, now), notes=(*message.notes, note))
+    threads = roots_for(centre, message)
+    events: list[Event] = [MessageAccepted(origin, message, arrival.blob, arrival.received, threads, at=now)]
+    if hold := hold_for(config, message, now):
+        events.append(MessageHeld(message.key, hold, at=now))
+    return events
+
+
+def fault_in(config: Config, message: Message) -> str:
+    """What makes a well-formed message meaningless under this configuration, if anything."""
+    if not config.knows_type(message.type):
+        hint = did_you_mean(message.type, config.types) or f"; define it with a [types.{message.type}] table"
+        return f'message {message.id}: type "{message.type}" is not a message type{hint}'
+    if config.stations:
+        for names, known, noun in (
+            (message.stations, config.stations, "station"),
+            (message.groups, config.groups, "group"),
+        ):
+            for name in names:
+                if name not in known:
+                    return f'message {message.id}: there is no {noun} "{name}"{did_you_mean(name, known)}'
+    if message.type in (STATION_ID, TIME):
+        return f"message {message.id}: a station words {message.type} itself; give it another type"
+    return ""
+
+
+def with_expiry(config: Config, message: Message) -> Message:
+    """Counted from the issue time, never from arrival, so that an old product cannot come back to life."""
+    if message.expires:
+        return message
+    return replace(message, expires=message.issued + _network_type(config, message).lifetime)
+
+
+def hold_for(config: Config, message: Message, now: datetime) -> Hold | None:
+    assert message.expires
+    if message.undated:
+        return Hold("undated", "its month and year cannot be established")
+    if message.expires <= now:
+        return None
+    # A revision from a clock a little ahead waits too, so that it displaces nothing before it can air.
+    far_ahead = message.issued > now + FUTURE_ISSUE and message.effective > now
+    due = message.issued if far_ahead else min(message.issued, message.effective)
+    if due > now and (far_ahead or not message.is_ending):
+        return Hold("early", f"its issue time, {format_time(message.issued)}, is in the future", due)
+    if words := find_words(message, config.filter):
+        wait = config.filter.release_after
+        grave = _network_type(config, message).priority != "routine"
+        listed = ", ".join(f'"{word}"' for word in words)
+        return Hold("words", f"the word filter lists {listed}", now + wait if grave and wait else None)
+    return None
+
+
+def judge(config: Config, message: Message, now: datetime) -> tuple[Verdict, str]:
+    """What would become of a message by itself, and why. Its expiry must be filled in."""
+    assert message.expires
+    if message.not_for_air:
+        return "ignored", message.not_for_air
+    if config.stations and apply_mapping(config, message).dropped >= config.stations.keys():
+        return "ignored", "a mapping rule drops it"
+    if hold := hold_for(config, message, now):
+        return "held", hold.reason
+    # An ending often expires as it is issued, and ends its thread all the same.
+    if message.is_ending and now <= max(message.expires, message.issued):
+        return "end", "it ends its thread"
+    if message.expires <= now:
+        return "expired", f"it expired at {format_time(message.expires)}"
+    if message.effective > now:
+        return "air", f"it airs from {format_time(message.effective)}"
+    return "air", f"it is in force until {format_time(message.expires)}"
+
+
+def _network_type(config: Config, message: Message) -> MessageType:
+    name = type_of(config, message)
+    own = (station.types[name] for station in config.stations.values() if name in station.types)
+    return config.types.get(name) or next(own, MessageType())

@@ -1,0 +1,73 @@
+"""Raising and clearing alarms. Raising one that stands, or clearing one that does not, does nothing."""
+
+from datetime import datetime
+
+from wbs.events import Event
+from wbs.events.messages import MessageUndelivered
+from wbs.events.operation import AlarmCleared, AlarmRaised
+from wbs.model.alarm import Alarm
+from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM
+from wbs.projections.centre import Centre, Filed
+from wbs.rules.mapping import type_of
+
+
+def raise_alarm(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:
+    return [] if alarm.key in centre.alarms else [AlarmRaised(alarm, at=now)]
+
+
+def clear_alarm(centre: Centre, key: str, now: datetime) -> list[Event]:
+    return [AlarmCleared(key, at=now)] if key in centre.alarms else []
+
+
+def lapsed(centre: Centre, now: datetime) -> list[Event]:
+    """Alarms whose time is up, and those of messages that are no longer held."""
+    events: list[Event] = []
+    for key, raised in centre.alarms.items():
+        alarm = raised.alarm
+        filed = centre.active.get(alarm.message)
+        released = key == _hold_key(alarm.message) and not (filed and filed.hold)
+        if released or (alarm.until and alarm.until <= now):
+            events.append(AlarmCleared(key, at=now))
+    return events
+
+
+def for_hold(centre: Centre, filed: Filed, now: datetime) -> list[Event]:
+    message, hold = filed.message, filed.hold
+    assert hold
+    if hold.cause == "early" and message.issued <= filed.accepted + FUTURE_ISSUE:
+        return []
+    text = f"{message.type} {message.id} is held: {hold.reason}; see wbs held list"
+    alarm = Alarm(_hold_key(message.key), "admission", "warning", text, message=message.key)
+    return raise_alarm(centre, alarm, now)
+
+
+def for_missing_language(centre: Centre, filed: Filed, station: str, now: datetime) -> list[Event]:
+    message = filed.message
+    text = (
+        f"{message.type} {message.id} is in no language that can be spoken, so only its event and areas air"
+    )
+    key = f"language {station} {message.key}"
+    return raise_alarm(
+        centre, Alarm(key, "routing", "warning", text, station, message.key, filed.expires), now
+    )
+
+
+def undelivered(centre: Centre, filed: Filed, station: str, reason: str, now: datetime) -> list[Event]:
+    """Every undelivered message is logged; a watch or warning raises an alarm too."""
+    if station in filed.undelivered:
+        return []
+    config, message = centre.config, filed.message
+    events: list[Event] = [MessageUndelivered(message.key, station, reason, at=now)]
+    type_name = type_of(config, message)
+    if config.type_at(config.stations[station], type_name).priority != "routine":
+        text = f"{type_name} {message.id} was not delivered: {reason}"
+        until = max(now, filed.expires) + UNDELIVERED_ALARM
+        alarm = Alarm(
+            f"undelivered {station} {message.key}", "routing", "error", text, station, message.key, until
+        )
+        events += raise_alarm(centre, alarm, now)
+    return events
+
+
+def _hold_key(message_key: str) -> str:
+    return f"held {message_key}"

@@ -1,0 +1,53 @@
+"""Putting a configuration in force."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+import msgspec
+
+from wbs.events import Event
+from wbs.events.operation import ConfigApplied
+from wbs.model.config import Config
+from wbs.model.config_text import ConfigFile
+from wbs.model.errors import RefusedError
+from wbs.model.value import key_of
+from wbs.projections.centre import Centre
+
+
+def apply_config(
+    centre: Centre,
+    file: ConfigFile,
+    lead_ins: Mapping[str, str],
+    author: str,
+    now: datetime,
+    *,
+    edited: bool = True,
+) -> list[Event]:
+    """`edited` says that the file is younger than the configuration in force, or that someone chose it."""
+    fingerprint = key_of(msgspec.json.encode(file.config), sorted(lead_ins.items()))
+    if centre.fingerprints[-1:] == [fingerprint]:
+        return []
+    if file.revision is not None and file.revision < centre.revision:
+        raise RefusedError(
+            f"{file.path}: is based on revision {file.revision}, and the log holds revision {centre.revision}; "
+            "start again from wbs config show"
+        )
+    if fingerprint in centre.fingerprints and not edited:
+        raise RefusedError(
+            f"{file.path}: is an older configuration than the log's revision {centre.revision}; "
+            "to go back to it, run wbs config apply"
+        )
+    changes = tuple(differences(centre.config, file.config)) if centre.revision else ()
+    return [ConfigApplied(centre.revision + 1, author, file.config, fingerprint, changes, lead_ins, at=now)]
+
+
+def differences(old: Any, new: Any, key: str = "") -> Iterator[str]:
+    """The keys whose values differ between two configurations."""
+    if isinstance(old, Config):
+        old, new = msgspec.to_builtins(old), msgspec.to_builtins(new)
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in {**old, **new}:
+            yield from differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif old != new:
+        yield key

@@ -1,0 +1,56 @@
+"""The tones that an operator's message would sound, which the operator must see and confirm."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from wbs.events import Event
+from wbs.events.messages import MessageAccepted
+from wbs.model.value import Value, key_of
+from wbs.projections.centre import Filed
+from wbs.projections.state import State
+from wbs.projections.station import Entry
+from wbs.rules.header import header
+from wbs.rules.settle import would_be_placed
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.tones import owed_areas, split_headers
+
+
+class PlannedTones(Value, frozen=True):
+    station: str
+    message: str
+    type: str
+    headers: tuple[str, ...]
+    alert_tone: bool
+
+
+def planned_tones(
+    state: State, events: Iterable[Event], world: Surroundings, now: datetime
+) -> list[PlannedTones]:
+    """For events that are not yet folded. Tones that will wait for a hold or a blackout count too."""
+    config, plans = state.centre.config, []
+    for event in events:
+        if not isinstance(event, MessageAccepted):
+            continue
+        message = event.message
+        filed = Filed(message, event.origin, event.blob, now, state.centre.version, event.threads)
+        if filed.expires <= now:
+            continue
+        for name, placement in would_be_placed(state.centre, filed, world).items():
+            settings = config.stations[name]
+            kind = config.type_at(settings, placement.type)
+            if owed := owed_areas(state.stations[name], Entry(message, placement, filed.order), kind):
+                groups = split_headers(owed) if placement.tones in ("same", "both") else []
+                headers = (
+                    header(config.same, settings, placement.type, kind, message, g, now) for g in groups
+                )
+                alert_tone = placement.tones in ("alert", "both")
+                plans.append(PlannedTones(name, message.id, placement.type, tuple(headers), alert_tone))
+    return plans
+
+
+def confirmation_of(blob: str, plans: list[PlannedTones]) -> str:
+    """Good for these bytes, stations, events and areas only. A header's times may move while one reads."""
+    return key_of(
+        blob,
+        *((plan.station, plan.alert_tone, [h.partition("+")[0] for h in plan.headers]) for plan in plans),
+    )

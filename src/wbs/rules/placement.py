@@ -1,0 +1,141 @@
+"""What a message is to each station that it reaches: its type, languages, tones and threads."""
+
+from typing import NamedTuple
+
+from wbs.model.airing import Placement
+from wbs.model.config import Config
+from wbs.model.message import PRIORITY_RANK, Content, Message, Tones
+from wbs.model.message_type import MessageType
+from wbs.model.station import Station
+from wbs.projections.centre import EVERY_LANGUAGE, Centre, Filed
+from wbs.rules.routing import Route
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import Standing, thread_of
+
+
+class Passed(NamedTuple):
+    """Why a station does not carry a message."""
+
+    reason: str
+    undelivered: bool = False  # listeners should have had it
+
+
+def place_everywhere(
+    centre: Centre, filed: Filed, standing: Standing, world: Surroundings
+) -> dict[str, Placement | Passed]:
+    route = Route(centre.config, filed.message, standing, world.places)
+    carried = {
+        station
+        for strand in (filed.message.strands if filed.message.is_ending else ())
+        for other in thread_of(centre, strand)
+        for station in other.filed.reached
+    }
+    return {
+        station.id: _place(centre.config, station, filed, standing, route, world, station.id in carried)
+        for station in centre.config.stations.values()
+    }
+
+
+def _place(
+    config: Config,
+    station: Station,
+    filed: Filed,
+    standing: Standing,
+    route: Route,
+    world: Surroundings,
+    carried_thread: bool,
+) -> Placement | Passed:
+    message = filed.message
+    reached, why = route.reach(station)
+    if message.is_ending:
+        # An ending with no codes, or for a thread that came by polygon, ends it wherever it went.
+        if carried_thread and not reached and not message.areas and station.id not in route.mapped.dropped:
+            reached, why = True, "as the ending of a thread that the station carried"
+        elif reached and not carried_thread:
+            reached, why = False, "it ends a thread that the station never carried"
+    if not reached:
+        return Passed(why)
+
+    type_name = route.mapped.type or _highest_live_type(config, station, message, standing)
+    kind = config.type_at(station, type_name)
+    grave = kind.priority != "routine" and not message.is_ending
+    interrupt = not message.is_ending and (kind.interrupt if message.interrupt is None else message.interrupt)
+    if not (interrupt or message.is_ending or config.programs[station.program].lists(type_name)):
+        return Passed(f"no suite of the station's program lists {type_name}", undelivered=grave)
+
+    spoken = [content.language for content in message.contents if not _is_empty(content)]
+    if not spoken:
+        return Passed("it has nothing to say", undelivered=grave)
+    languages, brief = _languages(station, message, spoken, grave, world)
+    if not languages:
+        return Passed("it is in none of the station's languages")
+    barred = filed.barred.get(station.id, ())
+    languages = tuple(language for language in languages if language not in barred)
+    if not languages or EVERY_LANGUAGE in barred:
+        return Passed("it was replaced or taken off the air there")
+
+    tones = "none" if message.is_ending else _tones(message, kind)
+    if not (standing.live or interrupt or tones != "none"):
+        return Placement(type_name, why, languages)
+    areas, note = route.header_areas(station)
+    quiet = [
+        live.roots
+        for live in standing.live
+        if live.strand.type not in ("", type_name)
+        and not (route.mapped.type or message.is_ending)
+        and config.type_at(station, live.strand.type).tones == "none"
+    ]
+    return Placement(
+        type=type_name,
+        how=why,
+        languages=languages,
+        areas=areas,
+        interrupt=interrupt,
+        tones=tones,
+        ending=message.is_ending,
+        brief=brief,
+        threads=tuple(live.roots for live in standing.live if live.roots not in quiet) or ((message.key,),),
+        quiet_threads=tuple(quiet),
+        revived={
+            code: ended for area, ended in standing.revived for code in route.header_areas_for(area, station)
+        },
+        notes=(note,) if note and tones in ("same", "both") else (),
+    )
+
+
+def _highest_live_type(config: Config, station: Station, message: Message, standing: Standing) -> str:
+    """A segment outlives the event that gave it its type, if another of its events goes on."""
+    live = [revision.strand.type or message.type for revision in standing.live]
+    if not live or message.type in live:
+        return message.type
+
+    def gravity(name: str) -> tuple[int, int]:
+        kind = config.type_at(station, name)
+        return PRIORITY_RANK[kind.priority], -kind.urgency
+
+    return max(live, key=gravity)
+
+
+def _is_empty(content: Content) -> bool:
+    words = content.script + content.event + content.headline + content.description + content.instruction
+    return not content.audio and not any(character.isalnum() for character in words)
+
+
+def _languages(
+    station: Station, message: Message, spoken: list[str], grave: bool, world: Surroundings
+) -> tuple[tuple[str, ...], bool]:
+    """The languages to air, and whether only the event and areas can be given."""
+    shared = tuple(language for language in station.languages if language in spoken)
+    # A city page's other language comes as a file of its own.
+    if shared or message.format == "citypage":
+        return shared, False
+    for content in message.contents:
+        if content.language in spoken and (content.audio or world.can_speak(content.language)):
+            return (content.language,), False
+    return (station.languages[:1], True) if grave else ((), False)
+
+
+def _tones(message: Message, kind: MessageType) -> Tones:
+    tones = message.tones or kind.tones
+    # With no event code there can be no header, but the alert tone still wakes someone.
+    return "alert" if tones in ("same", "both") and not kind.same_event else tones

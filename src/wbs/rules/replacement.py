@@ -1,0 +1,70 @@
+"""Replacement outside threads: a newer routine message, and the Message Association Table."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from wbs.events import Event
+from wbs.events.messages import MessageWithdrawn
+from wbs.model.area import canonical
+from wbs.model.message import Message
+from wbs.projections.centre import Filed
+from wbs.projections.state import State
+
+
+def replacements(state: State, now: datetime) -> list[Event]:
+    """Every replacement that is due. One waits for the newer message to be effective."""
+    by_subject: dict[frozenset[str], list[Filed]] = defaultdict(list)
+    for filed in state.centre.active.values():
+        if filed.placements and not filed.message.is_ending and (subject := _subject(filed.message)):
+            by_subject[subject].append(filed)
+    events: list[Event] = []
+    for rivals in by_subject.values():
+        rivals.sort(key=lambda filed: (filed.message.issued, filed.message.correction, filed.order))
+        for index, older in enumerate(rivals[:-1]):
+            # Segments of one product stand side by side.
+            newer = [f for f in rivals[index + 1 :] if f.message.effective <= now and not _siblings(f, older)]
+            events += _replace(state, older, newer, now)
+    return events
+
+
+def _subject(message: Message) -> frozenset[str]:
+    return frozenset([message.site] if message.site else map(canonical, message.areas))
+
+
+def _siblings(one: Filed, other: Filed) -> bool:
+    return one.blob == other.blob and one.message.issued == other.message.issued
+
+
+def _replace(state: State, older: Filed, newer: list[Filed], now: datetime) -> list[Event]:
+    left = {name: placement.languages for name, placement in older.placements.items()}
+    events: list[Event] = []
+    for rival in reversed(newer):
+        stations_by_languages: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for name in [name for name in left if _replaces(state, rival, older, name)]:
+            lost = tuple(language for language in left[name] if language in rival.placements[name].languages)
+            left[name] = tuple(language for language in left[name] if language not in lost)
+            if lost:
+                stations_by_languages[lost if left[name] else ()].append(name)
+            if not left[name]:
+                del left[name]
+        for count, (languages, names) in enumerate(stations_by_languages.items(), 1):
+            final = not left and count == len(stations_by_languages)
+            key, by = older.message.key, rival.message.key
+            events.append(MessageWithdrawn(key, "replaced", tuple(names), languages, by, final, at=now))
+    return events
+
+
+def _replaces(state: State, newer: Filed, older: Filed, name: str) -> bool:
+    if name not in newer.placements:
+        return False
+    config = state.centre.config
+    new_type, old_type = newer.placements[name].type, older.placements[name].type
+    new_kind, old_kind = (config.type_at(config.stations[name], each) for each in (new_type, old_type))
+    if old_kind.priority != "routine":
+        progress = state.stations[name].progress.get(older.message.key)
+        if not progress or not progress.said.keys() >= set(older.placements[name].languages):
+            return False
+    threaded = any(filed.message.from_agency and filed.message.strands for filed in (newer, older))
+    return old_type in new_kind.replaces or (
+        old_type == new_type and old_kind.priority == "routine" and not threaded
+    )

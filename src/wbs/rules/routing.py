@@ -1,0 +1,113 @@
+"""Which stations a message is for, and which of its areas each one's header carries."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from wbs.model.area import canonical, covers, lineage, overlaps, same_code, scheme_of
+from wbs.model.config import Config
+from wbs.model.message import Message
+from wbs.model.places import Places
+from wbs.model.station import Station
+from wbs.rules import coverage
+from wbs.rules.mapping import apply_mapping
+from wbs.rules.threads import Standing
+
+
+class Reach(NamedTuple):
+    reached: bool
+    why: str  # a clause: how it got there, or why it did not
+
+
+class Route:
+    """One message's addressing, worked out once and then asked about each station."""
+
+    def __init__(self, config: Config, message: Message, standing: Standing, places: Places) -> None:
+        self._message, self._standing, self._places = message, standing, places
+        self.mapped = apply_mapping(config, message)
+        self._named = config.members(message.stations + message.groups) or self.mapped.send_to
+        self._own = standing.areas or (places.region_areas(message.region) if message.region else ())
+        self._bare = any(":" not in area for area in self._own)
+        self._codes = self._with_zones_as_counties(self._own)
+        self._lineages = frozenset().union(*map(lineage, self._codes))
+        self._schemes = {scheme_of(area) for area in self._codes}
+
+    def reach(self, station: Station) -> Reach:
+        message = self._message
+        if station.id in self.mapped.dropped:
+            return Reach(False, "a mapping rule drops it")
+        if message.stations or message.groups or self._named:
+            return _either(station.id in self._named, "by name", "it is addressed to other stations")
+        if message.site and station.sites:
+            listed = message.site.casefold() in map(str.casefold, station.sites)
+            return _either(listed, "by its site", "the station does not list its site")
+        shares_a_scheme = any(scheme_of(area) in self._schemes for area in station.areas)
+        shape_decides = not message.from_agency or station.route_by == "polygon" or not shares_a_scheme
+        if (message.polygons or message.circles) and station.position and shape_decides:
+            shape = "polygon" if message.polygons else "circle"
+            met = coverage.meets(station.position, station.coverage_km, message)
+            return _either(met, f"by its {shape}", f"its {shape} lies outside the station's coverage")
+        if not self._own:
+            return Reach(False, "it names no area that could be matched with the station's")
+        if shares_a_scheme or self._bare:
+            served = self._served(self._codes, station) if self._may_match(station) else []
+        else:
+            served = self._served(self._census_areas, station)
+        return _either(bool(served), "by its area codes", "the station lists none of its areas")
+
+    def header_areas(self, station: Station) -> tuple[tuple[str, ...], str]:
+        """Six-digit areas, and a note if they are not simply the message's that the station serves."""
+        own = _six_digit(canonical(area, station.country) for area in self._codes)
+        if served := _six_digit(self._served(self._codes, station)):
+            return served, ""
+        if not own and (
+            served := self._served(self._census_areas, station) or self._served(self._under, station)
+        ):
+            return _six_digit(served), ""
+        if own:
+            return own, "the station lists none of its codes, so headers carry the message's own"
+        areas = _six_digit(self._with_zones_as_counties(station.areas)) or (f"{station.country}:000000",)
+        return areas, "it has no SAME code that the station lists, so headers carry all the station's"
+
+    def header_areas_for(self, area: str, station: Station) -> tuple[str, ...]:
+        """Those that stand for one of the message's own areas."""
+        return _six_digit(self._served(self._with_zones_as_counties([area]), station))
+
+    def _may_match(self, station: Station) -> bool:
+        """A quick no for the hundreds of stations that are nowhere near."""
+        return self._bare or any(
+            area in self._lineages or not lineage(area).isdisjoint(self._codes) for area in station.areas
+        )
+
+    def _served(self, areas: Iterable[str], station: Station) -> list[str]:
+        return [
+            area
+            for area in (canonical(area, station.country) for area in areas)
+            if any(overlaps(area, listed) and not self._lost(area, listed) for listed in station.areas)
+        ]
+
+    def _lost(self, area: str, listed: str) -> bool:
+        """A later revision has taken the station's part of a wider area."""
+        return area != listed and covers(area, listed) and not self._standing.gone.isdisjoint(lineage(listed))
+
+    def _with_zones_as_counties(self, areas: Sequence[str]) -> tuple[str, ...]:
+        counties = [c for area in areas if scheme_of(area) == "zone" for c in self._places.same_areas(area)]
+        return tuple(dict.fromkeys([*areas, *counties]))
+
+    @cached_property
+    def _census_areas(self) -> tuple[str, ...]:
+        return tuple(
+            c for area in self._own if scheme_of(area) == "SGC" for c in self._places.same_areas(area)
+        )
+
+    @cached_property
+    def _under(self) -> tuple[str, ...]:
+        return self._places.areas_under(self._message.polygons, self._message.circles)
+
+
+def _either(reached: bool, how: str, why_not: str) -> Reach:
+    return Reach(reached, how if reached else why_not)
+
+
+def _six_digit(areas: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(area for area in areas if same_code(area)))

@@ -1,0 +1,89 @@
+"""Bringing the stations into line with what the centre knows. Settling twice changes nothing."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+
+from wbs.events import Event
+from wbs.events.messages import (
+    Cause,
+    MessageAccepted,
+    MessageHeld,
+    MessageReleased,
+    MessageRouted,
+    MessageWithdrawn,
+)
+from wbs.events.operation import ConfigApplied, EngineStarted
+from wbs.model.airing import Placement
+from wbs.projections.centre import Centre, Filed
+from wbs.rules import alarms
+from wbs.rules.placement import Passed, place_everywhere
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import Standing, standing, thread_of
+
+
+def unsettled_by(centre: Centre, events: Iterable[Event]) -> list[str]:
+    """The active messages on which these events, already folded, may bear; the oldest first."""
+    keys: set[str] = set()
+    for event in events:
+        match event:
+            case ConfigApplied() | EngineStarted():
+                keys.update(centre.active)
+            case MessageAccepted() | MessageReleased() | MessageHeld():
+                key = event.message.key if isinstance(event, MessageAccepted) else event.key
+                keys.add(key)
+                for strand in centre.active[key].message.strands:
+                    keys.update(other.filed.message.key for other in thread_of(centre, strand))
+    return sorted(keys & centre.active.keys(), key=lambda key: centre.active[key].order)
+
+
+def settle(centre: Centre, key: str, world: Surroundings, now: datetime) -> list[Event]:
+    filed = centre.active[key]
+    if filed.hold:
+        # A national feed holds messages for places far away, and those are nobody's business here.
+        return alarms.for_hold(centre, filed, now) if would_be_placed(centre, filed, world) else []
+    if filed.expires <= world.time_for(filed.origin, now):
+        # One that was on the air is left to `expire`, which also reports where it was never heard.
+        return [] if filed.routed else [MessageWithdrawn(key, "stale", final=True, at=now)]
+    left = standing(centre, filed)
+    if not left.alive:
+        cause, by = _displaced_by(left)
+        return [MessageWithdrawn(key, cause, tuple(filed.placements), by=by, final=True, at=now)]
+
+    decided = place_everywhere(centre, filed, left, world)
+    placed = {name: outcome for name, outcome in decided.items() if isinstance(outcome, Placement)}
+    passed = {name: outcome for name, outcome in decided.items() if isinstance(outcome, Passed)}
+    events: list[Event] = []
+    if lost := tuple(name for name in filed.placements if name not in placed):
+        reconfigured = left.by is None or centre.configured == now
+        cause, by = ("rerouted", "") if reconfigured else _displaced_by(left)
+        events.append(MessageWithdrawn(key, cause, lost, by=by, at=now))
+    changed = {
+        name: placement for name, placement in placed.items() if filed.placements.get(name) != placement
+    }
+    if not filed.routed:
+        reasons = Counter(outcome.reason for outcome in passed.values())
+        otherwise = max(reasons, key=reasons.__getitem__, default="")
+        others = {name: outcome.reason for name, outcome in passed.items() if outcome.reason != otherwise}
+        events.append(MessageRouted(key, changed, others, otherwise, at=now))
+    elif changed:
+        events.append(MessageRouted(key, changed, at=now))
+    for name, placement in changed.items():
+        if placement.brief:
+            events += alarms.for_missing_language(centre, filed, name, now)
+    for name, outcome in passed.items():
+        if outcome.undelivered and name not in filed.reached:
+            events += alarms.undelivered(centre, filed, name, outcome.reason, now)
+    return events
+
+
+def _displaced_by(left: Standing) -> tuple[Cause, str]:
+    assert left.by
+    return "ended" if left.by.strand.ends else "superseded", left.by.filed.message.key
+
+
+def would_be_placed(centre: Centre, filed: Filed, world: Surroundings) -> dict[str, Placement]:
+    """Where a message that is not yet on the air would go."""
+    left = standing(centre, filed)
+    decided = place_everywhere(centre, filed, left, world) if left.alive else {}
+    return {name: outcome for name, outcome in decided.items() if isinstance(outcome, Placement)}

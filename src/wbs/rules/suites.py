@@ -1,0 +1,48 @@
+"""Which suite of its program a station is in."""
+
+from datetime import datetime
+
+from wbs.events import Event
+from wbs.events.airings import SuiteChanged
+from wbs.model.config import Config
+from wbs.model.program import Program, Suite
+from wbs.projections.station import StationState
+
+
+def program_of(config: Config, station: StationState) -> Program:
+    return config.programs[config.stations[station.id].program]
+
+
+def current_suite(config: Config, station: StationState, now: datetime) -> tuple[Suite, str]:
+    """The suite, and why: the highest that is triggered or pinned, else the general one."""
+    live = {
+        entry.placement.type: entry.message.id
+        for entry in station.entries.values()
+        if entry.is_live(now) and not entry.placement.ending
+    }
+    *higher, general = program_of(config, station).ranked
+    for suite in higher:
+        if suite.name == station.pinned:
+            return suite, "an operator pinned it"
+        for trigger in suite.triggers:
+            if trigger in live:
+                return suite, f"{trigger} {live[trigger]} triggers it"
+    return general, "no trigger is active"
+
+
+def change_suite(config: Config, station: StationState, seen: int, now: datetime) -> list[Event]:
+    """A suite that is entered from below starts afresh; one that is fallen back to goes on."""
+    suite, reason = current_suite(config, station, now)
+    if suite.name == station.suite:
+        return []
+    names = [each.name for each in program_of(config, station).ranked]
+    resumed = station.suite in names[: names.index(suite.name)]
+    return [SuiteChanged(suite.name, reason, resumed, station=station.id, seen=seen, at=now)]
+
+
+def rank_of(program: Program, type_name: str) -> int:
+    """The place of the suite that a type triggers, or else of the highest that lists it. 0 is highest."""
+    ranked = program.ranked
+    triggered = [rank for rank, suite in enumerate(ranked) if type_name in suite.triggers]
+    listed = [rank for rank, suite in enumerate(ranked) if type_name in suite.types]
+    return min(triggered or listed, default=len(ranked))

@@ -1,0 +1,76 @@
+"""What the passing of time does at the centre: expiry, the end of holds, and forgetting."""
+
+from datetime import datetime, timedelta
+
+from wbs.events import Event
+from wbs.events.messages import HistoryForgotten, MessageHeld, MessageReleased, MessageWithdrawn
+from wbs.model.limits import MESSAGE_MEMORY, THREAD_MEMORY, UNDATED_HOLD
+from wbs.projections.centre import Centre, Filed
+from wbs.projections.state import State
+from wbs.rules import alarms
+from wbs.rules.admission import hold_for
+from wbs.rules.surroundings import Surroundings
+from wbs.wording.word_filter import without_words
+
+
+def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
+    events: list[Event] = []
+    for key, filed in state.centre.active.items():
+        if _lapses(filed) <= world.time_for(filed.origin, now):
+            for name, placement in filed.placements.items():
+                if not placement.ending and not _heard(state, name, key):
+                    events += alarms.undelivered(
+                        state.centre, filed, name, "it expired before it could air", now
+                    )
+            events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
+    return events
+
+
+def release_due(centre: Centre, now: datetime) -> list[Event]:
+    events: list[Event] = []
+    for key, filed in centre.active.items():
+        if not (filed.hold and filed.hold.until and filed.hold.until <= now):
+            continue
+        if filed.hold.cause == "words":
+            contents = without_words(filed.message, centre.config.filter).contents
+            events.append(MessageReleased(key, contents=contents, at=now))
+        elif hold := hold_for(centre.config, filed.message, now):
+            events.append(MessageHeld(key, hold, at=now))
+        else:
+            events.append(MessageReleased(key, at=now))
+    return events
+
+
+def forget(centre: Centre, now: datetime) -> list[Event]:
+    keys = tuple(
+        key
+        for key, filed in centre.over.items()
+        if max(filed.expires, filed.message.issued, filed.accepted)
+        + (THREAD_MEMORY if filed.message.strands else MESSAGE_MEMORY)
+        <= now
+    )
+    return [HistoryForgotten(keys, at=now)] if keys else []
+
+
+def next_due(centre: Centre, world: Surroundings, now: datetime) -> datetime:
+    """When time next changes anything, or an hour from now."""
+    times = [raised.alarm.until for raised in centre.alarms.values()]
+    for filed in centre.active.values():
+        lead = world.time_for(filed.origin, now) - now
+        times += [filed.message.effective, _lapses(filed) - lead, filed.hold.until if filed.hold else None]
+    return min([now + timedelta(hours=1), *(time for time in times if time and time > now)])
+
+
+def _lapses(filed: Filed) -> datetime:
+    """An undated message's expiry is a guess, so it stays long enough for an operator to see it."""
+    undated = filed.hold and filed.hold.cause == "undated"
+    return filed.accepted + UNDATED_HOLD if undated else filed.expires
+
+
+def _heard(state: State, name: str, key: str) -> bool:
+    """Expiry lets an airing finish, so one that is under way counts."""
+    station = state.stations[name]
+    progress = station.progress.get(key)
+    return bool(progress and progress.said) or bool(
+        station.open_airing and station.open_airing.airing.key == key
+    )

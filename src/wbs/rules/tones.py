@@ -1,0 +1,97 @@
+"""Which areas are owed tones, and whether they may sound now."""
+
+from datetime import datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from wbs.model.airing import Grade, Mark
+from wbs.model.area import lineage
+from wbs.model.limits import CRASHED_TONINGS, HEADER_AREAS
+from wbs.model.message import PRIORITY_RANK
+from wbs.model.message_type import MessageType
+from wbs.projections.station import Entry, Progress, StationState
+
+
+class Toning(NamedTuple):
+    """The tones of a message's next airing."""
+
+    areas: tuple[str, ...] = ()  # to be toned now
+    later: tuple[str, ...] = ()  # still owed afterwards: past the 31st, or waiting for a blackout to end
+    withheld: str = ""
+
+
+def toning(station: StationState, entry: Entry, kind: MessageType, zone: str, now: datetime) -> Toning:
+    owed = owed_areas(station, entry, kind)
+    if not owed:
+        return Toning()
+    clock = now.astimezone(ZoneInfo(zone)).time()
+    if station.progress.get(entry.message.key, Progress()).crashes >= CRASHED_TONINGS:
+        return Toning(withheld="its toned airing was broken off twice")
+    if kind.tone_blackout and clock in kind.tone_blackout:
+        return Toning(later=owed, withheld=f"the tone blackout lasts until {kind.tone_blackout.end:%H:%M}")
+    if kind.tone_hours and clock not in kind.tone_hours:
+        return Toning(withheld="it is outside the type's tone hours")
+    areas = owed if entry.placement.tones == "alert" else split_headers(owed)[0]
+    return Toning(areas, owed[len(areas) :])
+
+
+def owed_areas(station: StationState, entry: Entry, kind: MessageType) -> tuple[str, ...]:
+    return () if entry.placement.tones == "none" else _news(station, entry, kind, toned=True)
+
+
+def split_headers(areas: tuple[str, ...]) -> list[tuple[str, ...]]:
+    return [areas[start : start + HEADER_AREAS] for start in range(0, len(areas), HEADER_AREAS)]
+
+
+def is_news(station: StationState, entry: Entry, kind: MessageType) -> bool:
+    """Whether it tells listeners what its thread has not: new here, in a new area, or graver."""
+    return bool(_news(station, entry, kind, toned=False))
+
+
+def mark_for(entry: Entry, kind: MessageType, tones: Toning) -> Mark | None:
+    placement = entry.placement
+    if placement.ending or not placement.threads:
+        return None
+    assert entry.message.expires
+    return Mark(
+        threads=tuple(root for roots in placement.threads + placement.quiet_threads for root in roots),
+        grade=_grade(entry, kind),
+        expires=entry.message.expires,
+        aired=placement.areas,
+        toned=tuple(area for area in placement.areas if area not in tones.later),
+    )
+
+
+def _grade(entry: Entry, kind: MessageType) -> Grade:
+    threat = entry.message.threat
+    ranks = (PRIORITY_RANK[kind.priority], threat.colour, threat.damage, threat.emergency, threat.immediate)
+    return Grade(entry.message.issued, tuple(map(int, ranks)))
+
+
+def _news(station: StationState, entry: Entry, kind: MessageType, *, toned: bool) -> tuple[str, ...]:
+    grade = _grade(entry, kind)
+    news: set[str] = set()
+    for roots in entry.placement.threads:
+        memories = [station.threads[root] for root in roots if root in station.threads]
+        known = [memory.toned if toned else memory.aired for memory in memories]
+        if entry.message.minor and any(known):
+            continue
+        for area in entry.placement.areas:
+            before = [grades[outer] for grades in known for outer in lineage(area) if outer in grades]
+            if not before or _again(entry, area, grade, max(before, key=lambda old: (old.issued, old.ranks))):
+                news.add(area)
+    return tuple(area for area in entry.placement.areas if area in news)
+
+
+def _again(entry: Entry, area: str, grade: Grade, before: Grade) -> bool:
+    message = entry.message
+    if grade.issued < before.issued:
+        return False
+    ended = entry.placement.revived.get(area)
+    return (
+        any(new > old for new, old in zip(grade.ranks, before.ranks, strict=False))
+        or (message.retone and grade.issued > before.issued)
+        or (ended is not None and before.issued < ended)
+        # Event numbers restart each year, so this is another event under an old name.
+        or (any(strand.opens for strand in message.strands) and grade.issued.year > before.issued.year)
+    )
