@@ -1,0 +1,178 @@
+"""From a source's bytes to the inlet: parsed, thinned to what is new, paced, and with its audio."""
+
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+
+import anyio
+import structlog
+from msgspec.structs import replace
+
+from wbs import ingest
+from wbs.feeds.health import SourceError, explain
+from wbs.feeds.inlet import Inlet, NotStoredError
+from wbs.feeds.recent import Recent
+from wbs.feeds.turns import in_turn
+from wbs.feeds.web import Web
+from wbs.ingest.reading import Reading
+from wbs.model import limits
+from wbs.model.errors import RefusedError
+from wbs.model.message import Message
+from wbs.model.value import Value, digest
+
+_log = structlog.get_logger()
+
+
+class Document(Value, frozen=True):
+    name: str
+    data: bytes
+    reading: Reading | None  # None if it cannot be read
+    refusal: str = ""
+
+
+class Courier:
+    def __init__(self, inlet: Inlet, web: Web, rate: float) -> None:
+        self.web = web
+        self._inlet = inlet
+        self._spacing = 1 / rate
+        self._next_turn = 0.0
+        self._delivered = Recent()
+        self._parser = anyio.CapacityLimiter(1)  # its own, so that a flood cannot take every thread
+        self._awaiting_audio = 0
+
+    async def read(self, data: bytes, name: str) -> Document:
+        now = datetime.now(UTC)
+        try:
+            if len(data) <= limits.FEED_INLINE_BYTES:
+                return Document(name, data, ingest.read(data, now))
+            reading = await anyio.to_thread.run_sync(ingest.read, data, now, limiter=self._parser)
+            return Document(name, data, reading)
+        except RefusedError as error:
+            return Document(name, data, None, str(error))
+        except Exception as error:
+            # A parser's fault over one document must not cost the documents after it.
+            _log.exception("a parser failed", document=name)
+            return Document(name, data, None, f"it could not be read: {explain(error)}")
+
+    async def deliver(self, document: Document) -> str:
+        """Hands over the whole document. Returns why it was rejected, or raises NotStoredError."""
+        await self._pace()
+        reading = document.reading
+        audio = await self._recordings(reading.messages if reading else (), document.name)
+        try:
+            return await self._inlet.deliver(document.data, document.name, reading, audio)
+        except NotStoredError:
+            raise
+        except Exception as error:
+            _log.exception("a delivery failed", document=document.name)
+            return f"it could not be taken in: {explain(error)}"
+
+    async def deliver_news(self, document: Document) -> bool:
+        """Hands over what has not been handed over before. Returns whether all of that was stored."""
+        stored = True
+
+        async def deliver_part(part: Document, marks: list[str]) -> None:
+            nonlocal stored
+            accepted = False
+            try:
+                accepted = not await self.deliver(part)
+                if not accepted:
+                    self._delivered.add(fingerprint)
+            except NotStoredError:
+                stored = False
+            finally:
+                # What was rejected may come again, put right, under the same key.
+                for mark in () if accepted else marks:
+                    self._delivered.discard(mark)
+
+        fingerprint = digest(document.data)
+        if fingerprint in self._delivered:
+            return True
+        async with anyio.create_task_group() as tasks:
+            for part in self._new_parts(document):
+                marks = _marks(part.reading) if part.reading else [fingerprint]
+                # Marked before the first wait, as a redundant host brings its copy in the same instant.
+                for mark in marks:
+                    self._delivered.add(mark)
+                tasks.start_soon(deliver_part, part, marks)
+        return stored
+
+    async def collect(self, urls: Iterable[str]) -> dict[str, Exception | None]:
+        """Fetches each address and delivers its news, in order. Returns what went wrong with each."""
+        outcomes: dict[str, Exception | None] = {}
+
+        async def fetch(url: str) -> Document | SourceError:
+            try:
+                return await self.read((await self.web.page(url)).data or b"", url)
+            except SourceError as error:
+                return error
+
+        async def hand_over(url: str, got: Document | SourceError) -> None:
+            if isinstance(got, SourceError):
+                outcomes[url] = got
+            elif not await self.deliver_news(got):
+                outcomes[url] = NotStoredError()
+            else:
+                outcomes[url] = SourceError(f"{url}: {got.refusal}", missing=True) if got.refusal else None
+
+        await in_turn(urls, fetch, hand_over)
+        return outcomes
+
+    def _new_parts(self, document: Document) -> list[Document]:
+        """An alert with linked audio is a part by itself, so that the others do not wait with it."""
+        if not (reading := document.reading):
+            return [document]
+        messages = [message for message in reading.messages if message.key not in self._delivered]
+        problems = tuple(problem for problem in reading.problems if problem not in self._delivered)
+        linking = {message.id for message in messages if _audio_links([message])}
+        groups: dict[str | None, list[Message]] = {None: []} if problems else {}
+        for message in messages:
+            groups.setdefault(message.id if message.id in linking else None, []).append(message)
+        parts = []
+        for name, group in groups.items():
+            embedded = {content.audio for message in group for content in message.contents}
+            blobs = {blob: data for blob, data in reading.blobs.items() if blob in embedded}
+            part = Reading(tuple(group), blobs, problems if name is None else ())
+            parts.append(replace(document, reading=part))
+        return parts
+
+    async def _pace(self) -> None:
+        """A second's worth of documents may go at once. The rest wait their turn, and none is lost."""
+        now = anyio.current_time()
+        self._next_turn = max(self._next_turn + self._spacing, now - 1 + self._spacing)
+        await anyio.sleep(max(self._next_turn - now, 0))
+
+    async def _recordings(self, messages: Iterable[Message], name: str) -> Mapping[str, bytes]:
+        links = _audio_links(messages)
+        if not links:
+            return {}
+        recordings: dict[str, bytes] = {}
+        reasons = dict.fromkeys(links, "it did not arrive in time")
+
+        async def fetch(link: str) -> None:
+            try:
+                recordings[link] = await self.web.recording(link)
+            except SourceError as error:
+                reasons[link] = str(error)
+
+        if self._awaiting_audio < limits.ALERTS_AWAITING_AUDIO:
+            self._awaiting_audio += 1
+            try:
+                with anyio.move_on_after(limits.LINKED_AUDIO_SECONDS):
+                    async with anyio.create_task_group() as tasks:
+                        for link in links:
+                            tasks.start_soon(fetch, link)
+            finally:
+                self._awaiting_audio -= 1
+        for link in reasons.keys() - recordings.keys():
+            _log.warning("text is spoken in place of linked audio", document=name, reason=reasons[link])
+        return recordings
+
+
+def _marks(reading: Reading) -> list[str]:
+    return [*(message.key for message in reading.messages), *reading.problems]
+
+
+def _audio_links(messages: Iterable[Message]) -> list[str]:
+    contents = (content for message in messages if not message.not_for_air for content in message.contents)
+    links = dict.fromkeys(each.audio_url for each in contents if each.audio_url and not each.audio)
+    return list(links)[: limits.LINKED_AUDIO_FILES]

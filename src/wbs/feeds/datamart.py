@@ -1,0 +1,232 @@
+"""Environment Canada's MSC Datamart: notices over AMQP, files over HTTP."""
+
+import secrets
+import ssl
+from collections import Counter
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import anyio
+from anyio.abc import TaskGroup
+
+from wbs.feeds import amqp, datamart_files, interests
+from wbs.feeds.courier import Courier
+from wbs.feeds.health import Backoff, Health, SourceError, explain
+from wbs.feeds.inlet import FeedContext
+from wbs.feeds.recent import Recent
+from wbs.model import limits
+from wbs.model.feed import DatamartFeed
+from wbs.model.times import format_duration
+from wbs.model.value import key_of
+
+# The whole country may go hours without an alert. The city pages of the smallest province, which are
+# announced every hour and need not be fetched, show that notices still flow.
+_PULSE = "PE"
+
+
+def queue_name(name: str, feed: DatamartFeed, topics: list[str], state_dir: Path) -> str:
+    """The same after a restart, and unlike anyone else's: all the public share one user."""
+    path = state_dir / f"datamart-{key_of(name)}"
+    try:
+        token = path.read_bytes()
+    except OSError:
+        token = b""
+    if not token:
+        token = secrets.token_hex().encode()
+        # Without it only the queue's backlog is lost, and catching up covers that.
+        with suppress(OSError):
+            state_dir.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(token)
+    return f"q_{feed.user}.wbs.{key_of(token, feed.exchange, *topics)}"
+
+
+class Subscriber:
+    def __init__(self, feed: DatamartFeed, context: FeedContext, courier: Courier, health: Health) -> None:
+        self._feed = feed
+        self._base = feed.url.rstrip("/")
+        self._state_dir = context.state_dir
+        self._courier = courier
+        self._health = health
+        self._pages = interests.city_pages(feed, context.stations)
+        self._provinces = interests.provinces(feed, context.stations)
+        self._fetched = Recent()
+        self._silent = timedelta(0)  # time connected since the last notice
+        self._complete_at: float | None = None  # when nothing was last known to be missing
+        self._caught_up = False
+        self._owed: Counter[str] = Counter()  # alerts that have been announced and not yet stored
+
+    async def run(self, name: str, tls: ssl.SSLContext) -> None:
+        subtopics = [f"citypage_weather.{province}.#" for province in self._provinces or [_PULSE]]
+        subtopics += ["alerts.cap.#"] if self._feed.alerts else []
+        topics = [f"{self._feed.topic_prefix}.{subtopic}" for subtopic in subtopics]
+        queue = await anyio.to_thread.run_sync(queue_name, name, self._feed, topics, self._state_dir)
+        backoff = Backoff()
+        while True:
+            self._caught_up = False
+            self._owed.clear()
+            self._health.mended("late")
+            try:
+                async with (
+                    amqp.subscribe(self._feed, tls, queue, topics) as subscription,
+                    anyio.create_task_group() as tasks,
+                ):
+                    self._health.mended("broker")
+                    tasks.start_soon(self._catch_up)
+                    tasks.start_soon(self._keep_checking, subscription, backoff)
+                    await self._read(subscription, tasks)
+            except Exception as error:
+                self._health.gap("broker", f"{self._feed.broker}: {explain(error)}")
+            await backoff.wait()
+
+    async def _read(self, subscription: amqp.Subscription, tasks: TaskGroup) -> None:
+        backlog: list[amqp.Notice] = []
+        with anyio.move_on_after(limits.FEED_TURN_SECONDS), suppress(anyio.EndOfStream):
+            while len(backlog) < min(subscription.backlog, limits.AMQP_PREFETCH):
+                backlog.append(await subscription.notices.receive())
+        tasks.start_soon(self._take, backlog[::-1])
+        async for notice in subscription.notices:
+            tasks.start_soon(self._take, [notice])  # the prefetch bounds how many
+        raise SourceError("it closed the connection")
+
+    async def _keep_checking(self, subscription: amqp.Subscription, backoff: Backoff) -> None:
+        silence = self._feed.silence
+        every = min(timedelta(seconds=limits.AMQP_CHECK_SECONDS), silence / 4)
+        while True:
+            await anyio.sleep(every.total_seconds())
+            self._silent += every
+            await subscription.check()
+            backoff.reset()
+            if self._silent > silence:
+                self._health.gap(
+                    "silence", f"no notice came for {format_duration(silence)}; check topic_prefix"
+                )
+            elif self._caught_up:
+                self._health.heard()
+                if not self._owed:
+                    self._complete_at = anyio.current_time()
+
+    async def _take(self, notices: list[amqp.Notice]) -> None:
+        wanted: dict[str, amqp.Notice] = {}
+        for notice in notices:
+            self._silent = timedelta(0)
+            self._health.mended("silence")
+            try:
+                url = datamart_files.announced(notice.body)
+            except SourceError as error:
+                url = ""
+                if self._is_alert(notice.routing_key or ""):
+                    self._health.gap("lost", str(error))
+            is_wanted = self._is_alert(url) or datamart_files.city_page(url) in self._pages
+            if is_wanted and url not in wanted:
+                wanted[url] = notice
+            else:
+                await notice.ack()
+        await self._obtain(list(wanted), lambda url: wanted[url].ack())
+
+    def _is_alert(self, path: str) -> bool:
+        return self._feed.alerts and ".alerts.cap." in path.replace("/", ".")
+
+    async def _obtain(self, urls: list[str], settle: Callable[[str], Awaitable[None]] | None = None) -> None:
+        """Tries until each file is stored or given up. What aired but was not stored is never given up."""
+        backoff = Backoff()
+        failures: Counter[str] = Counter()
+        self._owed.update(filter(self._is_alert, urls))
+        while urls:
+            outcomes = await self._courier.collect(url for url in urls if _name(url) not in self._fetched)
+            left = []
+            for url in urls:
+                if self._is_settled(url, outcomes.get(url), failures):
+                    self._owed -= Counter([url])
+                    if settle:
+                        await settle(url)
+                else:
+                    left.append(url)
+            if not self._owed:
+                self._health.mended("late")
+            if urls := left:
+                await backoff.wait(_retry_after(outcomes))
+
+    def _is_settled(self, url: str, outcome: Exception | None, failures: Counter[str]) -> bool:
+        is_alert = self._is_alert(url)
+        if outcome is None:
+            self._fetched.add(_name(url))
+            self._health.mended("lost" if is_alert else "city page")
+        if not isinstance(outcome, SourceError):
+            return outcome is None
+        failures[url] += 1
+        hopeless = outcome.missing or not is_alert or not self._courier.web.allows(url)
+        given_up = failures[url] >= (limits.FETCH_TRIES if hopeless else limits.DATAMART_TRIES)
+        if is_alert:
+            # A loss lasts until another alert comes through: it may be the fate of them all.
+            self._health.gap("lost" if given_up else "late", f"an announced alert is missing: {outcome}")
+        else:
+            self._health.hitch("city page", str(outcome))
+        return given_up
+
+    async def _catch_up(self) -> None:
+        """One reading of the folders for each connection: the Datamart's policy forbids polling them."""
+        backoff = Backoff(min(limits.LONGEST_RETRY_SECONDS, self._feed.silence.total_seconds() / 4))
+        connected = anyio.current_time()
+        now = None
+        async with anyio.create_task_group() as tasks:
+            while (left := self._feed.catch_up - _since(connected)) > timedelta(0):
+                try:
+                    now = await self._source_time()
+                    alerts = await self._missed_alerts(now)
+                except SourceError as error:
+                    self._health.gap("catch-up", f"what is in force could not be read: {error}")
+                    with anyio.move_on_after(left.total_seconds()):
+                        await backoff.wait(error.retry_after)
+                else:
+                    tasks.start_soon(self._obtain, alerts)
+                    tasks.start_soon(self._catch_up_on_city_pages, now, backoff)
+                    break
+            self._health.mended("catch-up")
+            self._caught_up = True
+            self._health.heard(now)
+
+    async def _source_time(self) -> datetime:
+        """Folders are named by the agency's clock, and this machine's may not have been set yet."""
+        return (await self._courier.web.page(f"{self._base}/")).date or datetime.now(UTC)
+
+    async def _missed_alerts(self, now: datetime) -> list[str]:
+        if not self._feed.alerts:
+            return []
+        span = self._feed.catch_up
+        if self._complete_at is not None:
+            span = min(span, _since(self._complete_at) + limits.FUTURE_ISSUE)
+        return await datamart_files.alerts_between(self._courier.web, self._base, now - span, now)
+
+    async def _catch_up_on_city_pages(self, now: datetime, backoff: Backoff) -> None:
+        web = self._courier.web
+        for _ in range(limits.FETCH_TRIES):
+            try:
+                found = await datamart_files.newest_city_pages(
+                    web, self._base, self._provinces, self._pages, now
+                )
+            except SourceError as error:
+                self._health.hitch("city page", str(error))
+                await backoff.wait(error.retry_after)
+                continue
+            for site, _language in self._pages - found.keys():
+                where = ", ".join(self._provinces)
+                self._health.hitch(
+                    site, f"there is no city page {site} in {where}; check sites and provinces"
+                )
+            await self._obtain(list(found.values()))
+            return
+
+
+def _name(url: str) -> str:
+    """One file has several addresses, and its name holds its time."""
+    return url.rpartition("/")[2]
+
+
+def _since(moment: float) -> timedelta:
+    return timedelta(seconds=anyio.current_time() - moment)
+
+
+def _retry_after(outcomes: Mapping[str, Exception | None]) -> float:
+    return max((each.retry_after for each in outcomes.values() if isinstance(each, SourceError)), default=0)

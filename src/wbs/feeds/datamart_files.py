@@ -1,0 +1,93 @@
+"""Where the MSC Datamart keeps its files: what a notice announces, and what its folders hold."""
+
+import re
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+import msgspec
+
+from wbs.feeds.health import SourceError
+from wbs.feeds.web import Web
+from wbs.model import limits
+
+_CITY_PAGE = re.compile(r".*_MSC_CitypageWeather_(s\d{7})_([a-z]{2})\.xml")
+_ALERT_TIME = re.compile(r"_(\d{12})_[^/]*$")
+
+
+class _Notice(msgspec.Struct, rename="camel"):
+    base_url: str
+    rel_path: str
+
+
+def announced(body: bytes) -> str:
+    """The address in a notice: "time base path" in Sarracenia's version 2, JSON in its version 3."""
+    try:
+        if body.lstrip().startswith(b"{"):
+            notice = msgspec.json.decode(body, type=_Notice)
+        else:
+            notice = _Notice(*body.decode().split()[1:3])
+    except (ValueError, TypeError, RecursionError):
+        raise SourceError(f"a notice names no file: {body[:80]!r}") from None
+    return f"{notice.base_url.rstrip('/')}/{notice.rel_path.lstrip('/')}"
+
+
+def city_page(url: str) -> tuple[str, str] | None:
+    """The site and language of a city page."""
+    match = _CITY_PAGE.fullmatch(url)
+    return (match[1], match[2]) if match else None
+
+
+def issued(url: str) -> str:
+    """The time in an alert's file name, as YYYYMMDDHHMM, by which alerts are put in order."""
+    match = _ALERT_TIME.search(url)
+    return match[1] if match else ""
+
+
+async def alerts_between(web: Web, base: str, start: datetime, end: datetime) -> list[str]:
+    """The alerts filed under each day, office and hour, newest first."""
+    urls: list[str] = []
+    listed = 0
+
+    async def names(folder: str, pattern: str) -> list[str]:
+        nonlocal listed
+        if (listed := listed + 1) > limits.FEED_FOLDERS:
+            raise SourceError(f"{base} has more than {limits.FEED_FOLDERS} folders of alerts; lower catch_up")
+        return [name for name in await _listing(web, folder) if re.fullmatch(pattern, name)]
+
+    days = [start + timedelta(days=each) for each in range((end.date() - start.date()).days + 1)]
+    # A day without alerts has no folder of them, but a server without any of the days is laid out otherwise.
+    if not any([await _listing(web, f"{base}/{day:%Y%m%d}/WXO-DD/") for day in days]):
+        raise SourceError(f'{base}/{end:%Y%m%d}/WXO-DD/ lists nothing; check url, or set catch_up = "0s"')
+    for day in days:
+        folder = f"{base}/{day:%Y%m%d}/WXO-DD/alerts/cap/{day:%Y%m%d}/"
+        for office in await names(folder, r"\w+/"):
+            for hour in await names(folder + office, r"\d\d/"):
+                if f"{day:%Y%m%d}{hour}" >= f"{start:%Y%m%d%H}":
+                    path = folder + office + hour
+                    urls += [path + name for name in await names(path, r".*\.cap")]
+    return sorted(urls, key=issued, reverse=True)
+
+
+async def newest_city_pages(
+    web: Web, base: str, provinces: Collection[str], pages: Collection[tuple[str, str]], now: datetime
+) -> dict[tuple[str, str], str]:
+    """Their addresses, by site and language. Each hour has a folder, read only if a page is still sought."""
+    found: dict[tuple[str, str], str] = {}
+    for hour in (now - timedelta(hours=back) for back in range(limits.CITY_PAGE_HOURS + 1)):
+        for province in provinces:
+            if len(found) == len(pages):
+                return found
+            folder = f"{base}/{hour:%Y%m%d}/WXO-DD/citypage_weather/{province}/{hour:%H}/"
+            for name in reversed(await _listing(web, folder)):
+                if (page := city_page(name)) and page in pages:
+                    found.setdefault(page, folder + name)
+    return found
+
+
+async def _listing(web: Web, folder: str) -> list[str]:
+    try:
+        return await web.listing(folder)
+    except SourceError as error:
+        if error.missing:
+            return []
+        raise

@@ -1,0 +1,187 @@
+"""A watched folder. It is scanned, since change notices do not cross network file systems."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import anyio
+from anyio.to_thread import run_sync
+
+from wbs.feeds.courier import Courier, Document
+from wbs.feeds.health import Health, explain
+from wbs.feeds.inlet import NotStoredError
+from wbs.feeds.turns import in_turn
+from wbs.ingest.decoding import decode_text
+from wbs.model import limits
+from wbs.model.feed import FolderFeed
+
+_UNFINISHED = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp")
+_NAME_BYTES = 200  # leaves room for a number and an ending within the usual 255
+_SIGNATURE_BYTES = 1_000  # what may follow a text product's last $$
+
+
+class _File(NamedTuple):
+    """A file as it was at one moment. Any change makes it another."""
+
+    modified_ns: int
+    name: str
+    size: int
+    inode: int
+
+
+class Watcher:
+    def __init__(self, feed: FolderFeed, base: Path, courier: Courier, health: Health) -> None:
+        self._folder = base / Path(feed.path).expanduser()
+        self._after = feed.after
+        self._settle = feed.settle.total_seconds()
+        self._courier = courier
+        self._health = health
+        self._since: dict[_File, float] = {}  # when each was first seen as it now is
+        self._due: dict[_File, float] = {}  # when to look at it; absent if under way or finished with
+        self._batches = anyio.Semaphore(limits.FEED_IN_FLIGHT)
+
+    async def run(self) -> None:
+        # Only at the start: a folder that goes away later may be a disk that has been unmounted.
+        with suppress(OSError):
+            await run_sync(lambda: self._folder.mkdir(parents=True, exist_ok=True))
+        backlog = True
+        async with anyio.create_task_group() as tasks:
+            while True:
+                try:
+                    ready = self._settled(await run_sync(_scan, self._folder))
+                except OSError as error:
+                    self._health.gap("folder", f"the folder {self._folder} cannot be read: {explain(error)}")
+                    backlog = True
+                    await anyio.sleep(5 * self._settle)
+                    continue
+                self._health.mended("folder")
+                self._health.heard()
+                if ready:
+                    await self._batches.acquire()
+                    tasks.start_soon(self._take, sorted(ready, reverse=backlog))
+                backlog = backlog and bool(self._since) and not ready
+                await anyio.sleep(self._settle / 2)
+
+    def _settled(self, files: list[_File]) -> list[_File]:
+        now = anyio.current_time()
+        for file in self._since.keys() - set(files):
+            self._due.pop(file, None)
+            self._health.mended(str(file))
+        self._due.update({file: now + self._settle for file in files if file not in self._since})
+        self._since = {file: self._since.get(file, now) for file in files}
+        ready = [file for file, due in self._due.items() if due <= now]
+        for file in ready:
+            del self._due[file]
+        return ready
+
+    def _put_off(self, file: _File, settles: int) -> None:
+        if file in self._since:
+            self._due[file] = anyio.current_time() + settles * self._settle
+
+    async def _take(self, files: list[_File]) -> None:
+        await in_turn(files, self._read, self._deliver)
+        self._batches.release()
+
+    async def _read(self, file: _File) -> Document | None:
+        try:
+            data = await run_sync(_contents, self._folder, file)
+        except OSError as error:
+            self._health.hitch(str(file), f"{_shown(file)} cannot be read: {explain(error)}")
+            data = None
+        if data is not None:
+            document = await self._courier.read(data, _shown(file))
+            patience_ends = self._since.get(file, 0) + limits.FOLDER_PATIENCE * self._settle
+            if _looks_whole(document) or anyio.current_time() >= patience_ends:
+                return document
+        self._put_off(file, 1)
+        return None
+
+    async def _deliver(self, file: _File, document: Document | None) -> None:
+        if document is None:
+            return
+        try:
+            reason = await self._courier.deliver(document)
+            if self._after != "keep":
+                await run_sync(_put_away, self._folder, file, reason, self._after == "delete")
+        except NotStoredError:
+            self._put_off(file, limits.FOLDER_PATIENCE)
+        except OSError as error:
+            way_out = 'make the folder writable, or set after = "keep"'
+            self._health.hitch(str(file), f"{_shown(file)} cannot be put away: {explain(error)}; {way_out}")
+
+
+def _shown(file: _File) -> str:
+    """A name that is not UTF-8 could not be stored in the log."""
+    return os.fsencode(file.name).decode(errors="replace")
+
+
+def _file(name: str, status: os.stat_result) -> _File:
+    return _File(status.st_mtime_ns, name, status.st_size, status.st_ino)
+
+
+def _scan(folder: Path) -> list[_File]:
+    files = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            hidden = entry.name.startswith(".") or entry.name.lower().endswith(_UNFINISHED)
+            if not hidden and entry.is_file(follow_symlinks=False):
+                with suppress(FileNotFoundError):
+                    files.append(_file(entry.name, entry.stat(follow_symlinks=False)))
+    return files
+
+
+def _contents(folder: Path, file: _File) -> bytes | None:
+    """None if it has changed or is still being written. Past the limit, enough to be refused by size."""
+    try:
+        with (folder / file.name).open("rb") as opened:
+            if _has_writer(opened):
+                return None
+            data = opened.read(limits.INPUT_BYTES + 1)
+            return data if _file(file.name, os.fstat(opened.fileno())) == file else None
+    except FileNotFoundError:
+        return None
+
+
+def _has_writer(opened: BinaryIO) -> bool:
+    """Linux refuses a read lease on a file that is open for writing. Only the file's owner may ask."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+
+    try:
+        # A writer who comes during the lease raises a signal, and the usual one would end the process.
+        fcntl.fcntl(opened, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(opened, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        fcntl.fcntl(opened, fcntl.F_SETLEASE, fcntl.F_UNLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _looks_whole(document: Document) -> bool:
+    """Half of an XML or JSON file cannot be read, but half of a text product can."""
+    if document.reading is None:
+        return len(document.data) > limits.INPUT_BYTES
+    is_text = any(message.format == "nws-text" for message in document.reading.messages)
+    return not is_text or "$$" in decode_text(document.data[-_SIGNATURE_BYTES:])
+
+
+def _put_away(folder: Path, file: _File, reason: str, delete: bool) -> None:
+    path = folder / file.name
+    with suppress(FileNotFoundError):
+        if _file(file.name, path.lstat()) != file:
+            return  # another file has taken its name, and has yet to be read
+        if delete and not reason:
+            path.unlink()
+            return
+        shelf = folder / ("rejected" if reason else "done")
+        shelf.mkdir(exist_ok=True)
+        name = os.fsdecode(os.fsencode(file.name)[-_NAME_BYTES:])
+        places = (shelf / (f"{number}-{name}" if number > 1 else name) for number in count(1))
+        place = path.rename(next(each for each in places if not each.exists()))
+        if reason:
+            place.with_name(f"{place.name}.why").write_text(f"{reason}\n", "utf-8", "replace")

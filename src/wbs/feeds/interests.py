@@ -1,0 +1,74 @@
+"""What to ask an agency for: whatever the feed names, or else whatever its stations need."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from typing import Any, get_args
+
+from wbs.model.feed import DatamartFeed, NwsFeed, Province
+from wbs.model.station import Station
+
+_CITY_PAGE_LANGUAGES = ("en", "fr")
+
+
+@cache
+def _table(package: str, name: str) -> dict[str, Any]:
+    return tomllib.loads(files(package).joinpath("data", name).read_text("utf-8"))
+
+
+def _states() -> dict[str, str]:
+    return {number: state for state, number in _table("wbs.model", "states.toml").items()}
+
+
+def nws_codes(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
+    """Counties and zones like OHC095. A whole state is OH, and the whole country is empty."""
+    areas = (area for station in stations for area in station.areas if area.startswith("US:"))
+    codes = feed.counties or (_ugc(area.removeprefix("US:")) for area in areas)
+    return sorted({code for code in codes if code is not None})
+
+
+def _ugc(code: str) -> str | None:
+    if code == "000000":
+        return ""
+    if code.isdigit():
+        state, marine = _states().get(code[1:3]), _table("wbs.feeds", "regions.toml")["marine"].get(code[1:3])
+        if not (state or marine):
+            return None
+        code = f"{state}C{code[3:]}" if state else f"{marine}Z{code[3:]}"
+    return code[:2] if code.endswith("000") else code
+
+
+def forecast_zones(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
+    """The service has no zone forecast for a marine zone."""
+    names = (name.removeprefix("US:") for station in stations for name in (*station.areas, *station.sites))
+    zones = (name for name in names if re.fullmatch(r"[A-Z]{2}Z\d{3}", name))
+    return sorted(set(feed.zones or (zone for zone in zones if zone[:2] in _states().values())))
+
+
+def observing_stations(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
+    sites = (site.upper() for station in stations for site in station.sites)
+    others = r"S\d{7}|[A-Z]{2}Z\d{3}"
+    return sorted(set(feed.sites or (s for s in sites if s.isalnum() and not re.fullmatch(others, s))))
+
+
+def city_pages(feed: DatamartFeed, stations: Iterable[Station]) -> set[tuple[str, str]]:
+    """Pairs of a site and a language."""
+    pages: set[tuple[str, str]] = set()
+    for station in stations:
+        sites = [site.lower() for site in feed.sites or station.sites if re.fullmatch(r"[sS]\d{7}", site)]
+        languages = [each for each in station.languages if each in _CITY_PAGE_LANGUAGES]
+        pages.update((site, language) for site in sites for language in languages)
+    return pages
+
+
+def provinces(feed: DatamartFeed, stations: Iterable[Station]) -> list[str]:
+    """Those under which the city pages may be filed: all, if a station's areas do not tell."""
+    table = _table("wbs.feeds", "regions.toml")["provinces"]
+    found: set[str] = set()
+    for station in stations:
+        if city_pages(feed, [station]):
+            starts = [start for start in table if any(area.startswith(start) for area in station.areas)]
+            found.update([name for start in starts for name in table[start]] or get_args(Province))
+    return sorted(feed.provinces or found)

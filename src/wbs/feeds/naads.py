@@ -1,0 +1,98 @@
+"""Canada's National Alert Aggregation and Dissemination System: redundant streams, read side by side."""
+
+import ssl
+from collections import deque
+from urllib.parse import urlsplit
+
+import anyio
+from anyio.abc import ByteStream, TaskGroup
+
+from wbs.feeds.courier import Courier, Document
+from wbs.feeds.framing import Framer
+from wbs.feeds.health import Backoff, Health, SourceError, explain
+from wbs.feeds.naads_archive import Archive
+from wbs.model import limits
+from wbs.model.feed import NaadsFeed
+
+
+async def listen(feed: NaadsFeed, tls: ssl.SSLContext, courier: Courier, health: Health) -> None:
+    async with anyio.create_task_group() as tasks:
+        listener = _Listener(feed, tls, courier, health, tasks)
+        tasks.start_soon(listener.archive.recover)
+        for host in feed.hosts:
+            tasks.start_soon(listener.stay_on, host)
+
+
+class _Listener:
+    def __init__(
+        self, feed: NaadsFeed, tls: ssl.SSLContext, courier: Courier, health: Health, tasks: TaskGroup
+    ) -> None:
+        self.archive = Archive(feed, courier, health)
+        self._silence = feed.silence.total_seconds()
+        self._tls = tls
+        self._courier = courier
+        self._health = health
+        self._tasks = tasks
+        self._slots = anyio.Semaphore(limits.FEED_IN_FLIGHT)
+        self._unstored: deque[Document] = deque(maxlen=limits.NAADS_UNSTORED)
+
+    async def stay_on(self, host: str) -> None:
+        backoff = Backoff()
+        while True:
+            try:
+                async with await self._connect(host) as stream:
+                    await self._read(host, stream, backoff)
+            except (anyio.EndOfStream, anyio.BrokenResourceError):
+                self._health.hitch(host, f"{host} closed the connection")
+            except (OSError, SourceError) as error:
+                self._health.hitch(host, f"{host}: {explain(error)}")
+            await backoff.wait()
+
+    async def _connect(self, host: str) -> ByteStream:
+        parts = urlsplit(host)
+        name, port = parts.hostname or "", parts.port or 0
+        with anyio.fail_after(min(self._silence, limits.FETCH_SECONDS)):
+            if parts.scheme == "tcp":
+                return await anyio.connect_tcp(name, port)
+            # A dead link would never answer a closing handshake.
+            return await anyio.connect_tcp(name, port, ssl_context=self._tls, tls_standard_compatible=False)
+
+    async def _read(self, host: str, stream: ByteStream, backoff: Backoff) -> None:
+        """Only a document that can be read is a sign of life; bytes alone are not."""
+        framer = Framer()
+        deadline = anyio.current_time() + self._silence
+        while True:
+            with anyio.CancelScope(deadline=deadline) as waiting:
+                chunk = await stream.receive()
+            if waiting.cancelled_caught:
+                raise SourceError(f"no heartbeat or alert came for {self._silence:g} seconds")
+            for frame in framer.feed(chunk):
+                document = await self._courier.read(frame, host)
+                await self._take(document)
+                if reading := document.reading:
+                    deadline = anyio.current_time() + self._silence
+                    backoff.reset()
+                    self._health.mended(host)
+                    self._health.heard(reading.heartbeat.sent if reading.heartbeat else None)
+
+    async def _take(self, document: Document) -> None:
+        if document.reading and document.reading.heartbeat:
+            self.archive.compare(document.reading.heartbeat)
+            due = list(self._unstored)
+            self._unstored.clear()
+            if due:
+                self._tasks.start_soon(self._offer_again, due)
+        else:
+            self.archive.saw(document.reading.messages if document.reading else ())
+            await self._slots.acquire()
+            self._tasks.start_soon(self._deliver, document)
+
+    async def _deliver(self, document: Document) -> None:
+        if not await self._courier.deliver_news(document):
+            self._unstored.append(document)
+        self._slots.release()
+
+    async def _offer_again(self, documents: list[Document]) -> None:
+        for document in documents:
+            await self._slots.acquire()
+            await self._deliver(document)

@@ -1,0 +1,132 @@
+"""Polling an address: a CAP alert, or a list of alerts with its further pages and linked entries."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from itertools import takewhile
+from urllib.parse import urljoin
+
+import anyio
+
+from wbs.feeds.courier import Courier
+from wbs.feeds.health import Backoff, Health, SourceError
+from wbs.ingest.reading import Link
+from wbs.model import limits
+from wbs.model.value import Value
+
+
+class _Known(Value, frozen=True):
+    """A page all of whose own messages have been stored."""
+
+    conditions: Mapping[str, str] = {}
+    links: tuple[Link, ...] = ()
+    next_page: str = ""
+
+
+class Poller:
+    """One address. It remembers only what the address listed last time."""
+
+    def __init__(self, url: str, courier: Courier, health: Health) -> None:
+        self.url = url
+        self.source_time: datetime | None = None
+        self._courier = courier
+        self._health = health
+        self._pages: dict[str, _Known] = {}
+        self._fetched: set[Link] = set()
+        self._misses: dict[Link, int] = {}
+
+    async def read_pages(self) -> None:
+        """Raises SourceError, once the pages before the one that failed have been delivered."""
+        pages: dict[str, _Known] = {}
+        url = self.url
+        try:
+            while url and url not in pages and len(pages) < limits.FEED_PAGES:
+                pages[url] = await self._read_page(url)
+                url = pages[url].next_page
+        finally:
+            self._pages = pages
+        if url and url not in pages:
+            self._health.hitch(f"pages {self.url}", f"only {len(pages)} pages of {self.url} are read")
+
+    async def _read_page(self, url: str) -> _Known:
+        known = self._pages.get(url, _Known())
+        page = await self._courier.web.page(url, known.conditions)
+        self.source_time = page.date
+        if page.data is None:
+            return known
+        document = await self._courier.read(page.data, url)
+        stored = await self._courier.deliver_news(document)
+        if not (reading := document.reading):
+            raise SourceError(f"{url}: {document.refusal}")
+        links = tuple(Link(_absolute(page.url, link.url), link.id, link.updated) for link in reading.links)
+        # api.weather.gov offers a next page even after the last entry.
+        goes_on = reading.next_page and (reading.messages or links or reading.problems)
+        next_page = _absolute(page.url, reading.next_page) if goes_on else ""
+        if reading.problems and not (reading.messages or links) and url == self.url:
+            raise SourceError(f"no entry of {url} can be read: {reading.problems[0]}")
+        return _Known(page.conditions if stored else {}, links, next_page)
+
+    async def follow_links(self, seconds: float) -> None:
+        """Fetches the entries that are new. What cannot be started in the time waits for the next poll."""
+        listed = dict.fromkeys(link for page in self._pages.values() for link in page.links)
+        self._fetched &= listed.keys()
+        self._misses = {link: count for link, count in self._misses.items() if link in listed}
+        due = [link for link in listed if link not in self._fetched]
+        due.sort(key=lambda link: (link not in self._misses, link.updated), reverse=True)
+        # Whole feeds are not given up on: that would look like calm weather.
+        if self._fetched:
+            due = [link for link in due if self._misses.get(link, 0) < limits.FETCH_TRIES]
+        deadline = anyio.current_time() + seconds
+        urls = takewhile(lambda _: anyio.current_time() < deadline, dict.fromkeys(link.url for link in due))
+        outcomes = await self._courier.collect(urls)
+        errors = []
+        for link in due:
+            if (outcome := outcomes.get(link.url)) is None and link.url in outcomes:
+                self._fetched.add(link)
+                self._misses.pop(link, None)
+            elif isinstance(outcome, SourceError):
+                self._misses[link] = self._misses.get(link, 0) + outcome.missing
+                errors.append(outcome)
+        self._judge(errors)
+
+    def _judge(self, errors: list[SourceError]) -> None:
+        """An entry that is not there, among others that are, is its publisher's slip."""
+        grave = [error for error in errors if not (error.missing and self._fetched)]
+        if grave:
+            self._health.gap(f"entries {self.url}", f"a listed alert is missing: {grave[0]}")
+        else:
+            self._health.mended(f"entries {self.url}")
+        if errors and not grave:
+            self._health.hitch(f"entry {self.url}", f"a listed alert is missing: {errors[0]}")
+        elif not errors:
+            self._health.mended(f"entry {self.url}")
+
+
+async def poll(urls: Sequence[str], every: timedelta, courier: Courier, health: Health) -> None:
+    """The feed is healthy after each round in which every address could be read."""
+    pollers = [Poller(url, courier, health) for url in urls]
+    seconds = every.total_seconds()
+    backoff = Backoff(min(seconds, limits.LONGEST_RETRY_SECONDS))
+    while True:
+        started = anyio.current_time()
+        errors = []
+        for poller in pollers:
+            try:
+                await poller.read_pages()
+            except SourceError as error:
+                errors.append(error)
+            await poller.follow_links(max(seconds, limits.FETCH_SECONDS))
+        if errors:
+            health.gap("poll", str(errors[0]))
+            await backoff.wait(max(error.retry_after for error in errors))
+        else:
+            health.mended("poll")
+            health.heard(pollers[-1].source_time)
+            backoff.reset()
+            await anyio.sleep_until(started + seconds)
+
+
+def _absolute(base: str, link: str) -> str:
+    try:
+        return urljoin(base, link)
+    except ValueError:
+        return link  # which is refused by name when it is fetched

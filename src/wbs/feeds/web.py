@@ -1,0 +1,161 @@
+"""Every HTTP request that a feed makes: to allowed hosts only, within limits of size and time."""
+
+import html
+import os
+import re
+import ssl
+import zlib
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from urllib.parse import urljoin
+
+import anyio
+import httpx
+
+from wbs.feeds.health import SourceError, explain
+from wbs.feeds.hosts import origin, permitted
+from wbs.model import limits
+from wbs.model.value import Value
+
+_CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
+_LISTED = re.compile(r"""href=["'](?:\./)?([^"'?#/.][^"'?#/]{0,400}/?)["']""", re.IGNORECASE)
+
+
+class Page(Value, frozen=True):
+    url: str  # after redirects
+    data: bytes | None  # None if it is unchanged
+    conditions: Mapping[str, str]  # the headers that ask whether it has changed since
+    date: datetime | None  # the server's clock
+
+
+def tls_context(ca_file: str, folder: Path) -> ssl.SSLContext:
+    if not ca_file:
+        return httpx.create_ssl_context()
+    try:
+        return ssl.create_default_context(cafile=folder / ca_file)
+    except OSError as error:
+        raise SourceError(
+            f'ca_file "{ca_file}" must be a file of PEM certificates: {explain(error)}'
+        ) from None
+
+
+def secret(variable: str) -> str:
+    value = os.environ.get(variable, "").strip()
+    if not value or not (value.isascii() and value.isprintable()):
+        raise SourceError(f"the environment variable {variable} must be set, to one line of ASCII")
+    return value
+
+
+def new_client(tls: ssl.SSLContext) -> httpx.AsyncClient:
+    return httpx.AsyncClient(
+        verify=tls,
+        timeout=None,  # httpx would time each read, which a trickling server never trips
+        headers={"Accept-Encoding": "gzip", "User-Agent": "wbs"},
+        mounts={"all://127.0.0.1": None, "all://localhost": None},  # never through a proxy
+    )
+
+
+class Web:
+    def __init__(
+        self,
+        client: httpx.AsyncClient,
+        own: tuple[str, ...],
+        allow_hosts: tuple[str, ...],
+        own_headers: Mapping[str, str],
+    ) -> None:
+        """`own_headers` may hold a secret, and go only to the hosts of the `own` addresses."""
+        self._client = client
+        self._own = own
+        self._allow_hosts = allow_hosts
+        self._own_headers = {origin(httpx.URL(url)): own_headers for url in own}
+        self._slots = anyio.Semaphore(limits.FETCHES_AT_ONCE)
+        self._barred: dict[tuple[str, str, int | None], float] = {}  # until when, after a 429
+
+    def allows(self, url: str) -> bool:
+        try:
+            permitted(url, self._own, self._allow_hosts)
+        except SourceError:
+            return False
+        return True
+
+    async def page(self, url: str, conditions: Mapping[str, str] = {}) -> Page:
+        async with self._slots:
+            with anyio.move_on_after(limits.FETCH_SECONDS):
+                return await self._follow(url, conditions, limits.INPUT_BYTES)
+        raise SourceError(f"{url} did not arrive within {limits.FETCH_SECONDS:g} seconds")
+
+    async def recording(self, url: str) -> bytes:
+        """The caller limits the time, and so takes no slot from the documents."""
+        return (await self._follow(url, {}, limits.LINKED_AUDIO_BYTES)).data or b""
+
+    async def listing(self, url: str) -> list[str]:
+        """The names in a web server's folder, those of folders ending with a slash."""
+        data = (await self.page(url)).data or b""
+        return sorted({html.unescape(name) for name in _LISTED.findall(data.decode(errors="replace"))})
+
+    async def _follow(self, address: str, conditions: Mapping[str, str], most_bytes: int) -> Page:
+        first, secure = address, False
+        for _ in range(limits.FETCH_REDIRECTS + 1):
+            url = permitted(address, self._own, self._allow_hosts)
+            if secure and url.scheme != "https":
+                raise SourceError(f"{first} redirects to an address without TLS, which was not followed")
+            if (wait := self._barred.get(origin(url), 0) - anyio.current_time()) > 0:
+                raise SourceError(f"{url.host} has asked for fewer requests", retry_after=wait)
+            secure = url.scheme == "https"
+            headers = {**self._own_headers.get(origin(url), {}), **conditions}
+            try:
+                async with self._client.stream("GET", url, headers=headers) as response:
+                    if not response.has_redirect_location:
+                        return await self._read(response, conditions, most_bytes)
+                    address = urljoin(str(url), response.headers["location"])
+            except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError, zlib.error) as error:
+                raise SourceError(f"{url} could not be fetched: {explain(error)}") from None
+        raise SourceError(f"{first} redirects more than {limits.FETCH_REDIRECTS} times")
+
+    async def _read(self, response: httpx.Response, asked: Mapping[str, str], most_bytes: int) -> Page:
+        url, status, headers = str(response.url), response.status_code, response.headers
+        date = _http_time(headers.get("date", ""))
+        if status == httpx.codes.NOT_MODIFIED and asked:
+            return Page(url, None, asked, date)
+        if status != httpx.codes.OK:
+            wait = _retry_after(headers.get("retry-after", ""), date)
+            if status == httpx.codes.TOO_MANY_REQUESTS and origin(response.url) in self._own_headers:
+                self._barred[origin(response.url)] = anyio.current_time() + wait
+            reason = f"{url} answered {status} {httpx.codes.get_reason_phrase(status)}"
+            raise SourceError(reason, missing=status in (404, 410), retry_after=wait)
+        given = {ask: headers[name] for name, ask in _CONDITIONS.items() if name in headers}
+        conditions = {ask: value for ask, value in given.items() if value.isascii()}
+        return Page(url, await _body(response, most_bytes), conditions, date)
+
+
+async def _body(response: httpx.Response, most_bytes: int) -> bytes:
+    """Inflated here, because httpx would inflate a small answer without limit."""
+    packed = "gzip" in response.headers.get("content-encoding", "").lower()
+    inflater = zlib.decompressobj(zlib.MAX_WBITS | 16)
+    body, received = bytearray(), 0
+    async for chunk in response.aiter_raw():
+        received += len(chunk)
+        body += inflater.decompress(chunk, most_bytes + 1 - len(body)) if packed else chunk
+        if max(received, len(body)) > most_bytes:
+            raise SourceError(f"{response.url} is larger than the limit of {most_bytes / 1e6:g} MB")
+    if packed and not inflater.eof:
+        raise SourceError(f"{response.url} was cut short")
+    return bytes(body)
+
+
+def _http_time(text: str) -> datetime | None:
+    try:
+        moment = parsedate_to_datetime(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _retry_after(text: str, date: datetime | None) -> float:
+    if moment := _http_time(text):
+        seconds = (moment - (date or datetime.now(UTC))).total_seconds()
+    else:
+        seconds = float(text) if text.isdecimal() else 0
+    return min(max(seconds, 0), limits.LONGEST_RETRY_AFTER_SECONDS)
