@@ -27,7 +27,7 @@ _NO_CONTACT = "a wbs station, no contact given"
 @Parameter(name="*", group="Station")
 @dataclass(frozen=True)
 class Answers:
-    position: str = ""
+    position: Annotated[str, Parameter(allow_leading_hyphen=True)] = ""
     """Latitude and longitude, like 42.31,-83.04."""
     call_sign: str = ""
     """Alone, a NOAA transmitter to copy. Beside a place, position or areas, your own call sign."""
@@ -123,6 +123,8 @@ def init(
     print(f"Wrote {path}\n{_summary(station, locality, tables)}")
     for doubt in tables.doubts(station):
         tell(f"Warning: {doubt}")
+    if station.country == "CA" and not station.sites:
+        tell("Warning: no forecast site is known here; import the list of sites, or set `sites` in the file.")
     if not outputs:
         tell(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}.wav")
     if station.country == "CA" and not find_spec("aio_pika"):
@@ -152,7 +154,7 @@ def _station(locality: "Locality", transmitter: "Hit | None", answers: Answers) 
     call_sign = answers.call_sign.strip()
     if transmitter and re.sub(r"\W", "", call_sign).upper() in ("", transmitter[1].code):
         call_sign = transmitter[1].code
-    name = answers.name or locality.name or "Weather Radio"
+    name = answers.name or locality.name.split(" (")[0] or "Weather Radio"
     short = "-".join(re.findall("[a-z0-9]+", fold(call_sign or name))[:3]).upper()[:40]
     languages = {"CA": ("fr", "en") if locality.state == "QC" else ("en", "fr"), "US": ("en",)}
     sites = answers.sites.lower() if locality.country == "CA" else answers.sites.upper()

@@ -75,9 +75,7 @@ def _choose(places: Places, query: str, country: str | None) -> Hit:
     allowed = {code for code, state in states().items() if country in (None, state.country)}
     hits = places_meant(places, query, allowed)
     if not hits:
-        raise RefusedError(
-            f"{not_found(places, query)}\nA small town is found by its county or its --position."
-        )
+        raise RefusedError(f"{not_found(places, query)}\nGive the county or a --position instead.")
     if len(hits) > 1:
         shown = hits[: limits.PLACE_CHOICES]
         lines = [f"{number:>3}. {describe(hit)}" for number, hit in enumerate(shown, 1)]

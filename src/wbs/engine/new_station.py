@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from wbs.model.area import Country, lineage, scheme_of
 from wbs.model.errors import RefusedError
 from wbs.model.message import Circle, Point
-from wbs.model.place import Place, at_sea, fold, km_between, states
+from wbs.model.place import Place, Table, at_sea, fold, km_between, states
 from wbs.model.place_map import PlaceMap
 from wbs.model.place_search import Hit
 from wbs.model.places import Places, whole_county
@@ -65,7 +65,8 @@ def around_position(places: Places, position: Point, country: Country | None, ra
 
 def of_areas(places: Places, areas: tuple[str, ...], country: Country, position: Point | None) -> Locality:
     """The codes are the user's own choice, so none is added."""
-    rows = [row for row in places.rows("clc", "municipalities", "zones") if _meets(row, areas[:1])]
+    tables: tuple[Table, ...] = ("municipalities",) if scheme_of(areas[0]) == "SGC" else ("clc", "zones")
+    rows = [row for row in places.rows(*tables) if _meets(row, areas[:1])]
     name, state = places.name_of(areas[0], "en"), rows[0].state if rows else ""
     position = position or _mean(rows)
     return replace(_locality(places, name, country, state, position, set(areas)), areas=areas)
@@ -92,7 +93,7 @@ def _country_at(places: Places, position: Point) -> Country:
             return "US"
     elif state := places.map.state_at(position):
         return states()[state].country
-    hint = "west longitudes are negative" if position[1] > 0 else "on the water or a border, give --country"
+    hint = "latitude comes first, and west is negative" + ("" if zone else "; offshore, add --country")
     raise RefusedError(f"{position[0]}, {position[1]} is not in Canada or the United States; {hint}")
 
 

@@ -13,7 +13,7 @@ from wbs.model.places import Places
 from wbs.model.station import Station
 
 _SITES: dict[Country, str] = {
-    "CA": "City pages to air. With none, it airs those whose region is in its areas.",
+    "CA": "City pages to fetch and air. With none, it airs any that arrive for a region in its areas.",
     "US": 'Observing stations to air, like "KTOL".',
 }
 _FEEDS: dict[type[Feed], str] = {

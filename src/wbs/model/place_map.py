@@ -66,10 +66,10 @@ class PlaceMap:
         )
         states = self._states_at(points)
         shares = Counter(self._nearest(points, ~self._at_sea, states))
-        # A shape whose middle is on the water also reaches the marine zone there.
-        shares.update(self._nearest(points[-1:], np.ones_like(self._at_sea), np.array([""])) * len(points))
         reached = {index for index, count in shares.items() if count >= _LEAST_SHARE * len(points)}
-        return reached | set(np.flatnonzero(held).tolist())
+        # A shape whose middle is on the water also reaches the marine zone there.
+        amid = self._nearest(points[-1:], np.ones_like(self._at_sea), np.array([""]))
+        return reached | {index for index in amid if self._at_sea[index]} | set(np.flatnonzero(held).tolist())
 
     def _states_at(self, points: Floats) -> NDArray[np.str_]:
         states = np.full(len(points), "", "U2")

@@ -29,6 +29,7 @@ _MEANT_FIRST: tuple[tuple[Table, ...], ...] = (
 )
 _SAME_TOWN_KM = 60.0  # a large municipality's centroid is this far from its town
 _COUNTY_WORDS = ("county", "parish", "borough")
+_CAPITAL = "US:011001"  # which the tables call only the District of Columbia
 _COUNTRY = re.compile(r" (canada|usa|us|united states)$")
 
 
@@ -111,6 +112,8 @@ def _names(table: Table, place: Place) -> set[str]:
     """Folded, and also without a remark such as the one in "Ottawa (Kanata - Orléans)"."""
     names = {name for whole in (place.name, place.name_fr) if whole for name in (whole, whole.split("(")[0])}
     folded = set(map(fold, names))
+    if place.code == _CAPITAL:
+        folded.add("washington")
     if table == "counties":
         folded |= {f"{name} {word}" for name in folded for word in _COUNTY_WORDS}
     return folded
