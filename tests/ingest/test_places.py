@@ -128,6 +128,15 @@ def test_a_bad_row_is_named_and_the_others_are_kept(row, cause):
     assert reading.notes == (f"left out line 9: {cause}",)
 
 
+def test_a_bad_first_row_is_not_taken_for_a_title():
+    reading = read("0390x3,Nowhere,OH\n" + TEXTS["counties"])
+    assert reading.notes == ('left out line 1: "0390x3" is not a code of 6 digits',)
+
+
+def test_exponents_and_control_characters_change_nothing():
+    assert read(ZONES.replace("41.62", "4.162E+01").replace("Wood", "Wood\0")) == read(ZONES)
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

@@ -91,7 +91,7 @@ def _areas(station: Station, places: Places) -> Array:
     for area in station.areas:
         is_division = scheme_of(area) == "SGC" and len(area) == len("SGC:0000")
         name = places.name_of(area, station.languages[0]) or ("a census division" if is_division else "")
-        areas.add_line(area, comment="".join(filter(str.isprintable, name)) or None)
+        areas.add_line(area, comment=name or None)
     areas.add_line(indent="")
     return areas
 

@@ -42,7 +42,8 @@ def merged(places: Iterable[Place]) -> tuple[Place, ...]:
         key = (place.code, "" if place.code else place.name)
         if earlier := by_code.get(key):
             kept = earlier if earlier.areas else place
-            place = replace(kept, areas=tuple(sorted({*earlier.areas, *place.areas})))
+            areas = tuple(sorted({*earlier.areas, *place.areas}))
+            place = replace(kept, areas=areas, position=earlier.position or place.position)
         by_code[key] = place
     return tuple(by_code[key] for key in sorted(by_code))
 

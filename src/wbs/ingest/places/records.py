@@ -110,11 +110,19 @@ def _by_header(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
 
 
 def _by_pattern(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
-    for index, (_, cells) in enumerate(top):
+    for _, cells in top:
+        if any("|" in cell for cell in cells):
+            continue  # the file was split on the wrong delimiter
         for table, layout in _layouts().items():
-            if cells[1:] and layout.row and re.fullmatch(layout.row, "|".join(cells).rstrip("|"), re.I):
-                return table, {field: at for at, field in enumerate(layout.order) if field}, index
+            if layout.row and re.fullmatch(layout.row, "|".join(cells).rstrip("|"), re.IGNORECASE):
+                # A full row above this one is a bad row to be noted, where a sparse one is a title.
+                start = next(at for at, (_, row) in enumerate(top) if _filled(row) >= 3)
+                return table, {field: at for at, field in enumerate(layout.order) if field}, start
     return None
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
 
 def _nearly(data: bytes) -> str:

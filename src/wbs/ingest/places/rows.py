@@ -12,7 +12,8 @@ from wbs.model.message import Point
 from wbs.model.place import Place, Table, fold, states
 
 _US_WATERS_SOUTH = -20  # degrees; American Samoa is at -14
-_DEGREES = re.compile(r"([-+]?\d{1,3}(?:[.,]\d+)?) ?°? ?([NSEWO]?)", re.ASCII)
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_DEGREES = re.compile(r"([-+]?\d{1,3}(?:[.,]\d+)?(?:E[-+]\d\d?)?) ?°? ?([NSEWO]?)", re.ASCII)
 
 
 def places_in(table: Table, record: Record) -> Iterator[Place]:
@@ -67,7 +68,7 @@ def places_in(table: Table, record: Record) -> Iterator[Place]:
 def _text(record: Record, field: str) -> str:
     if field not in record.fields:
         raise RefusedError(f"the row ends before its {field}")
-    return unicodedata.normalize("NFC", record.fields[field])
+    return unicodedata.normalize("NFKC", _CONTROL.sub("", record.fields[field]))
 
 
 def _matching(record: Record, field: str, pattern: str, wanted: str) -> str:
@@ -107,7 +108,7 @@ def _padded(text: str, *lengths: int) -> str:
 def _number(record: Record, field: str) -> float | None:
     if not record.fields.get(field):
         return None
-    return float(_matching(record, field, r"\d{1,9}([.,]\d+)?(e[-+]?\d{1,3})?", "a number").replace(",", "."))
+    return float(_matching(record, field, r"\d{1,9}([.,]\d+)?(e[-+]?\d\d?)?", "a number").replace(",", "."))
 
 
 def _position(record: Record) -> Point | None:
