@@ -63,8 +63,10 @@ class Courier:
         except NotStoredError:
             raise
         except Exception as error:
+            # The fault is not the document's, so it must not be lost as if it had been rejected.
             _log.exception("a delivery failed", document=document.name)
-            return f"it could not be taken in: {explain(error)}"
+            self._inlet.failed(f"a document could not be taken in: {explain(error)}")
+            raise NotStoredError from error
 
     async def deliver_news(self, document: Document) -> bool:
         """Hands over what has not been handed over before. Returns whether all of that was stored."""
@@ -72,17 +74,18 @@ class Courier:
 
         async def deliver_part(part: Document, marks: list[str]) -> None:
             nonlocal stored
-            accepted = False
+            accepted = rejected = False
             try:
-                accepted = not await self.deliver(part)
-                if not accepted:
-                    self._delivered.add(fingerprint)
+                rejected = bool(await self.deliver(part))
+                accepted = not rejected
             except NotStoredError:
                 stored = False
             finally:
                 # What was rejected may come again, put right, under the same key.
                 for mark in () if accepted else marks:
                     self._delivered.discard(mark)
+            if rejected:
+                self._delivered.add(fingerprint)
 
         fingerprint = digest(document.data)
         if fingerprint in self._delivered:
