@@ -5,6 +5,7 @@ from datetime import datetime
 from wbs.ingest import cap_xml, citypage, envelopes, markup, native, nws_json, nws_text
 from wbs.ingest.decoding import decode_text
 from wbs.ingest.reading import Reading
+from wbs.ingest.ugc import check_ranges
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
 
@@ -17,6 +18,7 @@ def read(data: bytes, received: datetime) -> Reading:
     if len(data) > INPUT_BYTES:
         raise RefusedError(f"the input is larger than the limit of {INPUT_BYTES // 1_000_000} MB")
     text = decode_text(data).rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    check_ranges(text)
     match text.lstrip()[:1]:
         case "":
             raise RefusedError("the input is empty")

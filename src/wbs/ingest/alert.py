@@ -30,8 +30,8 @@ def _short(name: str) -> str:
 
 
 class Area(Value, frozen=True):
-    description: str = ""
-    geocodes: Named = {}
+    description: str
+    geocodes: Named
     polygons: tuple[Polygon, ...] = ()
     circles: tuple[Circle, ...] = ()
 
@@ -45,8 +45,8 @@ class Info(Value, frozen=True, kw_only=True):
     responses: tuple[str, ...] = ()
     urgency: str = ""
     severity: str = ""
-    event_codes: Named = {}
-    parameters: Named = {}
+    event_codes: Named
+    parameters: Named
     effective: datetime | None = None
     expires: datetime | None = None
     issuer: str = ""

@@ -100,9 +100,12 @@ def describe_conditions(conditions: Conditions, units: Units, language: str) -> 
 
     pressure = "changing_pressure" if conditions.tendency else "pressure"
     short_sight = conditions.visibility is not None and conditions.visibility < 3
+    singular = conditions.temperature is not None and (
+        _number(abs(conditions.temperature), 0, language) in table("phrases")[language]["singular"]
+    )
     sentences = (
         phrase(language, "sky", value=conditions.sky.capitalize().rstrip(".")) if conditions.sky else "",
-        say("temperature", conditions.temperature),
+        say("one_degree" if singular else "temperature", conditions.temperature),
         say("wind_chill", conditions.wind_chill),
         say("humidex", conditions.humidex),
         say("heat_index", conditions.heat_index),

@@ -40,7 +40,12 @@ def read(alert: Alert, source: Format) -> Reading:
     at_most(limits.NAME_CHARACTERS, len(alert.sender), "characters in the sender")
     at_most(limits.ALERT_REFERENCES, len(alert.references), "references")
     alert = replace(alert, kind=alert.kind.title(), status=alert.status.title(), scope=alert.scope.title())
-    groups = _translations([_block(alert, info) for info in alert.infos])
+    blocks = [_block(alert, info) for info in alert.infos]
+    for block in blocks:
+        # An ending with no area ends its thread everywhere.
+        if block.state != "live" and block.extent.notes and not block.extent.codes:
+            raise RefusedError(f"it is not clear where it ends, since {block.extent.notes[0]}")
+    groups = _translations(blocks)
     if not groups:
         return Reading((_bare(alert, source, 1),))
     parts = [_part(_bare(alert, source, number), alert, group) for number, group in enumerate(groups, 1)]
@@ -153,7 +158,7 @@ def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
         strands=strands if live else tuple(replace(strand, ends=True, opens=False) for strand in strands),
         interrupt=immediate or None,
         originator=_originator(alert, info),
-        minor=alert.kind == "Update" and any(block.info.parameter("minorchange") for block in group),
+        minor=any(block.info.parameter("minorchange") for block in group),
         threat=_threat(info, immediate) if live else Threat(),
         not_for_air=bare.not_for_air or (vtec.TEST_REASON if any(event.test for event in events) else ""),
         notes=distinct([*bare.notes, *(note for block in group for note in block.extent.notes)]),

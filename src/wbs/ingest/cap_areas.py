@@ -35,8 +35,6 @@ def extent_of(info: Info, canadian: bool) -> Extent:
     if len(polygons) < len(drawn):
         faults.append("a polygon has fewer than three vertices")
     circles = distinct(circle for area in shaped for circle in area.circles)
-    if faults and not (codes or polygons or circles):
-        raise RefusedError(faults[0])
     places = distinct(one_line(place) for area in regions for place in area.description.split(";"))
     at_most(MESSAGE_AREAS, len(places), "named places")
     notes = [f"{len(faults)} of its areas cannot be read and are left out: {faults[0]}"] if faults else []

@@ -5,7 +5,7 @@ from functools import partial
 
 from wbs.ingest import cap_xml
 from wbs.ingest.markup import Element, children, name_of, parse, text_of, whole_text
-from wbs.ingest.reading import Link, Reading, gather
+from wbs.ingest.reading import Entry, Link, Reading, gather
 from wbs.model.errors import RefusedError
 
 _ESCAPED_ALERT = re.compile(r"(<\?xml[^>]{0,200}>\s*)?<(\w+:)?alert[\s>]")
@@ -13,9 +13,10 @@ _ESCAPED_ALERT = re.compile(r"(<\?xml[^>]{0,200}>\s*)?<(\w+:)?alert[\s>]")
 
 def read(root: Element) -> Reading:
     if name_of(root) in ("feed", "rss", "RDF", "entry"):
-        entries = [
+        entries: list[Entry] = [
             (f"entry {number}", partial(_read_entry, entry)) for number, entry in enumerate(_entries(root), 1)
         ]
+        entries += _alerts(children(root, "alert"))
         pages = (link.get("href", "") for link in children(root, "link") if link.get("rel") == "next")
         return gather(entries, next(pages, ""))
     alerts = list(root.iter("{*}alert"))
@@ -24,9 +25,11 @@ def read(root: Element) -> Reading:
             f"XML that begins with <{name_of(root)[:40]}> is not a known format; "
             "send a native message, a CAP alert or its feed, or a city page"
         )
-    return gather(
-        [(f"alert {number}", partial(cap_xml.read, alert)) for number, alert in enumerate(alerts, 1)]
-    )
+    return gather(_alerts(alerts))
+
+
+def _alerts(alerts: list[Element]) -> list[Entry]:
+    return [(f"alert {number}", partial(cap_xml.read, alert)) for number, alert in enumerate(alerts, 1)]
 
 
 def _entries(root: Element) -> list[Element]:

@@ -87,10 +87,11 @@ def _check_depth(document: object) -> None:
 
 
 def _read_feature(feature: object) -> Reading:
+    geometry = feature.get("geometry") if isinstance(feature, dict) else None
     match feature:
         case {"properties": dict(properties)} | dict(properties):
             if "messageType" in properties or properties.get("@type") == "wx:Alert":
-                alert = _alert(_convert(properties, _Alert), _polygons(feature.get("geometry")))
+                alert = _alert(_convert(properties, _Alert), _polygons(geometry))
                 with at("the alert"):
                     return cap.read(alert, "nws-json")
             if "periods" in properties:

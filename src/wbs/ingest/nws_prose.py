@@ -17,6 +17,7 @@ _HEADLINE = re.compile(r"^\.\.\.(\w.{0,400}?)\.\.\.$", re.M | re.S)
 _GAP = re.compile(r"(?<=[^\s.!?*])  ++(?=\S)")  # between columns; some typists put two spaces after a stop
 _RULE = re.compile(r"[-=_*:+| ]{5,}")
 _WIDE_GAP = 6
+_CAPTION_INDENT = 16
 _ROUNDUP_ROW = re.compile(
     r"^(?P<place>\S.{14})(?P<sky>.{8}) +(?P<temperature>-?\d{1,3}) +\S+ +\S+ +"
     r"(?P<wind>CALM|MISG|(?P<from>[A-Z]{1,3})(?P<speed>\d{1,3})(?:G(?P<gust>\d{1,3}))?)\b",
@@ -62,7 +63,7 @@ def _without_table(lines: list[str], lists: bool) -> str:
     lines = [line for line in lines if not _RULE.fullmatch(line)]
     rows = [line for line in lines if _is_row(line)]
     if lists and any(_GAP.search(line) for line in lines) and not any("%" in row for row in rows):
-        cells = [re.sub(r"(?<=\S)  +", ", ", line.strip()) for line in lines]
+        cells = [_GAP.sub(", ", line.strip()) for line in lines]
         return "\n".join(cell if cell.endswith(".") else f"{cell}," for cell in cells).rstrip(",.") + "."
     if rows and len(rows) * 2 >= len(lines):
         return ""
@@ -72,4 +73,5 @@ def _without_table(lines: list[str], lists: bool) -> str:
 def _is_row(line: str) -> bool:
     gaps = _GAP.findall(line)
     widest = max(map(len, gaps), default=0)
-    return widest >= _WIDE_GAP or (len(gaps) >= 2 and widest >= 3)
+    is_caption = line.startswith(" " * _CAPTION_INDENT) and len(line.split()) == 1 and line[-1] != "."
+    return is_caption or widest >= _WIDE_GAP or (len(gaps) >= 2 and widest >= 3)

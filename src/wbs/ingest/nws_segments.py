@@ -6,24 +6,30 @@ from msgspec.structs import replace
 
 from wbs.ingest.fields import at, at_most, distinct, one_line
 from wbs.ingest.nws_dates import DATE_LINE
+from wbs.ingest.nws_prose import script_and_instruction
 from wbs.ingest.ugc import parse_ugc
 from wbs.ingest.vtec import Vtec, find_events
 from wbs.model.errors import RefusedError
-from wbs.model.limits import INPUT_AREAS, INPUT_MESSAGES, MESSAGE_CHARACTERS
+from wbs.model.limits import INPUT_MESSAGES, MESSAGE_CHARACTERS
 from wbs.model.value import Value
 
 _UGC = re.compile(
-    r"^ *+[A-Z]{2}[CZ](?:\d{3}|ALL)(?=[->,]|$)[A-Z0-9>,-]*+"
-    r"(?:\n(?:\d{3}|[A-Z]{2}[CZ](?:\d{3}|ALL))[A-Z0-9>,-]*+$)*+$",
+    r"^ *+[A-Z]{2}[CZ](?:\d{3}|ALL)(?=[->,]|$)(?:[A-Z0-9>]|[-,] ?)*+"
+    r"(?:\n(?:\d{3}|[A-Z]{2}[CZ](?:\d{3}|ALL))(?:[A-Z0-9>]|[-,] ?)*+$)*+$",
     re.M | re.I | re.ASCII,
 )
 _CODE_LINES = re.compile(r"(?:\s*+/[A-Z0-9]{1,5}\.[^\n]*+)*+", re.I)  # VTEC, and its hydrologic kind
 _VTEC_LINE = re.compile(r"^ *+/[OTEX]\.[A-Z]{3}\..*", re.M | re.I)
 _END_OF_SEGMENT = re.compile(r"^ *+\$\$.*", re.M)
-_INSTRUCTION_LINE = re.compile(r"BULLETIN|URGENT|.*(ACTIVATION|BROADCAST) REQUESTED", re.I)
+_REQUEST_LINE = re.compile(r".*(ACTIVATION|BROADCAST) REQUESTED.*", re.I)
+_URGENCY = re.compile(r"^(BULLETIN|URGENTE?) - ", re.I)
 _ISSUER_LINE = re.compile(r"NATIONAL WEATHER SERVICE|NWS |SERVICIO NACIONAL", re.I)
-_CITIES = re.compile(r"^INCLUDING\b", re.M | re.I)
-_HEADER_PARAGRAPHS = 2  # the date line of a header is never further down
+_AFTER_NAMES = re.compile(r"^(?:INCLUDING|ISSUED BY)\b", re.M | re.I)
+# The date line of a header is never further down than these.
+_HEADER_PARAGRAPHS = 2
+_HEADER_CHARACTERS = 10_000
+_TITLE_CHARACTERS = 200
+_ADVICE_CHARACTERS = 2_000  # longer advice is not repeated in every segment
 
 
 class Header(Value, frozen=True):
@@ -44,7 +50,7 @@ class Segment(Value, frozen=True):
 
 class Product(Value, frozen=True):
     header: Header
-    overview: str  # what stands before the first segment
+    instruction: str  # river warnings give theirs once, above all the segments
     segments: tuple[Segment, ...]
 
 
@@ -59,13 +65,11 @@ def dissect(text: str) -> Product:
         return Product(_header(above), "", (Segment(overview),))
     at_most(MESSAGE_CHARACTERS, len(overview), "characters before the first segment")
     segments: list[Segment] = []
-    areas = 0
     for part in _END_OF_SEGMENT.split(text[first.start() :]):
         for coded in _coded_parts(part):
             with at(f"segment {len(segments) + 1}"):
                 segment = _segment(coded)
-            at_most(INPUT_MESSAGES, len(segments) + 1, "segments or more")
-            at_most(INPUT_AREAS, areas := areas + len(segment.areas), "areas or more in all")
+            at_most(INPUT_MESSAGES, len(segments) + 1, "or more segments")
             between, body = _split_at_date(segment.body)
             if above or segments or not _is_header(between):
                 between, body = (between, body) if between else _split_at_names(body)
@@ -73,7 +77,10 @@ def dissect(text: str) -> Product:
             else:  # a product of one segment has its header under the codes
                 above = between
                 segments.append(replace(segment, body=body))
-    return Product(_header(above), overview, tuple(segments))
+    instruction = script_and_instruction(overview)[1]
+    return Product(
+        _header(above), instruction if len(instruction) <= _ADVICE_CHARACTERS else "", tuple(segments)
+    )
 
 
 def _coded_parts(part: str) -> list[str]:
@@ -103,11 +110,11 @@ def _segment(text: str) -> Segment:
 
 def _split_at_date(text: str) -> tuple[str, str]:
     """What stands above the opening date line, with that line, and what follows it."""
-    date = DATE_LINE.search(text)
+    date = DATE_LINE.search(text, 0, _HEADER_CHARACTERS)
     if not date or text[: date.start()].strip().count("\n\n") > _HEADER_PARAGRAPHS:
         return "", text
     end = date.end()
-    while again := DATE_LINE.match(text, end + 1):  # for an office that spans time zones
+    while again := DATE_LINE.match(text, end + 1, _HEADER_CHARACTERS):  # for an office that spans time zones
         end = again.end()
     return text[:end].strip(), text[end:]
 
@@ -124,16 +131,16 @@ def _is_header(text: str) -> bool:
 
 def _header(text: str) -> Header:
     lines = [line.strip() for line in DATE_LINE.sub("", text).split("\n") if line.strip()]
-    # A product's id may be repeated above its title.
-    lines = [line for line in lines if not _INSTRUCTION_LINE.match(line) and " " in line] + [
-        "".join(line.partition(" - ")[2:]) for line in lines[:1] if "REQUESTED" not in line.upper()
-    ]
-    titled = next((line for line in lines if line and not _ISSUER_LINE.match(line)), "")
-    title = next((part for part in titled.split("...") if part.upper() not in ("", "TEST")), "")
     issuer = next((line for line in lines if _ISSUER_LINE.search(line)), "")
+    # A single word is the product's id again.
+    titles = (line for line in lines if " " in line and line != issuer and not _REQUEST_LINE.fullmatch(line))
+    titled = _URGENCY.sub("", next(titles, ""))[:_TITLE_CHARACTERS]
+    title = next((part for part in titled.split("...") if part.upper() not in ("", "TEST")), "")
     return Header(text, title, re.sub(r"(?i)^(relayed|issued) by ", "", issuer))
 
 
 def _places(text: str) -> tuple[str, ...]:
-    names = one_line(_CITIES.split(DATE_LINE.sub("", text))[0])
+    if _ISSUER_LINE.search(text) and _is_header(text):  # a segment with a header of its own
+        return ()
+    names = one_line(_AFTER_NAMES.split(DATE_LINE.sub("", text))[0])
     return distinct(name.strip() for name in names.split("-")) if names.endswith("-") else distinct([names])

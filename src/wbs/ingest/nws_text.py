@@ -112,15 +112,13 @@ def _message(message: Message, product: Product, segment: Segment, time: str) ->
         named = is_same_code(type_name) or not product.header.title
         event = built_in_types()[type_name].name["en"] if named else product.header.title.lower()
     live = not events or vtec.leading(events).is_live
-    if live and not instruction:  # river warnings give theirs once, above all the segments
-        instruction = nws_prose.script_and_instruction(product.overview)[1]
     content = Content(
         "es" if _SPANISH.search(product.header.text) else "en",
         script=script,
         issuer=product.header.issuer,
         event=event,
         places=segment.places,
-        instruction=instruction,
+        instruction=instruction or (product.instruction if live else ""),
     )
     notes: list[str] = []
     message = replace(
@@ -185,13 +183,12 @@ def _introduced(content: Content, type_name: str, segment: Segment, time: str) -
         return content
     places = [re.sub(r" [A-Z]{2}$", "", place) for place in content.places]
     few = written_list(places, "en") if len(places) <= _PLACES_SAID else ""
-    words = one_line(content.script).lower()
     if time and type_name in table("events")["text"]["dated_types"]:
         event = built_in_types()[type_name].name["en"].capitalize()
         opening = phrase(
             "en", "dated_opening", event=event, place=few or phrase("en", "this_area"), time=time
         )
-    elif few and not _SAYS_WHERE.search(content.script) and not any(p.lower() in words for p in places):
+    elif few and not _SAYS_WHERE.search(content.script) and not _names_any(content.script, places):
         # An ending must not open as though it announced its event.
         ending = bool(segment.events) and not vtec.leading(segment.events).is_live
         event = phrase("en", "update") if ending else content.event.capitalize()
@@ -201,6 +198,13 @@ def _introduced(content: Content, type_name: str, segment: Segment, time: str) -
     return replace(
         content, script=f"{opening.upper() if content.script.isupper() else opening}\n\n{content.script}"
     )
+
+
+def _names_any(script: str, places: list[str]) -> bool:
+    """Whether most of the words of some place's name are in the script."""
+    said = set(re.findall(r"\w+", script.lower()))
+    names = (set(re.findall(r"\w+", place.lower())) for place in places)
+    return any(len(name & said) > len(name) * 2 / 3 for name in names)
 
 
 def _polygons(body: str, office: str, notes: list[str]) -> tuple[Polygon, ...]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import TypeAlias
 
 from wbs.ingest.fields import at_most
 from wbs.model.errors import RefusedError
-from wbs.model.limits import INPUT_MESSAGES
+from wbs.model.limits import INPUT_AREAS, INPUT_MESSAGES
 from wbs.model.message import Message
 from wbs.model.value import Value
 
@@ -42,15 +43,25 @@ class Reading(Value, frozen=True):
     heartbeat: Heartbeat | None = None
 
 
-def gather(entries: Sequence[tuple[str, Callable[[], Reading]]], next_page: str = "") -> Reading:
-    """Reads each named entry of a feed. A bad one is a problem, unless there is nothing else."""
+Entry: TypeAlias = tuple[str, Callable[[], Reading]]  # its name in a problem, and how to read it
+
+
+def gather(entries: Sequence[Entry], next_page: str = "") -> Reading:
+    """Reads each entry of a feed. A bad one is a problem, unless there is nothing else."""
     at_most(INPUT_MESSAGES, len(entries), "entries")
     readings, problems = [], []
+    messages = areas = 0
     for name, read_entry in entries:
         try:
-            readings.append(read_entry())
+            reading = read_entry()
         except RefusedError as error:
             problems.append(f"{name}: {error}")
+            continue
+        readings.append(reading)
+        messages += len(reading.messages)
+        areas += sum(len(message.areas) for message in reading.messages)
+        at_most(INPUT_MESSAGES, messages, "or more messages")
+        at_most(INPUT_AREAS, areas, "or more areas in all")
     if problems and not readings and not next_page:
         others = f" (and no other of the {len(problems)} entries can be read)" if problems[1:] else ""
         raise RefusedError(problems[0] + others)

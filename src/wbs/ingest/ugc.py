@@ -4,9 +4,18 @@ import re
 
 from wbs.ingest.fields import at_most, distinct
 from wbs.model.errors import RefusedError
-from wbs.model.limits import MESSAGE_AREAS
+from wbs.model.limits import INPUT_AREAS, MESSAGE_AREAS
 
 _ITEM = re.compile(r"([A-Z]{2}[CZ])?(\d{3}|ALL)(?:>(?:[A-Z]{2}[CZ])?(\d{3}))?", re.ASCII)
+_RANGE = re.compile(r"(\d\d\d)(?:>|&gt;)(?:[A-Za-z]{3})?(\d\d\d)", re.ASCII)
+
+
+def check_ranges(document: str) -> None:
+    """Refuses a document whose ranges stand for too many areas, before any time is spent listing them."""
+    areas = 0
+    for found in _RANGE.finditer(document):
+        areas += abs(int(found[2]) - int(found[1]))
+        at_most(INPUT_AREAS, areas, "or more areas in all")
 
 
 def parse_ugc(text: str) -> tuple[tuple[str, ...], str]:
