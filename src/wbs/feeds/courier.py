@@ -50,7 +50,7 @@ class Courier:
             return Document(name, data, None, str(error))
         except Exception as error:
             # A parser's fault over one document must not cost the documents after it.
-            _log.exception("a parser failed", document=name)
+            _log.error("a parser failed", document=name, error=repr(error))
             return Document(name, data, None, f"it could not be read: {explain(error)}")
 
     async def deliver(self, document: Document) -> str:
@@ -63,8 +63,10 @@ class Courier:
         except NotStoredError:
             raise
         except Exception as error:
+            if document.refusal:
+                return document.refusal
             # The fault is not the document's, so it must not be lost as if it had been rejected.
-            _log.exception("a delivery failed", document=document.name)
+            _log.error("a delivery failed", document=document.name, error=repr(error))
             self._inlet.failed(f"a document could not be taken in: {explain(error)}")
             raise NotStoredError from error
 
