@@ -1,12 +1,16 @@
 """Options that several commands take."""
 
 import os
+import sys
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_BYTES
+from wbs.model.times import parse_duration, parse_time
 
 if TYPE_CHECKING:
     from wbs.model.config_text import ConfigFile
@@ -44,3 +48,28 @@ def find_data_dir(config: Path | None, data_dir: Path | None) -> Path:
 def split_list(text: str) -> tuple[str, ...]:
     """The names in an option such as `--stations A,B`."""
     return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def time_option(option: str, text: str) -> datetime:
+    try:
+        return parse_time(text)
+    except RefusedError as error:
+        raise UsageError(f"{option}: {error}") from None
+
+
+def duration_option(option: str, text: str) -> timedelta:
+    try:
+        return parse_duration(text)
+    except RefusedError as error:
+        raise UsageError(f"{option}: {error}") from None
+
+
+def read_input(name: str) -> bytes:
+    """A file, or standard input for "-". One byte past the limit is enough to have it refused."""
+    if name == "-":
+        return sys.stdin.buffer.read(INPUT_BYTES + 1)
+    try:
+        with Path(name).open("rb") as file:
+            return file.read(INPUT_BYTES + 1)
+    except OSError as error:
+        raise RefusedError(f"{name}: cannot be read: {error.strerror}") from None

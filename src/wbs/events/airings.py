@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Literal
 
 from wbs.events.base import Recorded
-from wbs.model.airing import Airing
+from wbs.model.airing import Airing, CutBy
 
 
 class OnStation(Recorded, frozen=True, kw_only=True):
@@ -30,7 +30,7 @@ class AiringEnded(OnStation, frozen=True, tag="airing-ended"):
     airing: Airing
     start: datetime
     outcome: Literal["complete", "cut"] = "complete"
-    cut_by: Literal["", "interrupt", "operator", "shutdown", "crash"] = ""
+    cut_by: CutBy = ""
     # The sentences begun, one a line. None: the same words, voice and recordings as in the last complete
     # airing of this key and language on this station.
     spoken: str | None = None

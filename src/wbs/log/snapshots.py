@@ -56,7 +56,7 @@ def restore(store: Store) -> Restored:
             fold(state, logged.event)
         except KeyError:
             raise RefusedError(
-                f"{store.path}: event {logged.version} of {logged.stream} refers to an event that is missing; "
+                f"{store.path}: event {logged.version} of {logged.stream} refers to a missing event; "
                 "run wbs log verify"
             ) from None
         heads[logged.stream] = Head(logged.version, logged.hash)

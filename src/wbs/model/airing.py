@@ -10,6 +10,7 @@ from wbs.model.value import Value
 # Why an airing goes when it does: it interrupts, it is a new warning or ending, its time has come,
 # the cycle has reached it, or there is nothing else.
 Turn = Literal["interrupt", "new", "timed", "cycle", "filler"]
+CutBy = Literal["", "interrupt", "operator", "shutdown", "crash"]
 
 
 class Placement(Value, frozen=True):

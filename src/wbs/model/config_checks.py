@@ -79,7 +79,7 @@ def _program(key: str, program: Program, types: Collection[str]) -> Iterator[str
             yield f"{place}.triggers: a general suite is the default, and cannot be triggered"
         for name in dict.fromkeys(suite.triggers):
             if name in triggered:
-                yield f'{place}.triggers: {name} triggers both "{triggered[name]}" and "{suite.name}"; choose one'
+                yield f'{place}.triggers: {name} triggers two suites, "{triggered[name]}" and "{suite.name}"'
             triggered[name] = suite.name
         for name, repeat in suite.repeat.items():
             yield from _repeat(f"{place}.repeat.{name}", repeat)

@@ -109,3 +109,10 @@ SENTENCE_CHARACTERS = 250
 SPOKEN_FIELD_CHARACTERS = 60_000  # of one field of a message: over an hour of speech
 DICTIONARY_CELL_CHARACTERS = 200
 DICTIONARY_ENTRIES = 20_000  # in one file
+
+# Outputs and the server
+OUTPUT_BACKLOG_SECONDS = 5
+LISTENER_BACKLOG_CHUNKS = 300  # about half a minute
+LISTENERS = 200
+SOURCE_MESSAGES_A_MINUTE = 600
+STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored

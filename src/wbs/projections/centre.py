@@ -28,7 +28,7 @@ EVERY_LANGUAGE = "*"
 
 
 class Filed(Struct, omit_defaults=True):
-    """An accepted message. Once it is over only its outline is kept, to know duplicates and late revisions."""
+    """An accepted message. Once it is over, its outline is kept to know duplicates and late revisions."""
 
     message: Message
     origin: Origin

@@ -30,7 +30,7 @@ def apply_config(
         return []
     if file.revision is not None and file.revision < centre.revision:
         raise RefusedError(
-            f"{file.path}: is based on revision {file.revision}, and the log holds revision {centre.revision}; "
+            f"{file.path}: is based on revision {file.revision}, and the log holds {centre.revision}; "
             "start again from wbs config show"
         )
     if fingerprint in centre.fingerprints and not edited:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from wbs.model.airing import Airing, Turn
+from wbs.model.airing import Airing, CutBy, Turn
 from wbs.model.config import Config
 from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import STATION_ID, MessageType
@@ -66,7 +66,7 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
         yield _airing(config, station, suite, slot, "cycle", None, now)
 
 
-def cut_by(config: Config, station: StationState, airing: Airing | None, now: datetime) -> str:
+def cut_by(config: Config, station: StationState, airing: Airing | None, now: datetime) -> CutBy:
     """What must cut an airing short, or the silence after one: "operator", "interrupt" or nothing."""
     if airing and airing.key in station.stopped:
         return "operator"
@@ -111,6 +111,7 @@ def _claim(config: Config, station: StationState, suite: Suite, entry: Entry, no
         )
     if turn is None or not languages:
         return None
+    order: tuple[int, ...]
     if turn == "interrupt":
         # Listeners who have not been woken yet come before a translation.
         order = (0, not opening, kind.urgency, progress.more_headers)

@@ -39,7 +39,7 @@ def _latest_clock_slot(start: time, every: timedelta, zone: ZoneInfo, now: datet
     """Slots follow the wall clock, so "07:00" stays 07:00 when daylight saving begins or ends."""
     local = now.astimezone(zone)
     wall = local.replace(tzinfo=UTC)
-    elapsed = wall - datetime.combine(datetime.min.date(), start, UTC)
+    elapsed = wall - datetime(2000, 1, 1, start.hour, start.minute, tzinfo=UTC)
     wall -= (elapsed % _DAY if every <= _DAY else elapsed) % every
     # The hour that comes twice has its short periods twice, and a daily time once.
     fold = local.fold if every <= _HOUR else 0

@@ -60,10 +60,10 @@ class Route:
         own = _six_digit(canonical(area, station.country) for area in self._codes)
         if served := _six_digit(self._served(self._codes, station)):
             return served, ""
-        if not own and (
-            served := self._served(self._census_areas, station) or self._served(self._under, station)
-        ):
-            return _six_digit(served), ""
+        if not own:
+            mapped = self._served(self._census_areas, station) or self._served(self._under, station)
+            if mapped:
+                return _six_digit(mapped), ""
         if own:
             return own, "the station lists none of its codes, so headers carry the message's own"
         areas = _six_digit(self._with_zones_as_counties(station.areas)) or (f"{station.country}:000000",)

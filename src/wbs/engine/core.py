@@ -1,0 +1,171 @@
+"""The engine: the same one runs on the real clock and on a virtual one."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Future
+from datetime import timedelta
+from importlib.metadata import version
+
+import anyio
+from anyio.abc import TaskGroup
+
+from wbs.events import Event
+from wbs.events.airings import AiringEnded
+from wbs.events.messages import MessageRouted, MessageWithdrawn
+from wbs.events.operation import ConfigApplied, DictionaryChanged, EngineStarted, EngineStopped
+from wbs.log.journal import Journal
+from wbs.model.places import Places
+from wbs.model.status import Status
+from wbs.playout.channel import Channel
+from wbs.playout.clock import Clock
+from wbs.playout.line import Voice
+from wbs.playout.studio import Studio
+from wbs.rules import alarms, timekeeping
+from wbs.rules.replacement import replacements
+from wbs.rules.settle import settle, unsettled_by
+from wbs.rules.status import status
+from wbs.rules.surroundings import Surroundings
+from wbs.speech.voices import can_speak
+
+_FORGET_EVERY = timedelta(hours=1)
+
+
+class Engine:
+    """All of its methods run on the event loop, and none but `run` waits, so the state needs no lock."""
+
+    def __init__(
+        self,
+        journal: Journal,
+        speaker: Voice,
+        clock: Clock,
+        places: Places,
+        connect: Callable[[Channel], None],
+        *,
+        keep_audio: bool = True,
+    ) -> None:
+        """`connect` gives a new channel its outputs, before its first sample."""
+        self.journal, self.state, self.clock = journal, journal.state, clock
+        self.world = Surroundings(places, can_speak, {})
+        self.channels: dict[str, Channel] = {}
+        self._studio = Studio(self.state, speaker, clock, journal.writer.blob)
+        self._connect, self._keep_audio = connect, keep_audio
+        self._due = self._forgot = clock.now()
+        self._changed = anyio.Event()
+        self._tasks: TaskGroup | None = None
+        self._stopping = False
+        self.decide([EngineStarted(version("wbs"), at=clock.now())])
+        self._tick()
+
+    def decide(self, events: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:
+        """Records events with all that follows from them. The future says whether they were stored."""
+        self.journal.apply(events)
+        return self.follow_up(events, blobs)
+
+    def follow_up(self, applied: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:
+        """`decide`, for events that are already folded."""
+        centre, now, events = self.state.centre, self.clock.now(), list(applied)
+
+        def apply(more: list[Event]) -> None:
+            self.journal.apply(more)
+            events.extend(more)
+
+        for key in unsettled_by(centre, applied):
+            apply(settle(centre, key, self.world, now))
+        apply(replacements(self.state, now))
+        apply(alarms.lapsed(centre, now))
+        stored = self.journal.commit(blobs)
+        self._due = min(self._due, timekeeping.next_due(centre, self.world, now))
+        self._changed.set()
+        self._tell_stations(events)
+        return stored
+
+    def status(self) -> Status:
+        on_air = {name: channel.on_air for name, channel in self.channels.items() if channel.on_air}
+        return status(self.state, on_air, self.clock.now())
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._changed.set()
+        for channel in self.channels.values():
+            channel.stop()
+
+    async def run(self) -> None:
+        """Until `stop`. Cancelling it is a crash: nothing is closed and nothing more is recorded."""
+        try:
+            async with anyio.create_task_group() as self._tasks:
+                self._match_channels()
+                await self._keep_time()
+        finally:
+            self._tasks = None
+            self._studio.close()
+        self.journal.apply([EngineStopped(at=self.clock.now())])
+        self.journal.commit(snapshot=True)
+
+    async def _keep_time(self) -> None:
+        while not self._stopping:
+            self._changed = anyio.Event()
+            wait = (self._due - self.clock.now()).total_seconds()
+            with anyio.move_on_after(min(wait, self.clock.longest_sleep)):
+                await self._changed.wait()
+            # A feed's clock may have moved too, and after a step back nothing that was worked out holds.
+            if self._due <= self.clock.now() or self.world.ahead or self._forgot > self.clock.now():
+                self._tick()
+
+    def _tick(self) -> None:
+        centre, now = self.state.centre, self.clock.now()
+        self.decide(timekeeping.expire(self.state, self.world, now))
+        self.decide(timekeeping.release_due(centre, now))
+        if abs(now - self._forgot) >= _FORGET_EVERY or self._forgot > now:
+            self._forgot = now
+            self.decide(timekeeping.forget(centre, now))
+        self._due = timekeeping.next_due(centre, self.world, now)
+        self._wake(self.channels)
+
+    def _tell_stations(self, events: Sequence[Event]) -> None:
+        afresh = any(isinstance(event, ConfigApplied | DictionaryChanged | EngineStarted) for event in events)
+        names = dict.fromkeys(self.state.centre.config.stations if afresh else ())
+        for event in events:
+            if isinstance(event, MessageRouted | MessageWithdrawn):
+                names.update(
+                    dict.fromkeys(event.placed if isinstance(event, MessageRouted) else event.stations)
+                )
+        if names:
+            self._studio.prepare(names, afresh=afresh)
+            self._wake(names)
+        if afresh:
+            self._match_channels()
+
+    def _wake(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name in self.channels:
+                self.channels[name].pacer.wake()
+
+    def _match_channels(self) -> None:
+        wanted = self.state.centre.config.stations
+        for name in self.channels.keys() - wanted.keys():
+            self.channels[name].stop()
+        for name in wanted if self._tasks and not self._stopping else ():
+            if name not in self.channels:
+                assert self._tasks
+                channel = Channel(
+                    name, self.journal, self._studio, self.clock, self._aired, keep_audio=self._keep_audio
+                )
+                self.channels[name] = channel
+                self._connect(channel)
+                self._tasks.start_soon(self._play, channel, name=f"station {name}")
+
+    async def _play(self, channel: Channel) -> None:
+        await channel.run()
+        del self.channels[channel.name]
+        self._match_channels()  # Its station may have come back while it was closing a header.
+
+    def _aired(self, event: AiringEnded) -> None:
+        """A first airing may let a waiting replacement through."""
+        if event.airing.first and event.outcome == "complete":
+            centre = self.state.centre
+            filed = centre.find(event.airing.key)
+            if filed and event.unheard and event.station in centre.config.stations:
+                self.decide(
+                    alarms.undelivered(centre, filed, event.station, "every output was down", event.at)
+                )
+            else:
+                self.decide([])

@@ -1,0 +1,139 @@
+"""Bytes in: read, admit, store, and tell the sender what became of them."""
+
+from collections.abc import Mapping
+
+import structlog
+from msgspec import Struct
+from msgspec.structs import replace
+
+from wbs import ingest
+from wbs.engine.core import Engine
+from wbs.events import Event
+from wbs.events.base import Origin
+from wbs.events.messages import InputRejected, MessageAccepted, MessageIgnored
+from wbs.ingest.reading import Reading
+from wbs.model.errors import RefusedError
+from wbs.model.limits import STORE_SECONDS
+from wbs.model.message import Content, Message
+from wbs.model.value import digest
+from wbs.rules.admission import Arrival, admit, judge
+from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
+from wbs.speech.recordings import prepare_recording, to_flac
+
+log = structlog.get_logger()
+
+
+class Outcome(Struct):
+    id: str
+    type: str
+    verdict: str  # those of `wbs inspect`, or "duplicate"
+    reason: str
+    stations: list[str]
+
+
+class Receipt(Struct):
+    stored: bool = False
+    messages: list[Outcome] = []
+    rejected: list[str] = []
+    # If there are tones to confirm, nothing was done: send the same bytes again with `confirm`.
+    tones: list[PlannedTones] = []
+    confirm: str | None = None
+
+
+async def receive(
+    engine: Engine,
+    data: bytes,
+    name: str,
+    origin: Origin,
+    *,
+    confirm: str = "",
+    reading: Reading | None = None,
+    audio: Mapping[str, bytes] = {},
+) -> Receipt:
+    """`reading` is `data` already read, or a part of it. `audio` has linked recordings, by address."""
+    clock, centre = engine.clock, engine.state.centre
+    arrival = Arrival(origin, name, digest(data), clock.now())
+    messages, problems, blobs = await clock.offload(lambda: _read(data, arrival, reading, audio))
+
+    now = clock.now()
+    if origin.kind == "operator":
+        trial = [
+            event for message in messages for event in admit(centre, message, arrival, engine.world, now)
+        ]
+        tones = planned_tones(engine.state, trial, engine.world, now)
+        if tones and confirm != (expected := confirmation_of(arrival.blob, tones)):
+            return Receipt(tones=tones, confirm=expected)
+
+    events: list[Event] = [InputRejected(origin, name, problem, arrival.blob, at=now) for problem in problems]
+    engine.journal.apply(events)
+    for message in messages:
+        admitted = admit(centre, message, arrival, engine.world, now)
+        engine.journal.apply(admitted)
+        events += admitted
+    keep = any(not (isinstance(event, MessageIgnored) and event.duplicate) for event in events)
+    stored = engine.follow_up(events, {arrival.blob: data, **blobs} if keep else {})
+    receipt = _receipt(engine, events)
+    receipt.stored = await clock.wait(stored, STORE_SECONDS) and stored.result()
+    return receipt
+
+
+def _read(
+    data: bytes, arrival: Arrival, reading: Reading | None, audio: Mapping[str, bytes]
+) -> tuple[list[Message], list[str], dict[str, bytes]]:
+    try:
+        reading = reading or ingest.read(data, arrival.received)
+    except RefusedError as error:
+        return [], [str(error)], {}
+    except Exception as error:  # A fault of ours in one file must not stop the next.
+        log.exception("reading failed", name=arrival.name)
+        return [], [f"it could not be read: {error!r}"], {}
+    messages, problems, blobs = [], list(reading.problems), dict[str, bytes]()
+    for message in reading.messages:
+        try:
+            messages.append(_with_recordings(message, {**reading.blobs, **audio}, blobs))
+        except RefusedError as error:
+            problems.append(f"message {message.id}: {error}")
+    if not messages and not problems and reading.links:
+        problems.append("it is an index of alerts, not an alert; subscribe to it with an http feed")
+    return messages, problems, blobs
+
+
+def _with_recordings(message: Message, audio: Mapping[str, bytes], blobs: dict[str, bytes]) -> Message:
+    """Recordings are stored as they will air. One that cannot be had gives way to the text."""
+    contents: list[Content] = []
+    notes = list(message.notes)
+    for content in message.contents:
+        blob = ""
+        if data := audio.get(content.audio) or audio.get(content.audio_url):
+            try:
+                flac = to_flac(prepare_recording(data))
+                blobs[blob := digest(flac)] = flac
+            except RefusedError as error:
+                if not message.from_agency and not content.script.strip():
+                    raise
+                notes.append(f"its text is spoken in place of its {content.language} audio: {error}")
+        elif content.audio_url:
+            notes.append(f"its text is spoken, because its linked {content.language} audio was not fetched")
+        contents.append(replace(content, audio=blob))
+    return replace(message, contents=tuple(contents), notes=tuple(notes))
+
+
+def _receipt(engine: Engine, events: list[Event]) -> Receipt:
+    centre, receipt = engine.state.centre, Receipt()
+    for event in events:
+        match event:
+            case InputRejected():
+                receipt.rejected.append(event.reason)
+            case MessageIgnored():
+                verdict = "duplicate" if event.duplicate else "ignored"
+                receipt.messages.append(Outcome(event.id, event.type, verdict, event.reason, []))
+            case MessageAccepted(message=message):
+                verdict, reason = judge(centre.config, message, event.at)
+                filed = centre.active.get(message.key)
+                if verdict == "air" and not filed:
+                    verdict, reason = "ignored", "a newer message has taken its place"
+                elif verdict == "air" and filed and not filed.placements:
+                    reason = "it reaches no station; see wbs explain"
+                stations = list(filed.placements) if filed else []
+                receipt.messages.append(Outcome(message.id, message.type, verdict, reason, stations))
+    return receipt

@@ -1,0 +1,34 @@
+"""The lead-in recordings that a configuration names."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from wbs.model.config_text import ConfigFile
+from wbs.model.errors import RefusedError
+from wbs.model.value import digest
+from wbs.speech.recordings import prepare_recording, to_flac
+
+
+class LeadIns(NamedTuple):
+    names: dict[str, str]  # each file's blob, by its path as configured
+    blobs: dict[str, bytes]
+
+
+def load_lead_ins(file: ConfigFile) -> LeadIns:
+    config, lead_ins = file.config, LeadIns({}, {})
+    tables = {"types": config.types, **{f"stations.{s.id}.types": s.types for s in config.stations.values()}}
+    for table, types in tables.items():
+        for name, kind in types.items():
+            for path in set(kind.lead_in_audio.values()) - lead_ins.names.keys():
+                try:
+                    flac = to_flac(
+                        prepare_recording((file.local.folder / Path(path).expanduser()).read_bytes())
+                    )
+                except (OSError, RefusedError) as error:
+                    cause = error.strerror if isinstance(error, OSError) else error
+                    raise RefusedError(
+                        f'{file.path}: {table}.{name}.lead_in_audio: "{path}": {cause}'
+                    ) from None
+                lead_ins.names[path] = digest(flac)
+                lead_ins.blobs[digest(flac)] = flac
+    return lead_ins

@@ -1,0 +1,168 @@
+"""A station's playout task: ask the rules what is next, play it, record it, for ever."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+import anyio
+import numpy as np
+import structlog
+from anyio.abc import TaskGroup
+
+from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
+from wbs.log.journal import Journal
+from wbs.model.airing import Airing, CutBy
+from wbs.model.alarm import Alarm
+from wbs.model.audio import Pcm, silence
+from wbs.model.config import Config
+from wbs.model.value import digest
+from wbs.playout.clock import Clock
+from wbs.playout.morse import morse
+from wbs.playout.outputs.outlet import Outlet
+from wbs.playout.pacer import Pacer
+from wbs.playout.performance import Performance
+from wbs.playout.studio import Studio
+from wbs.playout.tones import end_of_message
+from wbs.projections.station import Progress
+from wbs.rules import alarms
+from wbs.rules.next_airing import cut_by, next_airing
+from wbs.rules.suites import change_suite
+from wbs.speech.recordings import to_flac
+
+_PAUSE_SECONDS = 1.0
+# A header waits this long for its start to be stored, so that a crash cannot leave it open unnoticed.
+_STORE_SECONDS = 0.1
+
+log = structlog.get_logger()
+
+
+class Channel:
+    def __init__(
+        self,
+        name: str,
+        journal: Journal,
+        studio: Studio,
+        clock: Clock,
+        aired: Callable[[AiringEnded], None],
+        *,
+        keep_audio: bool,
+    ) -> None:
+        self.name = name
+        self.pacer = Pacer(clock)
+        self.on_air: tuple[Airing, datetime] | None = None
+        self.stopping = False
+        self.finished = anyio.Event()
+        self._journal, self._studio, self._clock = journal, studio, clock
+        self._aired, self._keep_audio = aired, keep_audio
+        self._station = journal.state.stations[name]
+
+    def stop(self) -> None:
+        """It ends as soon as any header has had its end of message."""
+        self.stopping = True
+        self.pacer.wake()
+
+    async def run(self) -> None:
+        async with anyio.create_task_group() as tasks:
+            await self._close_broken_airing(self._journal.last_logged)
+            while not self.stopping:
+                try:
+                    await self._air_next(tasks)
+                except Exception as error:  # A fault on one station must silence neither it nor the others.
+                    log.exception("playout failed", station=self.name)
+                    text, until = f"playout failed: {error!r}", self._clock.now() + timedelta(hours=1)
+                    self._raise(
+                        Alarm(f"playout {self.name}", "playout", "critical", text, self.name, until=until)
+                    )
+                    await self._close_broken_airing(self.pacer.now())
+                    await self._identify_in_morse()
+        self.finished.set()
+
+    @property
+    def _config(self) -> Config:
+        return self._journal.state.centre.config
+
+    def _stamp(self, at: datetime) -> dict[str, Any]:
+        return {"station": self.name, "seen": self._journal.state.centre.version, "at": at}
+
+    def _next(self, now: datetime) -> Airing:
+        return next_airing(self._config, self._station, lambda it: self._studio.ready(self.name, it), now)
+
+    def _must_cut(self, airing: Airing | None) -> CutBy:
+        return "shutdown" if self.stopping else cut_by(self._config, self._station, airing, self.pacer.now())
+
+    async def _air_next(self, tasks: TaskGroup) -> None:
+        start, journal = self.pacer.now(), self._journal
+        journal.record(change_suite(self._config, self._station, journal.state.centre.version, start))
+        airing = self._next(start)
+        take = self._studio.take(self.name, airing, start)
+        same = self._config.same
+        performance = Performance(airing, take, same, self.pacer, self._clock, lambda: self._must_cut(airing))
+        self.on_air = (airing, start)
+        if airing.toned or airing.first:
+            stored = journal.record([AiringStarted(airing, **self._stamp(start))])
+            if airing.toned and not journal.writer.failure:
+                await self._clock.wait(stored, _STORE_SECONDS)
+        self.pacer.kept = [] if airing.toned and self._keep_audio else None
+        await performance.play()
+        audio, self.pacer.kept, self.on_air = self.pacer.kept, None, None
+
+        self._record_end(airing, start, take.voice, performance)
+        if audio:
+            tasks.start_soon(self._record_audio, airing, start, audio)
+        if performance.voice_fault:
+            self._raise(Alarm(f"voice {take.voice}", "speech", "warning", performance.voice_fault))
+        elif not (performance.fallback or performance.mute or performance.recordings):
+            journal.record(alarms.clear_alarm(journal.state.centre, f"voice {take.voice}", start))
+        if performance.mute and not performance.cut_by:
+            await self._identify_in_morse()
+        elif airing.same or not performance.cut_by:
+            await self._pause()
+
+    async def _pause(self) -> None:
+        if not self.stopping:
+            # The time of day is worded for the moment it is heard, so this is the voice's only head start.
+            then = self.pacer.now() + timedelta(seconds=_PAUSE_SECONDS)
+            self._studio.take(self.name, self._next(then), then)
+            await self.pacer.play(silence(_PAUSE_SECONDS), lambda: self._must_cut(None))
+
+    def _record_end(self, airing: Airing, start: datetime, voice: str, performance: Performance) -> None:
+        said = self._station.progress.get(airing.key, Progress()).said.get(airing.language)
+        words = ("\n".join(performance.sentences), voice, tuple(performance.recordings))
+        as_before = said and not performance.cut_by and words == (said.spoken, said.voice, said.recordings)
+        outlets = [tap for tap in self.pacer.taps if isinstance(tap, Outlet)]
+        event = AiringEnded(
+            airing,
+            start,
+            "cut" if performance.cut_by else "complete",
+            performance.cut_by,
+            *((None, "", ()) if as_before else words),
+            fallback=performance.fallback,
+            shortened=performance.shortened,
+            unheard=bool(outlets) and all(outlet.problem for outlet in outlets),
+            **self._stamp(self.pacer.now()),
+        )
+        self._journal.record([event])
+        self._aired(event)
+
+    async def _record_audio(self, airing: Airing, start: datetime, audio: list[Pcm]) -> None:
+        flac = await self._clock.offload(lambda: to_flac(np.concatenate(audio)))
+        event = AiringRecorded(airing.key, start, digest(flac), **self._stamp(self._clock.now()))
+        self._journal.record([event], {event.blob: flac})
+
+    async def _close_broken_airing(self, broken_at: datetime | None) -> None:
+        """Receivers stay open until an end of message. It is sent first, in case of another crash."""
+        self.on_air, self.pacer.kept = None, None
+        if started := self._station.open_airing:
+            if started.airing.same:
+                for pcm in (*end_of_message(self._config.same), silence(_PAUSE_SECONDS)):
+                    await self.pacer.play(pcm)
+            stamp = self._stamp(max(started.at, broken_at or started.at))
+            self._journal.record([AiringEnded(started.airing, started.at, "cut", "crash", "", **stamp)])
+
+    async def _identify_in_morse(self) -> None:
+        settings = self._config.stations.get(self.name)
+        name = settings.call_sign if settings and settings.call_sign else self.name
+        await self.pacer.play(morse(name), lambda: "shutdown" if self.stopping else "")
+
+    def _raise(self, alarm: Alarm) -> None:
+        self._journal.record(alarms.raise_alarm(self._journal.state.centre, alarm, self._clock.now()))

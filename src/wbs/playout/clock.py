@@ -1,0 +1,44 @@
+"""The real clock. Wall time decides what airs; the event loop's monotonic time paces samples."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+import anyio
+
+_T = TypeVar("_T")
+
+
+class Clock:
+    # A channel hands over audio every `tick` seconds, and stays up to `lead` seconds ahead of the listener.
+    tick = 0.1
+    lead = 0.25
+    # The wall clock may be stepped, so nothing sleeps on it for longer than this.
+    longest_sleep = 1.0
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)
+
+    def is_done(self, work: Future[Any]) -> bool:
+        return work.done()
+
+    async def wait(self, work: Future[Any], seconds: float) -> bool:
+        """Waits for another thread's work, and says whether it was done in time."""
+        if not work.done():
+            loop, done = asyncio.get_running_loop(), anyio.Event()
+
+            def wake(_: Future[Any]) -> None:
+                with suppress(RuntimeError):  # the loop has closed
+                    loop.call_soon_threadsafe(done.set)
+
+            work.add_done_callback(wake)
+            with anyio.move_on_after(seconds):
+                await done.wait()
+        return work.done()
+
+    async def offload(self, function: Callable[[], _T]) -> _T:
+        """Runs work that would hold up the audio."""
+        return await anyio.to_thread.run_sync(function)

@@ -1,0 +1,76 @@
+"""WAV files. The header is rewritten after each write, so a file is sound whenever the process dies."""
+
+import struct
+from datetime import UTC, datetime, timedelta
+from itertools import count
+from pathlib import Path
+
+from wbs.model.audio import RATE, Pcm
+
+_HEADER_BYTES = 44
+MAX_BYTES = 0xFFFF_FFFF - _HEADER_BYTES - 1
+
+
+def wav_header(data_bytes: int) -> bytes:
+    shape = struct.pack("<IHHIIHH", 16, 1, 1, RATE, 2 * RATE, 2, 16)
+    size = struct.pack("<I", data_bytes + _HEADER_BYTES - 8)
+    return b"RIFF" + size + b"WAVEfmt " + shape + b"data" + struct.pack("<I", data_bytes)
+
+
+def wav_bytes(pcm: Pcm) -> bytes:
+    return pcm.astype("<i2", copy=False).tobytes()
+
+
+class WavFile:
+    def __init__(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._file = path.open("wb")
+        self._bytes = 0
+        self._seal()
+
+    def write(self, pcm: Pcm, at: datetime) -> None:
+        self._file.seek(_HEADER_BYTES + self._bytes)
+        self._bytes += self._file.write(wav_bytes(pcm))
+        self._seal()
+
+    offer = write  # On the virtual clock, time waits for the disk.
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _seal(self) -> None:
+        self._file.seek(0)
+        self._file.write(wav_header(self._bytes))
+        self._file.flush()
+
+
+class HourlyWav:
+    """The current hour is at `path`. Earlier files stand beside it, named for when each began, in UTC."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._began: datetime | None = None
+        if path.is_file() and (left := path.stat()).st_size > _HEADER_BYTES:
+            length = timedelta(seconds=left.st_size / 2 / RATE)
+            self._put_aside(datetime.fromtimestamp(left.st_mtime, UTC) - length)
+        self._file = WavFile(path)
+
+    def write(self, pcm: Pcm, at: datetime) -> None:
+        if self._began and _hour(at) != _hour(self._began):
+            self._file.close()
+            self._put_aside(self._began)
+            self._file, self._began = WavFile(self._path), None
+        self._began = self._began or at
+        self._file.write(pcm, at)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _put_aside(self, began: datetime) -> None:
+        stem = f"{self._path.stem}-{began:%Y%m%dT%H%M%SZ}"
+        names = (self._path.with_stem(f"{stem}-{n}" if n else stem) for n in count())
+        self._path.rename(next(name for name in names if not name.exists()))
+
+
+def _hour(moment: datetime) -> int:
+    return int(moment.timestamp() // 3_600)

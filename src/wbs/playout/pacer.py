@@ -1,0 +1,77 @@
+"""The pace-setter of a channel: it hands audio to the outputs, a little ahead of the listener."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Protocol
+
+import anyio
+
+from wbs.model.airing import CutBy
+from wbs.model.audio import RATE, Pcm
+from wbs.playout.clock import Clock
+from wbs.speech.levels import fade_out
+
+_FADE_SAMPLES = RATE // 200
+# After a longer stall the lost time is written off, so that it never reaches an output as a flood.
+_CATCH_UP_SECONDS = 1.0
+
+
+class Tap(Protocol):
+    def offer(self, pcm: Pcm, at: datetime) -> None:
+        """Takes the next audio, which is heard at that time. It must not block, raise or change `pcm`."""
+
+
+class Pacer:
+    def __init__(self, clock: Clock) -> None:
+        self.taps: list[Tap] = []
+        self.sent = 0  # samples
+        self.gaps = 0  # times that the audio ran out
+        self.kept: list[Pcm] | None = None  # while it is a list, what is played is added to it
+        self._clock = clock
+        self._origin = anyio.current_time()
+        self._news = False
+        self._asleep: anyio.CancelScope | None = None
+
+    def now(self) -> datetime:
+        """When the next sample will be heard."""
+        return self._clock.now() + timedelta(seconds=max(0.0, self._ahead()))
+
+    def wake(self) -> None:
+        """Something has changed that might cut what is playing."""
+        self._news = True
+        if self._asleep:
+            self._asleep.cancel()
+
+    async def play(self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None) -> CutBy:
+        """Returns why it was cut, or nothing once its last sample has been handed over."""
+        while len(pcm):
+            due = max(0, round((self._clock.lead - self._ahead()) * RATE))
+            if must_cut and self._news:
+                self._news = False
+                if reason := must_cut():
+                    self._emit(fade_out(pcm[: (due if not self._clock.lead else 0) + _FADE_SAMPLES]))
+                    return reason
+            self._emit(pcm[:due])
+            if len(pcm := pcm[due:]):
+                await self._sleep(min(self._clock.tick, len(pcm) / RATE))
+        return ""
+
+    def _ahead(self) -> float:
+        return self._origin + self.sent / RATE - anyio.current_time()
+
+    def _emit(self, pcm: Pcm) -> None:
+        if len(pcm):
+            at = self._clock.now() + timedelta(seconds=self._ahead())
+            for tap in self.taps:
+                tap.offer(pcm, at)
+            if self.kept is not None:
+                self.kept.append(pcm)
+            self.sent += len(pcm)
+
+    async def _sleep(self, seconds: float) -> None:
+        with anyio.CancelScope() as self._asleep:
+            await anyio.sleep(seconds)
+        self._asleep = None
+        if self._clock.lead and (behind := -self._ahead()) > 0:
+            self.gaps += 1
+            self._origin += behind if behind > _CATCH_UP_SECONDS else 0

@@ -1,0 +1,203 @@
+"""Each station's messages, worded and on their way to being speech before they are due."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import datetime
+from typing import NamedTuple
+
+from wbs.model.airing import Airing
+from wbs.model.message import PRIORITY_RANK, Message
+from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
+from wbs.model.station import Station
+from wbs.model.voice import Utterance
+from wbs.playout.clock import Clock
+from wbs.playout.line import Line, Voice
+from wbs.projections.state import State
+from wbs.projections.station import Entry
+from wbs.speech.estimate import estimate_seconds
+from wbs.speech.recordings import from_flac
+from wbs.speech.speaker import Speech, SpeechError
+from wbs.wording import announcements
+from wbs.wording.lexicon import Lexicon
+from wbs.wording.script import Script, Sentence, script_for, script_of
+
+# How long after a message arrives its next language is likely to be needed.
+_LANGUAGE_SECONDS = 45
+
+
+class Take(NamedTuple):
+    """What is said in one airing."""
+
+    voice: str
+    opening: tuple[Line, ...]  # the lead-in, which is never shortened
+    lines: tuple[Line, ...]
+    recording: Line | None = None  # airs in place of the lines
+
+    @property
+    def wanted(self) -> tuple[Line, ...]:
+        return self.opening + ((self.recording,) if self.recording else self.lines)
+
+
+class _Desk(NamedTuple):
+    """The voice and dictionaries for one type and language on one station."""
+
+    lexicon: Lexicon
+    voice: str
+    priority: int
+
+
+class Studio:
+    """Stations that would say the same words in the same voice share one take."""
+
+    def __init__(
+        self, state: State, speaker: Voice, clock: Clock, blob: Callable[[str], bytes | None]
+    ) -> None:
+        self._state, self._speaker, self._clock, self._blob = state, speaker, clock, blob
+        self._loader = ThreadPoolExecutor(1, "recordings")
+        self._lexicons: dict[Hashable, Lexicon] = {}
+        self._takes: dict[Hashable, Take] = {}
+        self._wanted: dict[str, dict[tuple[str, str], Hashable]] = {}  # by station, then key and language
+        self._last_words: dict[tuple[str, str, str], Take] = {}
+
+    def prepare(self, names: Iterable[str], *, afresh: bool = False) -> None:
+        """Starts on what these stations have gained. `afresh` rewords all, for a new dictionary or voice."""
+        old, config = list(self._takes.values()), self._state.centre.config
+        if afresh:
+            self._takes, self._lexicons, self._wanted = {}, {}, {}
+        for name in names:
+            if name in config.stations:
+                self._wanted[name] = dict(self._wanted_by(config.stations[name]))
+        needed = {key for wanted in self._wanted.values() for key in wanted.values()}
+        self._takes = {key: take for key, take in self._takes.items() if key in needed}
+        kept = set(map(id, self._takes.values()))
+        for take in old:
+            for line in take.wanted if id(take) not in kept else ():
+                line.withdraw()
+
+    def ready(self, name: str, airing: Airing) -> bool:
+        take = self._takes[self._wanted[name][airing.key, airing.language]]
+        return bool(take.lines or take.recording) and all(
+            self._clock.is_done(line.start()) and (line.speech() or line is take.recording)
+            for line in take.wanted
+        )
+
+    def take(self, name: str, airing: Airing, now: datetime) -> Take:
+        station = self._state.centre.config.stations[name]
+        language, since = airing.language, self._state.stations[name].feeds_down_since
+        if airing.key == TIME:
+            text = announcements.time_announcement(now, station.timezone, language)
+        elif airing.key == FEEDS_DOWN:
+            text = announcements.feeds_down(since or now, now, station.timezone, language)
+        else:
+            take = self._takes[self._wanted[name][airing.key, language]]
+            if airing.turn == "interrupt" and station.interrupt_announcement:
+                take = take._replace(opening=self._announcement(station, airing) + take.opening)
+            return take
+        # Kept, so that audio asked for a moment early is still in memory when it is due.
+        take = self._last_words[name, airing.key, language] = self._own_words(
+            station, airing.key, language, text
+        )
+        return take
+
+    def close(self) -> None:
+        self._loader.shutdown(cancel_futures=True)
+
+    def _wanted_by(self, station: Station) -> Iterator[tuple[tuple[str, str], Hashable]]:
+        key: Hashable
+        for language in station.languages:
+            key = (station.id, language)
+            if key not in self._takes:
+                text = announcements.station_identification(station, language)
+                self._takes[key] = self._own_words(station, STATION_ID, language, text)
+            yield (STATION_ID, language), key
+        for entry in self._state.stations[station.id].entries.values():
+            placement = entry.placement
+            kind = self._state.centre.config.type_at(station, placement.type)
+            for language in placement.languages:
+                desk = self._desk(station, kind, language)
+                lead_in = (kind.lead_in.get(language), kind.lead_in_audio.get(language))
+                variant = (placement.type, placement.brief, station.timezone, station.speech, lead_in, desk)
+                key = (entry.message.key, *variant)
+                if key not in self._takes:
+                    self._takes[key] = self._message(station, entry, kind, desk)
+                yield (entry.message.key, language), key
+
+    def _desk(self, station: Station, kind: MessageType, language: str) -> _Desk:
+        centre = self._state.centre
+        voice = centre.config.voices.choose(language, kind.voice)
+        named = {entry.group for entry in centre.dictionary}
+        groups = frozenset(group for group in named if station.id in centre.config.members((group,)))
+        if (language, voice, groups) not in self._lexicons:
+            lexicon = Lexicon(centre.dictionary, language=language, voice=voice, groups=groups)
+            self._lexicons[language, voice, groups] = lexicon
+        return _Desk(self._lexicons[language, voice, groups], voice, 2 - PRIORITY_RANK[kind.priority])
+
+    def _message(self, station: Station, entry: Entry, kind: MessageType, desk: _Desk) -> Take:
+        message, placement = self._state.centre.active[entry.message.key].message, entry.placement
+        language = desk.lexicon.language
+        delay = _LANGUAGE_SECONDS * placement.languages.index(language)
+        script = _script(message, kind, station, desk, placement.brief)
+        content = message.content(language)
+        recording = None
+        if content and content.audio and (station.speech == "recorded" or not script.sentences):
+            recording = self._recording(content.audio, script.spoken)
+        opening = () if placement.ending else self._lead_in(kind, desk, delay)
+        return _started(Take(desk.voice, opening, self._lines(script, desk, delay), recording))
+
+    def _own_words(self, station: Station, type_name: str, language: str, text: str) -> Take:
+        kind = self._state.centre.config.type_at(station, type_name)
+        # Ahead of any backlog of forecasts: these are what keep the station from silence.
+        desk = self._desk(station, kind, language)._replace(priority=1)
+        lines = self._lines(script_of(text, desk.lexicon), desk, 0)
+        return _started(Take(desk.voice, self._lead_in(kind, desk, 0), lines))
+
+    def _announcement(self, station: Station, airing: Airing) -> tuple[Line, ...]:
+        own = station.interrupt_announcement
+        built_in = announcements.interrupt_announcement(airing.language)
+        text = built_in if isinstance(own, bool) else own.get(airing.language, "")
+        desk = self._desk(station, self._state.centre.config.type_at(station, airing.type), airing.language)
+        lines = self._lines(script_of(text, desk.lexicon), desk._replace(priority=0), -_LANGUAGE_SECONDS)
+        return _started(Take(desk.voice, (), lines)).lines
+
+    def _lead_in(self, kind: MessageType, desk: _Desk, delay: float) -> tuple[Line, ...]:
+        script = script_of(kind.lead_in.get(desk.lexicon.language, ""), desk.lexicon)
+        if blob := self._state.centre.lead_ins.get(kind.lead_in_audio.get(desk.lexicon.language, "")):
+            return (self._recording(blob, script.spoken),)
+        return self._lines(script, desk, delay)
+
+    def _lines(self, script: Script, desk: _Desk, delay: float) -> tuple[Line, ...]:
+        lines, due = [], self._clock.now().timestamp() + delay
+        rate, lexicon = self._state.centre.config.voices.rate, desk.lexicon
+        for sentence in script.sentences:
+            words = sentence.words
+            utterance = Utterance(words, lexicon.language, desk.voice, rate, lexicon.pronunciations(words))
+            lines.append(Line.spoken(sentence, utterance, self._speaker, (desk.priority, due)))
+            due += estimate_seconds(utterance)
+        return tuple(lines)
+
+    def _recording(self, blob: str, words: str) -> Line:
+        def load() -> Speech:
+            if (data := self._blob(blob)) is None:
+                raise SpeechError("the recording is not in the log")
+            return Speech(from_flac(data), "")
+
+        def ask() -> Future[Speech]:
+            return self._loader.submit(load)
+
+        return Line(Sentence(words, 0), ask, blob=blob)
+
+
+def _script(message: Message, kind: MessageType, station: Station, desk: _Desk, brief: bool) -> Script:
+    """A watch or warning whose text holds nothing that can be spoken is given by its event and areas."""
+    name = kind.name.get(desk.lexicon.language, "")
+    script = script_for(message, desk.lexicon, station.timezone, type_name=name, brief=brief)
+    content = message.content(desk.lexicon.language)
+    if script.sentences or kind.priority == "routine" or (content and content.audio):
+        return script
+    return script_for(message, desk.lexicon, station.timezone, type_name=name, brief=True)
+
+
+def _started(take: Take) -> Take:
+    for line in take.wanted:
+        line.start()
+    return take

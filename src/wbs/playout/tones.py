@@ -1,0 +1,74 @@
+"""SAME bursts and the alert tone (47 CFR 11.31, NWS Instruction 10-1712)."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wbs.model.airing import Airing
+from wbs.model.audio import RATE, Pcm, silence
+from wbs.model.config import Same
+from wbs.speech.levels import band_pass
+
+BIT_SECONDS = 0.00192
+MARK_CYCLES, SPACE_CYCLES = 4, 3  # in one bit: 2083.3 Hz and 1562.5 Hz
+PREAMBLE = b"\xab" * 16
+ALERT_HZ = 1_050
+PEAK = 16_384  # -6 dBFS
+_BURSTS = 3
+_RAMP_SECONDS = 0.005
+# Keying spreads energy beyond 200 to 4000 Hz, where it must be 40 dB down.
+_SAME_BAND = band_pass(550, 3_500, 129)
+
+
+class Segment(NamedTuple):
+    pcm: Pcm
+    cuttable: bool = True
+
+
+def opening(airing: Airing, same: Same) -> Iterator[Segment]:
+    """What comes before the voice. It can be cut anywhere but inside a burst."""
+    if airing.same:
+        yield from _thrice(airing.same)
+        yield Segment(silence(same.after_header_seconds if airing.alert_tone else 0))
+    if airing.alert_tone:
+        yield Segment(sine(ALERT_HZ, same.alert_seconds))
+    if airing.toned:
+        yield Segment(silence(same.before_voice_seconds))
+
+
+def end_of_message(same: Same) -> Iterator[Pcm]:
+    yield silence(same.before_end_seconds)
+    yield from (segment.pcm for segment in _thrice("NNNN"))
+
+
+def _thrice(text: str) -> Iterator[Segment]:
+    for count in range(_BURSTS):
+        if count:
+            yield Segment(silence(1))
+        yield Segment(burst(text), cuttable=False)
+
+
+@lru_cache(maxsize=64)
+def burst(text: str) -> Pcm:
+    bits = np.unpackbits(np.frombuffer(PREAMBLE + text.encode("ascii"), np.uint8), bitorder="little")
+    # A bit is 42.336 samples. Each holds whole cycles, so its phase starts at zero wherever it falls.
+    elapsed = np.arange(int(len(bits) * BIT_SECONDS * RATE)) / (BIT_SECONDS * RATE)
+    bit = elapsed.astype(np.intp)
+    cycles = np.where(bits, MARK_CYCLES, SPACE_CYCLES)[bit] * (elapsed - bit)
+    return _to_pcm(np.convolve(np.sin(2 * np.pi * cycles), _SAME_BAND))
+
+
+@lru_cache(maxsize=8)
+def sine(hz: float, seconds: float) -> Pcm:
+    moments = np.arange(round(seconds * RATE)) / RATE
+    ramp = np.clip(np.minimum(moments, seconds - moments) / _RAMP_SECONDS, 0, 1)
+    return _to_pcm(np.sin(2 * np.pi * hz * moments) * ramp)
+
+
+def _to_pcm(signal: NDArray[np.floating]) -> Pcm:
+    pcm: Pcm = np.rint(signal * PEAK).astype(np.int16)
+    pcm.flags.writeable = False
+    return pcm

@@ -1,0 +1,21 @@
+"""A stand-in for the speaker, for runs that need durations and no audio."""
+
+from concurrent.futures import Future
+
+from wbs.model.audio import silence
+from wbs.model.voice import Utterance
+from wbs.speech.backlog import Priority, Speech
+from wbs.speech.estimate import estimate_seconds
+
+
+class SilentSpeaker:
+    def request(self, utterance: Utterance, priority: Priority) -> Future[Speech]:
+        return self.request_fallback(utterance)
+
+    def request_fallback(self, utterance: Utterance) -> Future[Speech]:
+        speech: Future[Speech] = Future()
+        speech.set_result(Speech(silence(estimate_seconds(utterance)), utterance.voice))
+        return speech
+
+    def withdraw(self, utterance: Utterance) -> None:
+        """Nothing is ever waiting."""
