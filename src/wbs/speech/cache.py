@@ -1,4 +1,4 @@
-"""Sentences already spoken: in memory while anyone holds them, and on disk up to a size."""
+"""Clauses and sentences already spoken: in memory while anyone holds them, and on disk up to a size."""
 
 import contextlib
 import os

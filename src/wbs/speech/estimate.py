@@ -1,10 +1,30 @@
 """How long a sentence will take to say, without a voice."""
 
+import unicodedata
+
 from wbs.model.voice import Utterance
 from wbs.speech.levels import PAUSE_SECONDS
+
+# Seconds, fitted to 80 sentences of real forecasts and warnings in each language: in English as the two
+# default Piper voices say them, and in French as espeak-ng does.
+_SENTENCE = 0.15
+_LETTER = 0.052
+_WORD = {"fr": 0.03}
+_OTHER_WORD = 0.11
+_CLAUSE = 0.3
+_DIGIT = 0.45  # wording leaves few
+_SYMBOL = 0.8  # a voice reads out its name
 
 
 def estimate_seconds(utterance: Utterance) -> float:
     """With the pause that follows it."""
     words = utterance.words
-    return (0.065 * len(words) + 0.3 * sum(map(str.isdigit, words))) / utterance.rate + PAUSE_SECONDS
+    speaking = (
+        _SENTENCE
+        + _LETTER * sum(map(str.isalpha, words))
+        + _WORD.get(utterance.language, _OTHER_WORD) * len(words.split())
+        + _CLAUSE * sum(map(words.count, ",;:"))
+        + _DIGIT * sum(map(str.isdigit, words))
+        + _SYMBOL * sum(char in "%&#@*/" or unicodedata.category(char)[0] == "S" for char in words)
+    )
+    return speaking / utterance.rate + PAUSE_SECONDS

@@ -12,11 +12,13 @@ from typing import Self
 import structlog
 
 from wbs.model import limits
+from wbs.model.audio import Pcm
 from wbs.model.value import key_of
 from wbs.model.voice import Utterance
 from wbs.speech import espeak
 from wbs.speech.backlog import Backlog, Job, Priority, Speech, Step
 from wbs.speech.cache import SentenceCache
+from wbs.speech.clauses import join_clauses, split_clauses
 from wbs.speech.errors import SpeechError
 from wbs.speech.estimate import estimate_seconds
 from wbs.speech.piper_pool import Order, PiperPool, default_workers
@@ -113,12 +115,23 @@ class Speaker:
     def _from_cache(self, job: Job) -> Speech | Step:
         if job.utterance.voice.startswith(espeak.PREFIX):
             return "espeak"
-        pcm = self._cache.load(_key(self._order(job.utterance)))
-        return "piper" if pcm is None else Speech(pcm, job.utterance.voice)
+        orders = self._orders(job.utterance)
+        if (held := self._cache.held(_key(*orders))) is not None:
+            return Speech(held, job.utterance.voice)
+        clauses = [pcm for order in orders if (pcm := self._cache.load(_key(order))) is not None]
+        return self._sentence(job, orders, clauses) if len(clauses) == len(orders) else "piper"
 
     def _from_piper(self, job: Job) -> Speech:
-        order = self._order(job.utterance)
-        return Speech(self._cache.store(_key(order), self._pool.speak(order)), job.utterance.voice)
+        def clause(order: Order) -> Pcm:
+            pcm = self._cache.load(_key(order))
+            return self._cache.store(_key(order), self._pool.speak(order)) if pcm is None else pcm
+
+        orders = self._orders(job.utterance)
+        return self._sentence(job, orders, [clause(order) for order in orders])
+
+    def _sentence(self, job: Job, orders: list[Order], clauses: list[Pcm]) -> Speech:
+        # A sentence of one clause has that clause's key, and so its array.
+        return Speech(self._cache.hold(_key(*orders), join_clauses(clauses)), job.utterance.voice)
 
     def _in_a_hurry(self, job: Job) -> Speech:
         if not job.utterance.voice.startswith(espeak.PREFIX):
@@ -143,8 +156,8 @@ class Speaker:
                 fallback = fallback or f"the voice {voice} is not available: {cause}"
         raise SpeechError(fallback if fallback.endswith(cause) else f"{fallback}, and {cause}")
 
-    def _order(self, utterance: Utterance) -> Order:
-        """Raises SpeechError if this is not for Piper to say."""
+    def _orders(self, utterance: Utterance) -> list[Order]:
+        """One for each clause. Raises SpeechError if this is not for Piper to say."""
         if not has_piper():
             raise SpeechError("Piper is not installed")
         model = model_path(utterance.voice, self._voices_dir)
@@ -155,8 +168,10 @@ class Speaker:
         if estimate_seconds(utterance) > limits.PIPER_UTTERANCE_SECONDS:
             raise SpeechError("the sentence is too long for Piper")
         edition = key_of(model.name, [(status.st_size, status.st_mtime_ns) for status in files])
-        return Order(str(model), edition, for_piper(utterance), utterance.rate)
+        return [
+            Order(str(model), edition, text, utterance.rate) for text in split_clauses(for_piper(utterance))
+        ]
 
 
-def _key(order: Order) -> str:
-    return key_of(_SOUND, order.edition, float(order.rate), order.text)
+def _key(*orders: Order) -> str:
+    return key_of(_SOUND, *((order.edition, float(order.rate), order.text) for order in orders))
