@@ -40,8 +40,10 @@ def read(alert: Alert, source: Format) -> Reading:
     at_most(limits.NAME_CHARACTERS, len(alert.sender), "characters in the sender")
     at_most(limits.ALERT_REFERENCES, len(alert.references), "references")
     alert = replace(alert, kind=alert.kind.title(), status=alert.status.title(), scope=alert.scope.title())
-    blocks = [_block(alert, info) for info in alert.infos]
-    for block in blocks:
+    blocks: list[_Block] = []
+    for info in alert.infos:
+        blocks.append(block := _block(alert, info))
+        at_most(limits.INPUT_AREAS, sum(len(it.extent.codes) for it in blocks), "or more areas in all")
         # An ending with no area ends its thread everywhere.
         if block.state != "live" and block.extent.notes and not block.extent.codes:
             raise RefusedError(f"it is not clear where it ends, since {block.extent.notes[0]}")

@@ -43,12 +43,10 @@ def extent_of(info: Info, canadian: bool) -> Extent:
 
 def _written_codes(area: Area, canadian: bool) -> Iterator[tuple[str, str]]:
     six_digits = "CA" if canadian or "clc" in area.geocodes else "US"
-    schemes = {"same": six_digits, "fips6": "US", "clc": "CA", "cap-cp": "SGC", "ugc": "UGC"}
-    for name, values in area.geocodes.items():
-        if name == "ugc":
-            yield from (("UGC", value) for value in values)
-        elif name in schemes:
-            yield from ((schemes[name], code) for value in values for code in listed(value))
+    schemes = {"same": six_digits, "fips6": "US", "clc": "CA", "cap-cp": "SGC"}
+    for name, scheme in schemes.items():
+        yield from ((scheme, code) for value in area.geocodes.get(name, ()) for code in listed(value))
+    yield from (("UGC", value) for value in area.geocodes.get("ugc", ()))
 
 
 def _parse_codes(written: tuple[tuple[str, str], ...]) -> tuple[tuple[str, ...], list[str]]:

@@ -11,7 +11,7 @@ from wbs.ingest.markup import Element, children, inside, name_of, namespace_of, 
 from wbs.ingest.reading import Heartbeat, Reading, Reference
 from wbs.ingest.shapes import parse_circle, parse_polygon
 from wbs.model.errors import RefusedError
-from wbs.model.limits import ALERT_BLOCKS, MESSAGE_VERTICES
+from wbs.model.limits import ALERT_BLOCKS, ALERT_VERTICES
 from wbs.model.times import parse_time
 
 _CAP_1_0 = "http://www.incident.com/cap/1.0"
@@ -36,6 +36,7 @@ def read(root: Element) -> Reading:
     blocks = children(root, "info")
     with inside(root):
         at_most(ALERT_BLOCKS, len(blocks), "info blocks")
+        at_most(ALERT_VERTICES, sum((it.text or "").count(",") for it in root.iter("{*}polygon")), "vertices")
     notes: list[str] = []
     oldest = namespace_of(root) == _CAP_1_0  # where the scope is optional and the order another
     alert = Alert(
@@ -129,15 +130,12 @@ def _pair(element: Element) -> tuple[str, str]:
 
 
 def _areas(block: Element) -> Iterator[Area]:
-    vertices = 0
     for area in children(block, "area"):
         polygons, circles = [], []
         for shape in area.iterchildren("{*}polygon", "{*}circle"):
             if not (text := whole_text(shape)):
                 continue
-            vertices += text.count(",")
             with inside(shape):
-                at_most(MESSAGE_VERTICES, vertices, "vertices")
                 if name_of(shape) == "polygon":
                     polygons.append(parse_polygon(text))
                 else:

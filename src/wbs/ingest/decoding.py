@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -10,6 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# macOS may store é as e and an accent. They are joined a letter at a time: NFC is quadratic on a long run.
+_SPLIT_ACCENT = re.compile("[A-Za-z][\\u0300-\\u036f]{1,3}")
 _SNIFFED_BYTES = 200
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,30})["']""")
 # Declarations that stay in a file after an editor has saved it otherwise, so that the bytes must decide.
@@ -19,6 +22,7 @@ _WESTERN = ("ascii", "iso8859-1", "cp1252")
 def decode_text(data: bytes) -> str:
     """The text, with no byte-order mark and with every line ended by a line feed alone."""
     text = _decode(data).lstrip("\ufeff")
+    text = _SPLIT_ACCENT.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
     # The weather wire ends its lines with two returns and a feed.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -54,7 +54,7 @@ class _Alert(msgspec.Struct, rename="camel"):
 
 
 def read(text: str) -> Reading:
-    at_most(INPUT_NODES, text.count("{") + text.count("["), "JSON objects and lists")
+    at_most(INPUT_NODES, text.count(","), "or more JSON values")
     try:
         document = msgspec.json.decode(text.strip())
     except msgspec.DecodeError as error:

@@ -6,13 +6,14 @@ from datetime import timedelta
 INPUT_BYTES = 10_000_000
 NATIVE_VERTICES = 20
 INPUT_DEPTH = 40  # of XML elements; a signed alert in an envelope reaches 12
-INPUT_NODES = 500_000  # XML tags, JSON objects and lists, or lines of text: each costs memory
+INPUT_NODES = 500_000  # XML tags, JSON values, or lines of text: each costs memory
 INPUT_MESSAGES = 5_000  # entries of a feed, or segments of a text product
 ALERT_BLOCKS = 200  # info blocks of one CAP alert
 ALERT_REFERENCES = 1_000  # real alerts reach 78
 MESSAGE_AREAS = 5_000  # a province-wide alert lists about 1,500 municipalities
 INPUT_AREAS = 200_000  # in all the messages of one input, where a short range stands for hundreds
-MESSAGE_VERTICES = 100_000
+MESSAGE_VERTICES = 100_000  # of a polygon
+ALERT_VERTICES = 300_000  # in all its languages; 5 MB, the most that Canada allows, holds about that many
 MESSAGE_CHARACTERS = 100_000  # of text in one language
 SEGMENT_EVENTS = 50  # VTEC lines
 NAME_CHARACTERS = 500  # of an identifier or a sender
