@@ -13,6 +13,7 @@ import httpx
 
 from wbs.model import limits
 from wbs.model.errors import RefusedError
+from wbs.speech import espeak
 from wbs.speech.voices import model_path, settings_path
 
 _HUB = "https://huggingface.co"
@@ -23,6 +24,10 @@ Progress = Callable[[int, int | None], None]  # bytes so far, and in all if that
 
 def install_voice(voice: str, folder: Path, progress: Progress = lambda done, total: None) -> None:
     """The voice appears whole or not at all. $HF_ENDPOINT names a mirror, as for Hugging Face's own tools."""
+    if voice.startswith(espeak.PREFIX):
+        raise RefusedError(
+            f"{voice} is not on this machine; espeak-ng's voices come from the system's packages."
+        )
     if not (parts := _NAME.fullmatch(voice)):
         raise RefusedError(
             f'"{voice}" is not the name of a published Piper voice, which is like "en_US-john-medium".'

@@ -62,7 +62,6 @@ def default_workers() -> int:
 class _Worker:
     def __init__(self) -> None:
         self.link, theirs = socket.socketpair()
-        self.link.settimeout(limits.PIPER_TIMEOUT_SECONDS)
         self.last_used = time.monotonic()
         with theirs:
             self.process = subprocess.Popen(
@@ -120,7 +119,7 @@ class PiperPool:
 
     def _ask(self, order: Order) -> Reply:
         try:
-            # A worker may be killed, or run out of memory, for no fault of this sentence: a new one tries too.
+            # A worker may be killed or run out of memory through no fault of this order: a new one tries.
             with contextlib.suppress(EOFError, ConnectionError):
                 if not (reply := self._exchange(self._take(new=False), order)).error:
                     return reply
@@ -145,6 +144,7 @@ class PiperPool:
     def _exchange(self, worker: _Worker, order: Order) -> Reply:
         sound = False
         try:
+            worker.link.settimeout(limits.PIPER_TIMEOUT_SECONDS)
             send(worker.link, order)
             reply = msgspec.msgpack.decode(receive(worker.link), type=Reply)
             sound = not reply.error

@@ -24,6 +24,10 @@ def prepare_recording(data: bytes) -> Pcm:
     # The guard hears the recording at its final strength, and the bursts then count for nothing in its level.
     guard = SameGuard()
     guarded = np.concatenate([guard.feed(to_pcm(level(signal))), guard.flush()])[DELAY:]
+    if not guarded.any():
+        raise RefusedError(
+            "The recording holds only SAME tones, which never air from a file; record the words."
+        )
     pcm = fade_ends(to_pcm(level(to_signal(guarded))))
     pcm.flags.writeable = False
     return pcm
