@@ -11,11 +11,13 @@ _HALF_DAY = r" ?([ap])\.? ?m\b(?:\.(?!$))?"
 _TWELVE_HOUR = re.compile(rf"{_START}(\d\d??)(?:[:.]?([0-5]\d))?(?::\d\d)?{_HALF_DAY}", re.IGNORECASE)
 # The first time of "400 to 600 PM" borrows its AM or PM.
 _RANGE_START = re.compile(
-    rf"{_START}(1[0-2]|0?[1-9]):?([0-5]\d)(?=(?: to | and | until )\d{{1,2}}:?\d\d{_HALF_DAY}| noon| midnight)",
+    rf"{_START}(1[0-2]|0?[1-9]):?([0-5]\d)"
+    rf"(?=(?: to | and | until )\d{{1,2}}:?\d\d{_HALF_DAY}| noon| midnight)",
     re.IGNORECASE,
 )
 _TIME_DASH = re.compile(
-    r"(\d ?[ap]\.?m\.?|\dh\d{0,2}|\d h(?: \d\d)?|:\d\d|noon|midnight|midi) ?[-–] ?(?=\d|noon|midnight|minuit)",
+    r"(\d ?[ap]\.?m\.?|\dh\d{0,2}|\d h(?: \d\d)?|:\d\d|noon|midnight|midi)"
+    r" ?[-–] ?(?=\d|noon|midnight|minuit)",
     re.IGNORECASE,
 )
 _DAY_CLOCK = re.compile(rf"{_START}([01]?\d|2[0-4]):([0-5]\d)(?::\d\d(?:\.\d{{1,6}})?)?(?!\d)")
@@ -33,15 +35,16 @@ def say_times(text: str, phrases: Phrases) -> str:
     def clock(match: re.Match[str]) -> str:
         return _day_clock(int(match[1]), int(match[2] or 0), phrases) + " "
 
+    text = re.sub(r"(?<=\d\d:\d\d:\d\d)([-+]\d\d:\d\d|Z)\b", lambda zone: _offset(zone[1]), text)
+    text = re.sub(r"\b(?:\d\d)?(\d\d:?\d\d) ?Z\b", r"\1 UTC", text)
     text = _TIME_DASH.sub(rf"\1 {phrases.say['to']} ", text)
-    text = re.sub(r"(?<=\d\d:\d\d)([-+]\d\d:\d\d|Z)\b", lambda zone: _offset(zone[1]), text)
     if phrases.language == "fr":
         text = _FRENCH_CLOCK.sub(clock, text)
     else:
         text = re.sub(rf"(?i){_START}(\d{{1,4}}) ?[-–] ?(?=[\d:]{{1,5}}{_HALF_DAY})", r"\1 to ", text)
         text = _RANGE_START.sub(lambda it: _hour_and_minute(int(it[1]), int(it[2]), phrases), text)
         text = _TWELVE_HOUR.sub(lambda match: _twelve_hour(match, phrases), text)
-    text = _ZONED_CLOCK.sub(clock, re.sub(r"\b(\d{4}) ?Z\b", r"\1 UTC", text))
+    text = _ZONED_CLOCK.sub(clock, text)
     return _DAY_CLOCK.sub(clock, text)
 
 
@@ -92,13 +95,15 @@ def _month_patterns(phrases: Phrases) -> tuple[dict[str, int], list[re.Pattern[s
         # Day first needs its year: in "Highway 2 may close", "may" is no month.
         patterns = [
             rf"{_START}{day} {month},? (?P<year>(?:19|20)\d\d)\b",
-            rf"\b(?!(?-i:may)){month}\.? {day}(?![.:]\d){year}",
+            rf"\b(?!(?-i:may)){month}\.? {day}(?![.:]\d| (?:{phrases.cues['measure']})\b){year}",
         ]
     return months, [re.compile(pattern, re.IGNORECASE) for pattern in patterns]
 
 
 def _offset(written: str) -> str:
-    return " UTC" if written == "Z" or written.endswith("00:00") else ""
+    if written == "Z" or written.endswith("00:00"):
+        return " UTC"
+    return f" UTC {written[0]}{int(written[1:3]) + int(written[4:]) / 60:g}"
 
 
 def _hour_and_minute(hour: int, minute: int, phrases: Phrases) -> str:

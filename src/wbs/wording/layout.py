@@ -14,6 +14,7 @@ _COLON_LABEL = re.compile(r"[A-ZÀ-Ý][\w' ]{2,24} ?: ")
 _COLUMN_GAP = re.compile(r"(?<=[^\s.!?,:]) {3,}+(?=\S)")
 _FIGURE = re.compile(r"[-+]?[\d.]{1,8}|MM?|/")
 _SENTENCE_END = re.compile(r"""[.!?]["”»)]?(?= )|(?<=[a-zA-Z]{3})\.(?=[A-Z][a-z]{2,} |THE )""")
+_ABBREVIATION_LETTERS = 4
 _SHORT_LINE = 40  # characters: agencies wrap at about 69, so a line this short was ended on purpose
 
 
@@ -31,14 +32,13 @@ def paragraphs(text: str, phrases: Phrases) -> list[str]:
 
 
 def sentences(paragraph: str, phrases: Phrases) -> list[str]:
-    found, start = [], 0
-    for end in _SENTENCE_END.finditer(paragraph):
-        before = paragraph[max(start, end.start() - 30) : end.start()]
-        after = paragraph[end.end() : end.end() + 30].lstrip()
-        if end[0] != "." or _is_full_stop(before, after, phrases):
-            found.append(paragraph[start : end.end()].strip())
-            start = end.end()
-    return [sentence for sentence in (*found, paragraph[start:].strip()) if sentence]
+    # A forecast's period and time of issue stand apart, so that each part shares its audio with others.
+    if heading := re.match(phrases.cues["heading"], paragraph):
+        return [heading[1], *_split(paragraph[heading.end() :], phrases)]
+    label, colon, rest = paragraph.partition(":")
+    if colon and len(label) < _SHORT_LINE and phrases.has_cue("period", label.strip()):
+        return [label.strip(), *_split(rest, phrases)]
+    return _split(paragraph, phrases)
 
 
 def bounded(words: str) -> list[str]:
@@ -53,6 +53,17 @@ def bounded(words: str) -> list[str]:
                 pieces.append("")
             pieces[-1] = f"{pieces[-1]} {part}".strip()
     return [piece if piece[-1] in ".!?" else piece.rstrip(",;:") + "." for piece in pieces if piece]
+
+
+def _split(paragraph: str, phrases: Phrases) -> list[str]:
+    found, start = [], 0
+    for end in _SENTENCE_END.finditer(paragraph):
+        before = paragraph[max(start, end.start() - 30) : end.start()]
+        after = paragraph[end.end() : end.end() + 30].lstrip()
+        if end[0] != "." or _is_full_stop(before, after, phrases):
+            found.append(paragraph[start : end.end()].strip())
+            start = end.end()
+    return [sentence for sentence in (*found, paragraph[start:].strip()) if sentence]
 
 
 def _blocks(text: str) -> list[list[str]]:
@@ -114,6 +125,10 @@ def _is_full_stop(before: str, after: str, phrases: Phrases) -> bool:
         return False
     if len(word) == 1 and word.isupper():  # an initial, unless it is "20 C." or "Zone B."
         return bool(re.search(r"(?i)(?:\d|zone|area|secteur) ?°?\w$", before))
+    if word.lower() == "ft" and not re.search(r"\d ?\w\w$", before):  # a fort
+        return False
+    if after[:1].islower() and word.istitle() and len(word) <= _ABBREVIATION_LETTERS:
+        return False
     if after[:1].isdigit() and (word.lower() == "no" or phrases.has_cue("short_month", word)):
         return False
     return not after[:1].islower() or word.lower() not in (*phrases.units, *phrases.units_after_number, "etc")

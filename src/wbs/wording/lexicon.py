@@ -34,7 +34,8 @@ class Lexicon:
         pieces, done = [], 0
         for start, end, entry in self._matches("substitution", text):
             pieces += [text[done:start], entry.spoken]
-            done = end
+            # The stop of "Ave. and" went with the abbreviation.
+            done = end + (text.startswith(". ", end) and text[end + 2 : end + 3].islower())
         return "".join([*pieces, text[done:]])
 
     def pronunciations(self, words: str) -> tuple[Pronunciation, ...]:

@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from wbs.wording import numbers
-from wbs.wording.phrases import Phrases, any_of
+from wbs.wording.phrases import Phrases
 
 _ADDRESS = re.compile(
     r"""(?<![\w.@/-])
@@ -15,9 +15,7 @@ _ADDRESS = re.compile(
 )
 _PLAIN_PATH = re.compile(r"(?:/[A-Za-z][A-Za-z-]{0,23}\d{0,3}){1,3}")
 _HANDLE = re.compile(r"(?<!\w)([#@])([^\W\d]\w{0,40})")
-_ADDRESS_PART = re.compile(
-    r"[A-Z]{2,}(?=[a-z]{4})(?<![A-Z]{3})|[A-Z]+(?![^\W\dA-Z])|[A-Z]?[^\W\d_A-Z]+|\d+|\S"
-)
+_ADDRESS_PART = re.compile(r"(?<![A-Z])[A-Z]{2}(?=storm|wx)|[A-Z]+(?![^\W\dA-Z])|[A-Z]?[^\W\d_A-Z]+|\d+|\S")
 _TELEPHONE = re.compile(
     r"(?<![\w.-])(?:\+?(1)[ .-]?)?(?:\((\d{3})\) ?|(\d{3})[ .-])(\d{3})[ .-](\d{4})(?![\d-])"
     # Seven digits that end in a round number are a range: "500-1000 feet".
@@ -25,6 +23,11 @@ _TELEPHONE = re.compile(
 )
 _CALL_SIGN = re.compile(r"\b(?:[KWXCV][A-Z]{2}-?\d{2,4}|(?:[KWN][A-Z]?|V[AEOY]|A[A-L])\d[A-Z]{2,3})\b")
 _POSTAL_CODE = re.compile(r"\b[A-Z]\d[A-Z] ?\d[A-Z]\d\b")
+_PLATE = re.compile(
+    r"\b\d?[A-Z]{3,4}\d{3,4}\b"
+    r"|(?i:(?<=plate )|(?<=plate: )|(?<=plate number )|(?<=plaque ))"
+    r"(?:[A-Z]{1,4}[ -])?[A-Z]{0,4}\d[A-Z\d]{1,7}(?:[ -](?!AND|WAS)[A-Z\d]{3})?\b"
+)
 _SAINT = re.compile(r"\b(S[Tt][Ee]?)\b\.?(?=([ -]?)([^\W\d]{0,30}))")
 
 
@@ -38,11 +41,12 @@ def say_addresses(text: str, phrases: Phrases) -> str:
         return _address(host + (path if _PLAIN_PATH.fullmatch(path) else ""), phrases)
 
     text = _ADDRESS.sub(address, text)
+    text = re.sub(rf"(?i)\b{phrases.address_symbols['#']} (?=#)", "", text)
     return _HANDLE.sub(lambda match: _address(match[0], phrases), text)
 
 
 def say_numbered_names(text: str, phrases: Phrases) -> str:
-    """Telephone numbers, call signs and roads, whose numbers are not amounts."""
+    """Telephone numbers, call signs, plates and roads, whose numbers are not amounts."""
 
     def telephone(match: re.Match[str]) -> str:
         groups = filter(None, match.groups())
@@ -54,7 +58,7 @@ def say_numbered_names(text: str, phrases: Phrases) -> str:
     text = _TELEPHONE.sub(telephone, text)
     text = short_number.sub(lambda match: (match["verb"] or "") + numbers.digits(match[0], phrases), text)
     text = road.sub(lambda match: f"{match[1]} {numbers.in_pairs(match[2], phrases)} ", text)
-    for pattern in (_CALL_SIGN, _POSTAL_CODE):
+    for pattern in (_PLATE, _CALL_SIGN, _POSTAL_CODE):
         text = pattern.sub(lambda match: numbers.spelled_out(match[0], phrases), text)
     return text
 

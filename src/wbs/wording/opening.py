@@ -1,5 +1,6 @@
 """The sentences that open a composed script: who issued what, for where, and until when."""
 
+import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -7,6 +8,7 @@ from wbs.model.message import Content
 from wbs.wording.phrases import Phrases
 
 _VOWELS = tuple("aeiouéèêàâîô")
+_NAME_WORDS = 5  # an event with more is a sentence, not a name
 # Within this, a weekday names only one day.
 _WEEKDAY_REACH = timedelta(days=6)
 
@@ -61,16 +63,18 @@ def clock_time(moment: datetime, zone: str, phrases: Phrases) -> str:
 
 def _named(event: str, phrases: Phrases) -> tuple[str, str]:
     """The event as a noun that can be issued, and its gender: "tornado" alone becomes "tornado alert"."""
-    words = event.lower().replace(",", " ").split()
+    words = re.findall(r"\w+", event.lower())
     for word in words[:1] if phrases.language == "fr" else words:
         if word in phrases.kinds:
             return event, phrases.kinds[word]
     unnamed = phrases.say["unnamed"]
-    return phrases.say["bare_event"].format(event) if words else unnamed, phrases.kinds[unnamed]
+    frame = phrases.say["bare_event" if len(words) <= _NAME_WORDS else "long_event"]
+    return frame.format(event) if words else unnamed, phrases.kinds[unnamed]
 
 
 def _with_places(opening: str, content: Content, phrases: Phrases) -> str:
     *others, last = content.places or ("",)
-    places = f"{', '.join(others)} {phrases.say['and']} {last}" if others else last
-    sentence = phrases.say["for"].format(opening, places) if places else opening
+    pause = "; " if any("," in place or " - " in place for place in others) else ", "
+    places = f"{pause.join(others)} {phrases.say['and']} {last}" if others else last
+    sentence = phrases.say["for_many" if others else "for_one"].format(opening, places) if places else opening
     return f"{sentence[0].upper()}{sentence[1:]}."

@@ -6,9 +6,11 @@ from functools import cache
 from wbs.wording import numbers
 from wbs.wording.phrases import Phrases, any_of
 
+# Marks that stand for an amount already in words, so that the unit after it is still recognised.
+_ONE, _MANY = "\x01", "\x02"
 _FRACTION = re.compile(r"(?<![\w/.])(?:(\d{1,3})[ -]{1,2})?(\d{1,2})/(\d{1,2})(?![\d/])")
 _ORDINAL = re.compile(r"(?<![\w.])(\d{1,4})(st|nd|rd|th|ST|ND|RD|TH|er|re|ère|e|ème|ième)\b")
-_DECADE = re.compile(r"\b(\d{1,2}0)'?[sS]\b")
+_DECADE = re.compile(r"\b(\d{1,3}0)'?[sS]\b")
 _NUMBER = re.compile(r"(?:(\d+)|(?<![\w.])(?=\.\d))(?:\.(\d+))?")
 _LAST_NUMBER = re.compile(r"(?<![\d.])(\d*\.?\d+)[ -]?$")
 
@@ -19,13 +21,20 @@ def say_quantities(text: str, phrases: Phrases) -> str:
     text = _FRACTION.sub(lambda match: _fraction(match, phrases), text)
     text = re.sub(r"(?<=[\d%°]) ?[-–] ?(?=-?\.?\d)(?<! -)", f" {phrases.say['to']} ", text)
     text = re.sub(r"(?<![\w)-])[-–](?=\.?\d)", f"{phrases.say['minus']} ", text)
-    text = re.sub(r"\$ ?(\d[\d.]{0,12}(?<!\.)(?: (?:million|billion))?)", r"\1 $", text)
+    text = re.sub(r"\$ ?(\d[\d.]{0,12}(?<!\.)(?: [mb]illion)?)", rf"\1{_MANY} $", text)
     text = _units(phrases).sub(lambda match: _unit(match, phrases), text)
     text = _ORDINAL.sub(lambda match: _ordinal(match, phrases), text)
     if phrases.language == "en":
-        text = _DECADE.sub(lambda it: re.sub("y$", "ie", numbers.cardinal(int(it[1]), phrases)) + "s", text)
+        text = _DECADE.sub(lambda it: re.sub("y$", "ie", numbers.in_pairs(it[1], phrases)) + "s", text)
     text = re.sub(r"(?<=[^\W\d])-(?=\d)", " ", text)
     return _NUMBER.sub(lambda match: _number(match, phrases), text)
+
+
+def name_units(text: str, phrases: Phrases) -> str:
+    """Only the abbreviated units, leaving digits and signs as they are."""
+    lettered = any_of(unit for unit in phrases.units if unit[0].isalpha())
+    pattern = rf"(?i)(?<=\d) ?({lettered})\b"
+    return re.sub(pattern, lambda match: " " + phrases.units[match[1].casefold()][1], text)
 
 
 def _plain_numbers(text: str, phrases: Phrases) -> str:
@@ -45,8 +54,7 @@ def _fraction(match: re.Match[str], phrases: Phrases) -> str:
     part = f"{numbers.cardinal(int(above), phrases)} {phrases.fractions[below][above != '1']}"
     if whole:
         part = phrases.say["and_half"] if below == "2" else f"{phrases.say['and']} {part}"
-    # The unit that follows finds no digit before it, so a mark stands in for one.
-    return f"{whole} {part}\x02" if whole else f"{part}\x01"
+    return f"{whole} {part}{_MANY}" if whole else f"{part}{_ONE}"
 
 
 @cache
@@ -56,7 +64,7 @@ def _units(phrases: Phrases) -> re.Pattern[str]:
     longer = [unit for unit in phrases.units_after_number if len(unit) > 1]
     return re.compile(
         rf"(?:(?<![^\W\d])(?i:{any_of(phrases.units)})"
-        rf"|(?<=[\d\x01\x02])[ -]?(?:(?i:{any_of(longer)})|{any_of(letters)}(?!['-]))"
+        rf"|(?<=[\d{_ONE}{_MANY}])[ -]?(?:(?i:{any_of(longer)})|{any_of(letters)}(?!['-]|/[a-z]\b))"
         r")(?![^\W\d])(?:\.(?= [a-z(]|[,)]))?|(?<=\d)[%°]"
     )
 
@@ -70,9 +78,7 @@ def _unit(match: re.Match[str], phrases: Phrases) -> str:
     if count:
         single = float(count[1]) < 2 if phrases.language == "fr" else float(count[1]) == 1
     else:
-        single = before.rstrip().endswith(("\x01", "/")) or bool(
-            re.search(r"(?i)\b(?:per|par|one) $", before)
-        )
+        single = before.rstrip().endswith((_ONE, "/")) or bool(re.search(r"(?i)\b(?:per|par|one) $", before))
     return f" {one if single else many} "
 
 

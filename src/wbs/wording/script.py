@@ -128,7 +128,7 @@ def _body(content: Content, phrases: Phrases) -> str:
 
 
 def _ending(content: Content, body: str, instruction: str, lexicon: Lexicon) -> Script:
-    """A cancellation often carries the old warning's words, so its text is read only if it tells of the end."""
+    """A cancellation often carries the old warning's words, so it is read only if it tells of the end."""
     phrases = phrases_for(lexicon.language)
     written = _written(body, Keep.DESCRIPTION, lexicon)
     tells_of_end = [phrases.has_cue("ending", text) for text, _ in written[:2]]
@@ -136,19 +136,24 @@ def _ending(content: Content, body: str, instruction: str, lexicon: Lexicon) -> 
     if not any(tells_of_end):
         return _script([ended], _written(ended, Keep.OPENING, lexicon), lexicon)
     written += _written(instruction, Keep.INSTRUCTION, lexicon)
-    written = [
-        (text, keep)
-        for text, keep in written
-        if phrases.has_cue("ending", text) or not phrases.has_cue("urgent", text)
-    ]
+    written = [(text, keep) for text, keep in written if not _sounds_live(text, content.event, phrases)]
     if not (content.script.strip() and tells_of_end[0]):
         written = _written(ended, Keep.OPENING, lexicon) + written
     return _script([text for text, _ in written], written, lexicon)
 
 
+def _sounds_live(sentence: str, event: str, phrases: Phrases) -> bool:
+    """That another watch or warning remains in effect is news, and stays."""
+    announces_event = event.lower() in sentence.lower() and phrases.has_cue("notice", sentence)
+    alarms = announces_event or phrases.has_cue("urgent", sentence) or phrases.has_cue("hazard", sentence)
+    return alarms and not phrases.has_cue("ending", sentence)
+
+
 def _written(text: str, keep: Keep, lexicon: Lexicon) -> _Written:
     """The sentences of one field, with the dictionary's substitutions made."""
     phrases = phrases_for(lexicon.language)
+    if keep == Keep.OPENING:  # one sentence of our own, whatever stops there are in its names
+        return [(lexicon.substitute(speakable(text)), keep)]
     sections = _INSTRUCTION_HEADING.split(speakable(text))
     return [
         (sentence, Keep.INSTRUCTION if number else keep)

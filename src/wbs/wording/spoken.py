@@ -10,17 +10,19 @@ from functools import lru_cache
 from wbs.wording.clock import say_dates, say_times
 from wbs.wording.names import say_addresses, say_numbered_names, say_places
 from wbs.wording.phrases import LANGUAGES, Phrases, any_of, phrases_for
-from wbs.wording.quantities import say_quantities
+from wbs.wording.quantities import name_units, say_quantities
 
-_CAPITALS = re.compile(r"(?<!\w)[A-ZÀ-ÖØ-ÞŒ]+(?:'[A-ZÀ-ÖØ-ÞŒ]+)?(?!\w)")
+_CAPITALS = re.compile(r"(?<![^\W_])[A-ZÀ-ÖØ-ÞŒ]+(?:'[A-ZÀ-ÖØ-ÞŒ]+)?(?![^\W_])")
 
 
 @lru_cache(maxsize=2048)
 def spoken_words(sentence: str, language: str) -> str:
     """Empty if nothing in the sentence can be said."""
+    sentence = re.sub(r"(?i)(?<![^\W\d])(k?m) ?/ ?(h|hr|s)\b", r"\1/\2", sentence)
     if language not in LANGUAGES:
-        # The voice's own reading of numbers is better than English words would be.
-        return _punctuated(re.sub(r"[^\W\d]{4,}", _unshouted, sentence), also="%°")
+        # The voice reads numbers in its own language. Units it would spell, and their names travel well.
+        text = name_units(re.sub(r"[^\W\d]{2,}", _unshouted, sentence), phrases_for("en"))
+        return _punctuated(text, also="%°")
     phrases = phrases_for(language)
     in_prose = len(re.findall(r"\b[a-zà-ÿ]{2}", sentence)) > len(re.findall(r"\b[A-Z]{2}", sentence))
     text = say_addresses(sentence, phrases)

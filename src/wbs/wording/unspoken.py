@@ -25,14 +25,15 @@ _PRODUCT_ID = (
 )
 _OPENING_ID = re.compile(rf"\A\s{{0,99}}{_PRODUCT_ID}[A-Z0-9]{{3}} (?= {{0,9}}[A-Z][a-z])")
 _CODE_LINE = re.compile(
-    rf"{_PRODUCT_ID}(?:[A-Z0-9]{{2,3}}|\d)"
+    rf"{_PRODUCT_ID}(?:[A-Z0-9]{{3}}|\d)"
     r"|(?:\d{3}[->]){1,99}(?:\d{6}-)?|\d{6}-"  # the rest of a wrapped UGC line
     r"|(?:BULLETIN|URGENT) - (?:EAS ACTIVATION|IMMEDIATE BROADCAST) REQUESTED"
     r"|(?:\d{4,5} {1,3}\d{4,5} {0,9}){2,}|(?:\d{8} {0,3}){2,}"
 )
 _WMO_HEADING = re.compile(r"[A-Z]{4}\d\d [A-Z]{4} \d{6}(?: [A-Z]{3})?")
 _TAG_LINE = re.compile(
-    r"(?:TORNADO|WATERSPOUT|HAIL|WIND|FLASH FLOOD|SNOW SQUALL|(?:MAX|EXPECTED) [A-Z ]{4,20}|[A-Z ]{4,24} THREAT)"
+    r"(?:TORNADO|WATERSPOUT|HAIL|WIND|FLASH FLOOD|SNOW SQUALL"
+    r"|(?:MAX|EXPECTED) [A-Z ]{4,20}|[A-Z ]{4,24} THREAT)"
     r"\.\.\.(?:RADAR [A-Z ]{1,30}|OBSERVED|POSSIBLE|CONSIDERABLE|DESTRUCTIVE|CATASTROPHIC"
     r"|[<>]?[\d.]{1,5} ?(?:IN|MPH|KTS))"
 )
@@ -96,7 +97,7 @@ def speakable(text: str) -> str:
         is_word = bare.isalpha() and bool(lines) and bool(lines[-1].strip())
         is_code = not is_word and len(bare) < 500 and _CODE_LINE.fullmatch(bare)
         lines.append("" if after_heading or is_product_id or is_code or _TAG_LINE.fullmatch(bare) else line)
-    text = _COORDINATES.sub(" ", _CODES.sub(" ", "\n".join(lines)))
+    text = _COORDINATES.sub(_gap, _CODES.sub(_gap, "\n".join(lines)))
     return _SEPARATOR.sub("\n\n", text)
 
 
@@ -104,13 +105,20 @@ def _without_markup(text: str) -> str:
     for _ in range(2):  # feeds often escape their markup twice
         text = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
     text = re.sub(r"\r{1,2}\n|[\r\f\v\x85\u2028\u2029]", "\n", text).translate(_LOOKALIKES)
+    text = re.sub(r"[^\w\s!-~]{30,}", " ", text)  # normalising a pile of accents takes quadratic time
     text = re.sub(r"[^\n -~]", _printable, unicodedata.normalize("NFKC", text))
-    text = _BREAK.sub("\n\n", _HIDDEN.sub(" ", text))
-    return _LINK.sub(r"\1", _TAG.sub(" ", _INLINE_TAG.sub("", text)))
+    text = _BREAK.sub("\n\n", _HIDDEN.sub(_gap, text))
+    return _LINK.sub(r"\1", _TAG.sub(_gap, _INLINE_TAG.sub("", text)))
 
 
 def _printable(letter: re.Match[str]) -> str:
     category = unicodedata.category(letter[0])
     if category == "Cf":  # invisible, like a soft hyphen inside a word
         return ""
-    return " " if category[0] in "CZ" else letter[0]
+    return _gap(letter) if category[0] in "CZ" else letter[0]
+
+
+def _gap(removed: re.Match[str]) -> str:
+    """Just enough to keep two words apart: a wide gap would be taken for one between columns."""
+    following = removed.string[removed.end() : removed.end() + 1]
+    return " " if following.strip() and following.isprintable() else ""

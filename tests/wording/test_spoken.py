@@ -1,0 +1,106 @@
+import pytest
+
+from tests.wording.samples import FRENCH, said
+from wbs.wording.lexicon import Lexicon
+
+
+def cases(table):
+    return pytest.mark.parametrize(
+        ("written", "spoken"), [line.strip().split(" => ") for line in table.strip().splitlines()]
+    )
+
+
+@cases("""
+    Wind 20 km/h gusting to 50 => Wind twenty kilometres per hour gusting up to fifty.
+    1 km, 2KM, 1.0 ft => One kilometre, two kilometres, one foot.
+    15-20 m/s => Fifteen to twenty metres per second.
+    -10--15°C => Minus ten to minus fifteen degrees Celsius.
+    From -5 to +4 => From minus five to plus four.
+    Wind chill -20F => Wind chill minus twenty degrees Fahrenheit.
+    101.3 kPa => One hundred one point three kilopascals.
+    >95% => More than ninety-five percent.
+    Hail <.75IN => Hail less than zero point seven five inches.
+    0.5 in of ice, 5 in the area => Zero point five inches of ice, five in the area.
+    1/4 mi, 1 1/2 mi => One quarter mile, one and a half miles.
+    12,000 ft => Twelve thousand feet.
+    500-1000 feet => Five hundred to one thousand feet.
+    HIGHS IN THE MID 70S => Highs in the mid seventies.
+    A 6-hour total => A six-hour total.
+    Up to $2.5 million => Up to two point five million dollars.
+    The 22nd storm since the 1990s => The twenty-second storm since the nineteen nineties.
+    162.550 MHz => One hundred sixty-two point five five zero megahertz.
+""")
+def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
+    assert said(written) == spoken
+
+
+@cases("""
+    412 PM CDT => Four twelve PM Central Daylight Time.
+    UNTIL 700 PM => Until seven PM.
+    1005 AM => Ten oh five AM.
+    At 4:51 p.m. EDT, rain => At four fifty-one PM Eastern Daylight Time, rain.
+    12:30am => Twelve thirty AM.
+    From 415 to 600 PM => From four fifteen to six PM.
+    4-6 PM and 7 AM-noon => Four to six PM and seven AM to noon.
+    911 AM => Nine eleven AM.
+    16:15 => Sixteen fifteen.
+    2054Z => Twenty fifty-four UTC.
+    Jan. 5, 2019 => January fifth, twenty nineteen.
+    2019-12-02 => December second, twenty nineteen.
+    22/7/2015 => July twenty-second, twenty fifteen.
+    04/11/2015 => Four, eleven, twenty fifteen.
+    Highway 2 may close => Highway two may close.
+    In March 5 inches fell => In March five inches fell.
+    Until 5 PM Sat, then sun => Until five PM Saturday, then sun.
+""")
+def test_times_and_dates_are_said_as_people_say_them(written, spoken):
+    assert said(written) == spoken
+
+
+@cases("""
+    I-80 and Hwy. 401 => Interstate eighty and Highway four oh one.
+    Call 911 => Call nine one one.
+    Call 555-234-0187 => Call five five five, two three four, zero one eight seven.
+    KEC63 => K E C six three.
+    Plate 7ABC123 => Plate seven A-B-C one two three.
+    See https://www.weather.gov/safety. => See weather dot gov slash safety.
+    See https://example.org/a?id=9f8e7d => See example dot org.
+    Write to storm@example.ca => Write to storm at example dot C-A.
+    5 miles NE of Lincoln NE => Five miles northeast of Lincoln Nebraska.
+    Winds SSW 10 kt => Winds south-southwest ten knots.
+    Gary, IN and Salem, OR => Gary, Indiana and Salem, Oregon.
+    STAY IN OR GO ON => Stay in or go on.
+    Turn ON your radio => Turn on your radio.
+    N Main St. in Port St. Lucie => North Main Street in Port Saint Lucie.
+    Ft. Myers has 3 ft. of water => Fort Myers has three feet of water.
+    Ask the DEQ about it NOW! => Ask the D-E-Q about it now!
+""")
+def test_names_are_not_read_as_amounts_or_words(written, spoken):
+    assert said(written) == spoken
+
+
+@cases("""
+    À 16h51 HAE => À seize heures cinquante et une, heure avancée de l'Est.
+    De 1 h à 21 h 30 => De une heure à vingt et une heures trente.
+    0h30 => Minuit trente.
+    Vents du SO de 70 km/h => Vents du sud-ouest de soixante-dix kilomètres à l'heure.
+    -1,5 °C => Moins un virgule cinq degré Celsius.
+    100,9 kPa => Cent virgule neuf kilopascals.
+    15-25 cm à 1 000 m => Quinze à vingt-cinq centimètres à mille mètres.
+    30 % => Trente pour cent.
+    Le 1er juin et le 2 juin 2026 => Le premier juin et le deux juin deux mille vingt-six.
+    Composez le 911 => Composez le neuf un un.
+    La 1re avenue à St-Jérôme, QC => La première avenue à Saint-Jérôme, Québec.
+    Une pièce de 5 cents => Une pièce de cinq sous.
+    LE VENT EST FORT => Le vent est fort.
+""")
+def test_french_follows_canadian_usage(written, spoken):
+    assert said(written, FRENCH) == spoken
+
+
+def test_a_language_without_phrases_leaves_numbers_to_its_voice_but_names_its_units():
+    assert (
+        said("VIENTO DE 2,5 km/h <b>hoy</b>", Lexicon(language="es"))
+        == "Viento de 2,5 kilómetros por hora hoy."
+    )
+    assert said("Upp till 10 cm snö", Lexicon(language="sv")) == "Upp till 10 centimetres snö."
