@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
+from wbs.cli import terminal
 from wbs.cli.options import UsageError
 from wbs.model.errors import RefusedError
 
@@ -82,7 +83,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"wbs: {error}", file=sys.stderr)
         return 2
     except RefusedError as error:
-        print(error, file=sys.stderr)
+        terminal.warn(str(error))
         return 1
     except BrokenPipeError:
         # The reader has what it wanted, as with `| head`. Python would complain again on its last flush.

@@ -1,6 +1,8 @@
 """Finding and reading the configuration file."""
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from wbs.ingest.decoding import decode_text
@@ -24,3 +26,13 @@ def read_config(path: Path) -> ConfigFile:
     except RefusedError as error:
         raise RefusedError(f"{path}: {error}") from None
     return parse_config(text, path)
+
+
+def record_revision(file: ConfigFile, revision: int) -> None:
+    """A file that says which revision it is based on is kept up to date, so that it can be edited again."""
+    if file.revision not in (None, revision):
+        with suppress(OSError, RefusedError):
+            text = decode_text(file.path.read_bytes())
+            if text == file.text:
+                text = re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1)
+                file.path.write_text(text, "utf-8")

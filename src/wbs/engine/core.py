@@ -52,7 +52,10 @@ class Engine:
         self._changed = anyio.Event()
         self._tasks: TaskGroup | None = None
         self._stopping = False
-        self.decide([EngineStarted(version("wbs"), at=clock.now())])
+
+    def begin(self) -> None:
+        """Catches up with the time that has passed, once the configuration and places are in."""
+        self.decide([EngineStarted(version("wbs"), at=self.clock.now())])
         self._tick()
 
     def decide(self, events: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:

@@ -66,6 +66,7 @@ def simulate(
                 apply_config(engine.state.centre, file, lead_ins.names, AUTHOR, start), lead_ins.blobs
             )
             engine.decide([DictionaryChanged(AUTHOR, dictionary, at=start)] if dictionary else [])
+            engine.begin()
             await drive(engine, clock, steps, start + length)
 
         clock.run(main)

@@ -41,8 +41,8 @@ class VirtualClock(Clock):
         return function()
 
     async def sleep_until(self, moment: datetime) -> None:
-        while (left := (moment - self.now()).total_seconds()) > 0:
-            await anyio.sleep(left)
+        if moment > self.now():
+            await anyio.sleep_until((moment - self.start).total_seconds())
 
     def run(self, main: Callable[[], Awaitable[_T]]) -> _T:
         """Runs it on an event loop whose time is this clock's."""

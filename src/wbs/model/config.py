@@ -66,8 +66,10 @@ class Config(Value, frozen=True):
         """A type that a new configuration no longer defines is routine."""
         return station.types.get(name) or self.types.get(name) or MessageType()
 
-    def knows_type(self, name: str) -> bool:
-        return name in self.types or any(name in station.types for station in self.stations.values())
+    def every_type(self) -> dict[str, MessageType]:
+        """The network's types, then those that only some station defines."""
+        own = {name: kind for it in self.stations.values() if it for name, kind in it.types.items()}
+        return {**self.types, **own, **self.types}
 
     def members(self, names: tuple[str, ...]) -> set[str]:
         """The stations that a list of stations and groups stands for."""

@@ -21,7 +21,7 @@ def mistakes_in(config: Config, local: Local) -> list[str]:
 
 def _shared(config: Config) -> Iterator[str]:
     stations = [station for station in config.stations.values() if station]
-    types = {*config.types, *(name for station in stations for name in station.types)}
+    types = config.every_type()
     addressees = [*config.stations, *config.groups]
     if not config.stations:
         yield "stations: there is none; add a [stations.NAME] table, or run wbs init"

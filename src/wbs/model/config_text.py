@@ -62,10 +62,8 @@ def parse_config(text: str, path: Path) -> ConfigFile:
     local = _local(converter, tables, path.absolute().parent, outputs)
     revision = converter.convert(tables["revision"], int, "revision") if "revision" in tables else None
 
-    every_type = {
-        name: kind for station in stations.values() if station for name, kind in station.types.items()
-    }
-    programs = {DEFAULT_PROGRAM: default_program(types | every_type | types), **(programs or {})}
+    default = default_program(Config(types=types, stations=stations).every_type())
+    programs = {DEFAULT_PROGRAM: default, **(programs or {})}
     # What had a mistake is None here, so that the checks still see its name and look past it.
     sound = {key: value for key, value in shared.items() if value is not None}
     config = Config(types=types, programs=programs, stations=stations, **sound)

@@ -5,6 +5,7 @@ msgspec's own conversion stops at the first mistake and leaves table names out o
 
 import math
 import re
+from collections.abc import Callable
 from datetime import time, timedelta
 from functools import cache
 from typing import Any
@@ -42,7 +43,7 @@ _WRITTEN_AS: dict[type, tuple[type, ...]] = {
     shapes.DictType: (dict,),
     shapes.StructType: (dict,),
 }
-_shape_of = cache(shapes.type_info)
+_shape_of: Callable[[Any], Any] = cache(shapes.type_info)
 
 
 class Converter:

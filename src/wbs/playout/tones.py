@@ -20,7 +20,10 @@ PEAK = 16_384  # -6 dBFS
 _BURSTS = 3
 _RAMP_SECONDS = 0.005
 # Keying spreads energy beyond 200 to 4000 Hz, where it must be 40 dB down.
-_SAME_BAND = band_pass(550, 3_500, 129)
+_SAME_BAND = band_pass(300, 3_800, 65)
+# The preamble's first byte is 4 dB softer. At one even level, a decoder that locks on to the first byte it
+# hears (minimodem) frames about one burst in four a bit late, depending on where the samples fall.
+_FIRST_BYTE_GAIN = 0.6
 
 
 class Segment(NamedTuple):
@@ -58,7 +61,8 @@ def burst(text: str) -> Pcm:
     elapsed = np.arange(int(len(bits) * BIT_SECONDS * RATE)) / (BIT_SECONDS * RATE)
     bit = elapsed.astype(np.intp)
     cycles = np.where(bits, MARK_CYCLES, SPACE_CYCLES)[bit] * (elapsed - bit)
-    return _to_pcm(np.convolve(np.sin(2 * np.pi * cycles), _SAME_BAND))
+    signal = np.sin(2 * np.pi * cycles) * np.where(bit < 8, _FIRST_BYTE_GAIN, 1)
+    return _to_pcm(np.convolve(signal, _SAME_BAND))
 
 
 @lru_cache(maxsize=8)

@@ -58,7 +58,7 @@ def admit(
 
 def fault_in(config: Config, message: Message) -> str:
     """What makes a well-formed message meaningless under this configuration, if anything."""
-    if not config.knows_type(message.type):
+    if message.type not in config.types and message.type not in config.every_type():
         hint = did_you_mean(message.type, config.types) or f"; define it with a [types.{message.type}] table"
         return f'message {message.id}: type "{message.type}" is not a message type{hint}'
     if config.stations:
@@ -121,5 +121,4 @@ def judge(config: Config, message: Message, now: datetime) -> tuple[Verdict, str
 
 def _network_type(config: Config, message: Message) -> MessageType:
     name = type_of(config, message)
-    own = (station.types[name] for station in config.stations.values() if name in station.types)
-    return config.types.get(name) or next(own, MessageType())
+    return config.types.get(name) or config.every_type().get(name, MessageType())

@@ -5,7 +5,7 @@ from datetime import datetime
 from wbs.events import Event
 from wbs.events.messages import MessageUndelivered
 from wbs.events.operation import AlarmCleared, AlarmRaised
-from wbs.model.alarm import Alarm
+from wbs.model.alarm import Alarm, Component
 from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM
 from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import type_of
@@ -71,3 +71,11 @@ def undelivered(centre: Centre, filed: Filed, station: str, reason: str, now: da
 
 def _hold_key(message_key: str) -> str:
     return f"held {message_key}"
+
+
+def keep_standing(centre: Centre, component: Component, standing: list[Alarm], now: datetime) -> list[Event]:
+    """Makes a component's alarms exactly these."""
+    keys = {alarm.key for alarm in standing}
+    gone = [key for key, old in centre.alarms.items() if old.alarm.component == component and key not in keys]
+    raised = [event for alarm in standing for event in raise_alarm(centre, alarm, now)]
+    return [*(AlarmCleared(key, at=now) for key in gone), *raised]

@@ -1,0 +1,76 @@
+"""wbs config"""
+
+from pathlib import Path
+
+from wbs.cli import terminal
+from wbs.cli.client import call, user_name
+from wbs.cli.options import ConfigOption, load
+from wbs.engine.data_dir import is_running
+
+
+def check(*, config: ConfigOption = None) -> None:
+    """Name every mistake with its key, and warn of traps.
+
+    Example: wbs config check --config wbs.toml
+    """
+    from wbs.engine.lead_ins import load_lead_ins
+    from wbs.engine.place_store import load_places
+    from wbs.rules.traps import traps_in
+
+    file = load(config)
+    load_lead_ins(file)
+    traps = list(traps_in(file.config, load_places(file.local.places_dir)))
+    for trap in traps:
+        terminal.warn(f"{file.path}: warning: {trap}")
+    terminal.show(f"{file.path}: no mistakes; stations: {len(file.config.stations)}, warnings: {len(traps)}")
+
+
+def apply(file: Path | None = None, /, *, config: ConfigOption = None) -> None:
+    """Put a configuration in force, with no restart and no gap.
+
+    Example: wbs config apply
+
+    Parameters
+    ----------
+    file
+        The file to apply, if it is not the daemon's own.
+    """
+    new = load(file or config)
+    data_dir = (load(config) if file and config else new).local.data_dir
+    if is_running(data_dir):
+        applied = call(data_dir, "config", {"path": str(new.path.absolute()), "text": new.text})
+        revision, changed, changes = applied["revision"], applied["changed"], applied["changes"]
+        for key in applied["needs_restart"]:
+            terminal.warn(f"{new.path}: {key} takes effect at the next start")
+    else:
+        from wbs.engine.config_file import record_revision
+        from wbs.engine.lead_ins import load_lead_ins
+        from wbs.engine.offline import record_offline
+        from wbs.events.operation import ConfigApplied
+        from wbs.rules.configure import apply_config
+
+        names, blobs = load_lead_ins(new)
+        centre, events = record_offline(
+            data_dir, lambda it, now: apply_config(it, new, names, user_name(), now), blobs
+        )
+        revision, changed = centre.revision, bool(events)
+        changes = [key for event in events if isinstance(event, ConfigApplied) for key in event.changes]
+        record_revision(new, revision)
+        terminal.warn(f"No daemon is running on {data_dir}, so this is for its next start.")
+    what = f"; changed: {', '.join(changes)}" if changes else ""
+    terminal.show(f"Revision {revision} is {'now' if changed else 'still'} in force{what}.")
+
+
+def show(*, config: ConfigOption = None) -> None:
+    """Print the configuration in force, from the log, as a file that can be edited and applied.
+
+    Example: wbs config show > current.toml
+    """
+    from wbs.engine.history import stored_state
+    from wbs.model.config_writing import config_text
+
+    file = load(config)
+    centre = stored_state(file.local.data_dir).centre
+    if not centre.revision:
+        terminal.warn(f"The log holds no configuration yet, so this is {file.path} as it is read.")
+    print(config_text(centre.config if centre.revision else file.config, file.local, centre.revision), end="")

@@ -1,0 +1,63 @@
+"""wbs expire and wbs suite"""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from wbs.cli import terminal
+from wbs.cli.client import call
+from wbs.cli.options import ConfigOption, UsageError, load, split_list
+
+StationsOption = Annotated[str | None, Parameter(help="Stations or groups, such as A,B. Default: all.")]
+
+
+def expire(
+    message: Annotated[str, Parameter(name="ID")],
+    /,
+    *,
+    stations: StationsOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Take a message off the air at once. If it is airing it is cut, and any header gets its end of message.
+
+    Example: wbs expire windsor-demo-1 --stations WINDSOR
+
+    Parameters
+    ----------
+    message
+        Its id, as wbs status shows it.
+    """
+    call(load(config).local.data_dir, "expire", {"id": message, "stations": _names(stations)})
+    terminal.show(f"{message} is off the air on {stations or 'every station'}.")
+
+
+def suite(
+    name: str | None = None,
+    /,
+    *,
+    unpin: bool = False,
+    stations: StationsOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Pin a suite from the next message on. A trigger of a higher suite still wins.
+
+    Example: wbs suite watch --stations WINDSOR
+
+    Parameters
+    ----------
+    name
+        The suite to pin.
+    unpin
+        Let triggers decide again.
+    """
+    if bool(name) == unpin:
+        raise UsageError("suite needs either the name of a suite or --unpin")
+    call(load(config).local.data_dir, "suite", {"suite": name or "", "stations": _names(stations)})
+    terminal.show(f"{name or 'No suite'} is pinned on {stations or 'every station'}.")
+
+
+def _names(stations: str | None) -> tuple[str, ...]:
+    """An empty list, as from an unset shell variable, must not mean every station."""
+    if stations is not None and not split_list(stations):
+        raise UsageError("--stations names no station")
+    return split_list(stations or "")

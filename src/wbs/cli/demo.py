@@ -1,0 +1,107 @@
+"""wbs demo"""
+
+import logging
+import shutil
+from datetime import UTC, datetime
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wbs.cli import terminal
+from wbs.cli.options import load
+from wbs.cli.run import run_daemon
+from wbs.model.errors import RefusedError
+from wbs.model.times import format_time
+
+if TYPE_CHECKING:
+    from wbs.engine.daemon import Daemon
+    from wbs.events import Event
+
+_SAMPLES = files("wbs.cli") / "demo_files"
+_MARKER = ".demo"
+_FORECAST_SECONDS = 6
+_PATIENCE_SECONDS = 180
+
+
+def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
+    """Run the real daemon on sample messages: a forecast, then an alert that cuts it. It takes about a minute.
+
+    Example: wbs demo --stay
+
+    Parameters
+    ----------
+    stay
+        Stay on the air afterwards, until Ctrl-C.
+    out
+        The folder for its configuration, log and WAV.
+    """
+    from wbs.engine.data_dir import is_running
+    from wbs.engine.narration import start_narration
+
+    if out.exists() and any(out.iterdir()) and not (out / _MARKER).exists():
+        raise RefusedError(f"{out}: is not empty; choose another folder with --out")
+    if is_running(out / "data"):
+        raise RefusedError(f"{out}: a demonstration is already running there; stop it, or use --out")
+    shutil.rmtree(out / "data", ignore_errors=True)
+    out.mkdir(parents=True, exist_ok=True)
+    (out / _MARKER).touch()
+    (out / "demo.wav").unlink(missing_ok=True)
+    (out / "wbs.toml").write_bytes((_SAMPLES / "wbs.toml").read_bytes())
+    start_narration(logging.ERROR)
+
+    async def meanwhile(daemon: "Daemon", address: str) -> None:
+        import anyio
+
+        _say(f"On the air. Listen at {address}/listen/DEMO.wav")
+        await _perform(daemon)
+        if stay:
+            _say(f"Staying on the air until Ctrl-C. Try: wbs status --config {out / 'wbs.toml'}")
+            await anyio.sleep_forever()
+
+    run_daemon(load(out / "wbs.toml"), meanwhile)
+    _say(f"The broadcast is in {out / 'demo.wav'}. Never play its tones near a transmitter.")
+    _say(f"Ask the log about it: wbs explain demo-alert --data-dir {out / 'data'}")
+
+
+async def _perform(daemon: "Daemon") -> None:
+    import anyio
+
+    from wbs.engine.intake import receive
+    from wbs.events.airings import AiringEnded, AiringStarted
+    from wbs.events.base import Origin
+
+    forecast_began, alert_heard = anyio.Event(), anyio.Event()
+
+    def watch(event: "Event") -> None:
+        if isinstance(event, AiringStarted):
+            if event.airing.type == "FORECAST":
+                forecast_began.set()
+            if event.airing.same:
+                _say(f"  SAME header {event.airing.same} and the 1050 Hz tone")
+        elif isinstance(event, AiringEnded) and not alert_heard.is_set():
+            airing = event.airing
+            words = "(as before)" if event.spoken is None else event.spoken.replace("\n", " ")
+            _say(f"  {airing.type} [{airing.language}] {words}{' (cut)' * bool(event.cut_by)}")
+            if airing.same:
+                _say("  End of message NNNN")
+            if (airing.type, airing.language) == ("DMO", "fr"):
+                alert_heard.set()
+
+    async def send(name: str) -> None:
+        text = (_SAMPLES / name).read_text("utf-8").format(now=format_time(datetime.now(UTC)))
+        _say(f"{name} arrives.")
+        await receive(daemon.engine, text.encode(), name, Origin("source", "demo"))
+
+    daemon.engine.journal.watchers.append(watch)
+    with anyio.move_on_after(_PATIENCE_SECONDS):
+        await send("forecast.xml")
+        await forecast_began.wait()
+        await anyio.sleep(_FORECAST_SECONDS)
+        await send("alert.xml")
+        await alert_heard.wait()
+        return
+    raise RefusedError("the samples did not air, most likely for want of a voice; install espeak-ng")
+
+
+def _say(text: str) -> None:
+    print(terminal.plain(text), flush=True)

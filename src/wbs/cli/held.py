@@ -1,0 +1,74 @@
+"""wbs held"""
+
+from typing import Annotated
+
+import msgspec
+from cyclopts import Parameter
+
+from wbs.cli import terminal
+from wbs.cli.client import call
+from wbs.cli.options import ConfigOption, JsonOption, UsageError, load
+
+IdArgument = Annotated[str, Parameter(name="ID", help="Its id or key, as wbs held list shows them.")]
+
+
+def list_held(*, as_json: JsonOption = False, config: ConfigOption = None) -> None:
+    """List the held messages, with the reason and the text of each.
+
+    Example: wbs held list
+    """
+    held = call(load(config).local.data_dir, "stations")["held"]
+    if as_json:
+        print(msgspec.json.encode(held).decode())
+        return
+    for it in held:
+        until = f"; it airs by itself at {it['until']}" if it["until"] else ""
+        terminal.show(f"{it['type']} {it['message']} (key {it['key']}): {it['reason']}{until}")
+        for language, text in it["texts"].items():
+            terminal.show(f"  [{language}] {' '.join(text.split())}")
+    if not held:
+        terminal.show("No message is held.")
+
+
+def edit(
+    message: IdArgument,
+    /,
+    *,
+    text: list[str],
+    lang: list[str] | None = None,
+    config: ConfigOption = None,
+) -> None:
+    """Give a held message a new text, and release it.
+
+    Example: wbs held edit notice-7 --lang en --text "The road is closed." --lang fr --text "La route est fermée."
+
+    Parameters
+    ----------
+    text
+        The whole new text. Repeat it, with --lang, for each language that needs one.
+    lang
+        The language of each text. Default: en.
+    """
+    languages = lang or ["en"]
+    if len(languages) != len(text):
+        raise UsageError("each --text needs its own --lang")
+    call(
+        load(config).local.data_dir,
+        "held/edit",
+        {"id": message, "texts": dict(zip(languages, text, strict=True))},
+    )
+    terminal.show(f"{message} is edited and released.")
+
+
+def release(message: IdArgument, /, *, as_written: bool = False, config: ConfigOption = None) -> None:
+    """Let a held message air, with any listed word left out.
+
+    Example: wbs held release notice-7
+
+    Parameters
+    ----------
+    as_written
+        Keep the listed words.
+    """
+    call(load(config).local.data_dir, "held/release", {"id": message, "as_written": as_written})
+    terminal.show(f"{message} is released.")

@@ -1,0 +1,68 @@
+"""wbs run"""
+
+import signal
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING
+
+from wbs.cli.client import user_name
+from wbs.cli.options import ConfigOption, load
+from wbs.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from wbs.engine.daemon import Daemon
+    from wbs.model.config_text import ConfigFile
+
+
+def run(*, config: ConfigOption = None) -> None:
+    """Put the stations on the air, until SIGTERM or Ctrl-C.
+
+    Example: wbs run --config wbs.toml
+    """
+    import anyio
+    import structlog
+
+    from wbs.engine.narration import start_narration
+
+    file = load(config)
+    start_narration()
+
+    async def announce(daemon: "Daemon", address: str) -> None:
+        listen = [f"{address}/listen/{name}.wav" for name in daemon.engine.state.centre.config.stations]
+        structlog.get_logger().info("on-air", stations=len(listen), listen=listen[0])
+        await anyio.sleep_forever()
+
+    run_daemon(file, announce)
+
+
+def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitable[None]]) -> None:
+    """Until a signal comes or `meanwhile`, which is given the server's address, returns."""
+    import anyio
+
+    from wbs.engine.daemon import running
+    from wbs.engine.data_dir import sole_writer
+    from wbs.server.app import bind, serving
+
+    async def main() -> None:
+        with anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals:
+            async with (
+                running(file, user_name()) as daemon,
+                serving(daemon, listener) as address,
+                anyio.create_task_group() as tasks,
+            ):
+
+                async def stop_on_signal() -> None:
+                    await anext(signals)
+                    tasks.cancel_scope.cancel()
+
+                tasks.start_soon(stop_on_signal)
+                await meanwhile(daemon, address)
+                tasks.cancel_scope.cancel()
+
+    with sole_writer(file.local.data_dir), bind(file.local.server.listen) as listener:
+        try:
+            anyio.run(main)
+        except* RefusedError as refusals:
+            refusal: BaseException = refusals
+            while isinstance(refusal, BaseExceptionGroup):
+                refusal = refusal.exceptions[0]
+            raise refusal from None

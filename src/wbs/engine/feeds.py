@@ -1,0 +1,119 @@
+"""Running the configured feeds, and turning their health into alarms and a notice to listeners."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+import anyio
+from anyio.abc import TaskGroup
+
+from wbs.engine.clock_sync import clock_is_synchronised
+from wbs.engine.core import Engine
+from wbs.engine.intake import receive
+from wbs.events import Event
+from wbs.events.base import Origin
+from wbs.feeds import FeedContext, quiet_after, run_feed
+from wbs.feeds.inlet import NotStoredError
+from wbs.ingest.reading import Reading
+from wbs.model.alarm import Alarm
+from wbs.model.config import Local
+from wbs.model.feed import Feed
+from wbs.model.times import format_duration
+from wbs.rules import alarms
+from wbs.rules.feed_health import stations_fed_by, tell_listeners
+
+_CLOCK_SLACK = timedelta(seconds=30)
+
+
+class _RunningFeed:
+    """The engine's side of one feed: its `Inlet`."""
+
+    def __init__(self, engine: Engine, name: str, feed: Feed, context: FeedContext) -> None:
+        self.feed, self.context = feed, context
+        self.scope = anyio.CancelScope()
+        self.started = engine.clock.now()
+        self.last_healthy: datetime | None = None
+        self.lead = timedelta()  # of the source's clock over ours
+        self._engine, self._name = engine, name
+        self._heard = anyio.current_time()
+        self._failure = ""
+
+    async def run(self) -> None:
+        with self.scope:
+            await run_feed(self._name, self.feed, self, self.context)
+
+    async def deliver(
+        self, data: bytes, name: str, reading: Reading | None = None, audio: Mapping[str, bytes] = {}
+    ) -> str:
+        receipt = await receive(
+            self._engine, data, name, Origin("feed", self._name), reading=reading, audio=audio
+        )
+        if not receipt.stored:
+            raise NotStoredError
+        return "" if receipt.messages or not receipt.rejected else receipt.rejected[0]
+
+    def healthy(self, source_time: datetime | None = None) -> None:
+        self.last_healthy, self._heard, self._failure = self._engine.clock.now(), anyio.current_time(), ""
+        if source_time:
+            self.lead = source_time - self.last_healthy
+            self.tell_the_time()
+
+    def failed(self, reason: str) -> None:
+        self._failure = reason
+
+    def tell_the_time(self) -> None:
+        world = self._engine.world
+        ahead = {name: lead for name, lead in world.ahead.items() if name != self._name}
+        if self.lead > _CLOCK_SLACK and not clock_is_synchronised():
+            ahead[self._name] = self.lead
+        self._engine.world = world._replace(ahead=ahead)
+
+    def silent_for(self) -> timedelta:
+        """By the monotonic clock, so that setting the wall clock does not kill a feed."""
+        return timedelta(seconds=anyio.current_time() - self._heard)
+
+    def problem(self) -> str:
+        quiet = quiet_after(self.feed)
+        return self._failure or (
+            f"it has been quiet for over {format_duration(quiet)}" * (self.silent_for() > quiet)
+        )
+
+
+class Feeds:
+    def __init__(self, engine: Engine, tasks: TaskGroup) -> None:
+        self.running: dict[str, _RunningFeed] = {}
+        self._engine, self._tasks = engine, tasks
+
+    def match(self, local: Local) -> None:
+        """Starts, stops and restarts feeds to suit the configuration. The unchanged are left alone."""
+        config, wanted = self._engine.state.centre.config, {}
+        for name, feed in config.feeds.items():
+            stations = tuple(config.stations[each] for each in sorted(stations_fed_by(config, feed)))
+            wanted[name] = (feed, FeedContext(local.folder, local.data_dir / "feeds", stations))
+        for name, running in list(self.running.items()):
+            if wanted.get(name) != (running.feed, running.context):
+                running.scope.cancel()
+                running.lead = timedelta()
+                self.running.pop(name).tell_the_time()
+        for name in wanted.keys() - self.running.keys():
+            self.running[name] = _RunningFeed(self._engine, name, *wanted[name])
+            self._tasks.start_soon(self.running[name].run, name=f"feed {name}")
+
+    def check(self) -> list[Event]:
+        state, now = self._engine.state, self._engine.clock.now()
+        standing: list[Alarm] = []
+        healthy, unwell_since = set(), {}
+        for name, running in self.running.items():
+            if running.lead > _CLOCK_SLACK:
+                running.tell_the_time()
+            unwell_since[name] = now - running.silent_for()
+            if running.last_healthy and running.silent_for() <= quiet_after(running.feed):
+                healthy.add(name)
+            if problem := running.problem():
+                standing.append(Alarm(f"feed {name}", "feed", "error", f"feed {name}: {problem}"))
+            elif not running.last_healthy and (before := state.centre.alarm(f"feed {name}")):
+                standing.append(before)
+        if ahead := self._engine.world.ahead:
+            text = f"this machine's clock is not synchronised, and is {format_duration(max(ahead.values()))} slow"
+            standing.append(Alarm("feed/clock", "feed", "error", text))
+        events = alarms.keep_standing(state.centre, "feed", standing, now)
+        return events + tell_listeners(state, healthy, unwell_since, now)

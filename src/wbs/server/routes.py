@@ -1,0 +1,162 @@
+"""The routes. Each checks who is calling and hands over to the engine or a rule."""
+
+from collections.abc import AsyncIterator, Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from litestar import Request, Response, get, post
+from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
+from litestar.params import Dependency, Parameter
+from litestar.response import Stream
+from msgspec import Struct
+
+from wbs.engine.daemon import Applied, Daemon
+from wbs.engine.intake import Receipt, receive
+from wbs.events import Event
+from wbs.events.base import Origin
+from wbs.model.config_text import parse_config
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.limits import INPUT_BYTES, LISTENERS
+from wbs.model.status import Status
+from wbs.playout.outputs.listener import Listener
+from wbs.rules import control
+from wbs.server.access import Gate
+
+TheDaemon = Annotated[Daemon, Dependency(skip_validation=True)]
+TheGate = Annotated[Gate, Dependency(skip_validation=True)]
+AnyRequest = Request[Any, Any, Any]
+
+
+class Health(Struct):
+    role: str
+    problem: str | None
+
+
+class Done(Struct):
+    changes: int
+
+
+class Expire(Struct, forbid_unknown_fields=True):
+    id: str
+    stations: tuple[str, ...] = ()
+
+
+class Pin(Struct, forbid_unknown_fields=True):
+    suite: str = ""
+    stations: tuple[str, ...] = ()
+
+
+class Release(Struct, forbid_unknown_fields=True):
+    id: str
+    as_written: bool = False
+
+
+class Edit(Struct, forbid_unknown_fields=True):
+    id: str
+    texts: dict[str, str]
+
+
+class DictionaryChange(Struct, forbid_unknown_fields=True):
+    add: tuple[DictionaryEntry, ...] = ()
+    remove: tuple[DictionaryEntry, ...] = ()
+
+
+class NewConfig(Struct, forbid_unknown_fields=True):
+    path: str
+    text: str
+
+
+@get("/healthz")
+async def healthz(daemon: TheDaemon) -> Response[Health]:
+    problem = daemon.unfit()
+    return Response(Health("primary", problem or None), status_code=503 if problem else 200)
+
+
+@get("/listen/{file:str}")
+async def listen(file: str, request: AnyRequest, daemon: TheDaemon, gate: TheGate) -> Stream:
+    if not daemon.local.server.public_listening:
+        gate.operator(request)
+    channels = daemon.engine.channels
+    if not file.endswith(".wav") or not (channel := channels.get(file.removesuffix(".wav"))):
+        raise NotFoundException("there is no such station; the address is /listen/STATION.wav")
+    if sum(isinstance(tap, Listener) for each in channels.values() for tap in each.pacer.taps) >= LISTENERS:
+        raise ServiceUnavailableException(f"{LISTENERS} listeners are already connected")
+
+    async def audio() -> AsyncIterator[bytes]:
+        listener = Listener()
+        channel.pacer.taps.append(listener)
+        try:
+            async for chunk in listener.endless_wav():
+                yield chunk
+        finally:
+            channel.pacer.taps.remove(listener)
+
+    return Stream(audio(), media_type="audio/wav", headers={"Cache-Control": "no-store"})
+
+
+@post("/api/v1/messages")
+async def messages(
+    request: AnyRequest,
+    daemon: TheDaemon,
+    gate: TheGate,
+    caller: Origin,
+    confirm: str = "",
+    name: Annotated[str, Parameter(max_length=255)] = "request body",
+) -> Response[Receipt]:
+    gate.count_message(caller)
+    too_large = ClientException(
+        f"it is larger than the limit of {INPUT_BYTES // 1_000_000} MB", status_code=413
+    )
+    if (request.content_length or 0) > INPUT_BYTES:
+        raise too_large
+    receipt = await receive(daemon.engine, await request.body(), name, caller, confirm=confirm)
+    if receipt.confirm:
+        return Response(receipt, status_code=409)
+    if receipt.rejected and not receipt.messages:
+        return Response(receipt, status_code=422)
+    return Response(receipt, status_code=200 if receipt.stored else 503)
+
+
+@get("/api/v1/stations")
+async def stations(daemon: TheDaemon, author: str) -> Status:
+    return daemon.status()
+
+
+@post("/api/v1/expire", status_code=200)
+async def expire(data: Expire, daemon: TheDaemon, author: str) -> Done:
+    return await _do(daemon, control.expire_message, data.id, data.stations, author)
+
+
+@post("/api/v1/suite", status_code=200)
+async def suite(data: Pin, daemon: TheDaemon, author: str) -> Done:
+    return await _do(daemon, control.pin_suite, data.suite, data.stations, author)
+
+
+@post("/api/v1/held/release", status_code=200)
+async def release(data: Release, daemon: TheDaemon, author: str) -> Done:
+    return await _do(daemon, control.release, data.id, data.as_written, author)
+
+
+@post("/api/v1/held/edit", status_code=200)
+async def edit(data: Edit, daemon: TheDaemon, author: str) -> Done:
+    return await _do(daemon, control.edit, data.id, data.texts, author)
+
+
+@post("/api/v1/dictionary", status_code=200)
+async def dictionary(data: DictionaryChange, daemon: TheDaemon, author: str) -> Done:
+    return await _do(daemon, control.change_dictionary, data.add, data.remove, author)
+
+
+@post("/api/v1/config", status_code=200)
+async def config(data: NewConfig, daemon: TheDaemon, author: str) -> Applied:
+    file = await daemon.engine.clock.offload(lambda: parse_config(data.text, Path(data.path)))
+    return await daemon.configure(file, author)
+
+
+async def _do(daemon: Daemon, rule: Callable[..., list[Event]], *arguments: object) -> Done:
+    events = rule(daemon.engine.state.centre, *arguments, daemon.engine.clock.now())
+    await daemon.decide(events)
+    return Done(len(events))
+
+
+ROUTES = [healthz, listen, messages, stations, expire, suite, release, edit, dictionary, config]
