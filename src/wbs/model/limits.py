@@ -117,3 +117,14 @@ LISTENER_BACKLOG_CHUNKS = 300  # about half a minute
 LISTENERS = 200
 SOURCE_MESSAGES_A_MINUTE = 600
 STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored
+
+# Audit
+LOGBOOK_BATCH = 5_000  # events in one transaction
+LOGBOOK_LOCK_SECONDS = 60.0
+LOGBOOK_FOLLOW_SECONDS = 30.0  # a query catches up by itself, so this only keeps that short
+CHECKPOINT_EVENTS = 20_000  # the most that a replay folds
+STAMP_SKEW = timedelta(seconds=2)  # how far out of order the times in the log may be
+UNLOGGED_AIRING = timedelta(minutes=10)  # how long after its last event a running log is taken to hold
+VERIFY_FAULTS = 20
+SUGGESTED_FROM = 200  # the newest ids, compared with one that is unknown
+EXPLAINED_ITEMS = 8  # in one list of areas, or of what an airing waited for
