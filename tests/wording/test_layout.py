@@ -103,6 +103,13 @@ def test_abbreviations_end_no_sentence():
     ]
 
 
+def test_the_stops_inside_a_tsunami_arrival_time_do_not_part_it_from_its_place():
+    assert sentences("Elm Bay   1110 AM.  PST. December 5.\nOak Bay   1120 AM.  PST. December 5.") == [
+        "Elm Bay, eleven ten AM Pacific Standard Time December fifth.",
+        "Oak Bay, eleven twenty AM Pacific Standard Time December fifth.",
+    ]
+
+
 def test_columns_of_names_are_a_list_and_rows_of_figures_are_left_out():
     assert said("ELM      OAK\nASH      FIR\n\nELM    35    60    38\n") == "Elm, oak, ash, fir."
 

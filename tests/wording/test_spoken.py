@@ -73,6 +73,8 @@ def test_times_and_dates_are_said_as_people_say_them(written, spoken):
     Turn ON your radio => Turn on your radio.
     N Main St. in Port St. Lucie => North Main Street in Port Saint Lucie.
     Ft. Myers has 3 ft. of water => Fort Myers has three feet of water.
+    The DAM failed, so ACT fast => The dam failed, so act fast.
+    At Elm, TX 77356. => At Elm, Texas seven seven three five six.
     Ask the DEQ about it NOW! => Ask the D-E-Q about it now!
 """)
 def test_names_are_not_read_as_amounts_or_words(written, spoken):

@@ -5,7 +5,7 @@ import textwrap
 from itertools import pairwise
 
 from wbs.model.limits import SENTENCE_CHARACTERS
-from wbs.wording.phrases import Phrases
+from wbs.wording.phrases import Phrases, any_of
 
 _BULLET = re.compile(r"(?:[*•·▪+]{1,3} ?(?![\d*])|[*•] ?|[-–] |\.(?=[A-Za-z])|\.\.\.(?=\w))")
 _LABEL = re.compile(r"([^\W\d][^.,:\d]{0,39})\.\.\.(?= ?\S)")
@@ -118,6 +118,10 @@ def _is_full_stop(before: str, after: str, phrases: Phrases) -> bool:
     if re.search(r"(?i)\d ?[ap]\.m$", before):
         opens_sentence = re.fullmatch(r"(?i)(?:at|as of|by) [\d:]+ ?[ap]\.m", before.strip())
         return after[:1].isupper() and not opens_sentence and not phrases.has_cue("after_time", following)
+    if word in ("AM", "PM", "Time") and re.match(
+        rf"\w+ (?:Standard|Daylight) Time|{any_of(phrases.months)} \d\d?\.", after
+    ):
+        return False  # the tsunami centres write "1110 AM.  PST. December 5."
     if word.lower() in ("st", "ste"):
         follows_name = re.search(r"\b[A-Z\d]\w* \w+$", before)
         return after[:1].isupper() and bool(follows_name) and following.lower() not in phrases.saints

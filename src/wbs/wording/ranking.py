@@ -19,6 +19,7 @@ class Keep(IntEnum):
 
 # Only so many sentences of each kind are raised, so that no kind can crowd out another.
 _ACTIONS = 4
+_HAZARDS = 3
 _OF_EACH_KIND = 2
 
 
@@ -49,7 +50,11 @@ def rank(written: Sequence[tuple[str, Keep]], phrases: Phrases) -> list[Keep]:
     notices = cued("notice", body)
     repeats_opening = set(notices) if has_opening else set()
     news = [index for index in body if index not in repeats_opening]
-    promote(news[:1] + cued("hazard", news)[:_OF_EACH_KIND], Keep.HAZARD)
+    lead = [index for index in news if written[index][0].endswith((".", "!"))][:1] or news[
+        :1
+    ]  # not a heading
+    promote(lead + cued("hazard", news)[:_HAZARDS], Keep.HAZARD)
+    promote(cued("test", body + instruction)[:1], Keep.OPENING)
     if not has_opening:
         promote([*body, *instruction][:1] + notices[:_OF_EACH_KIND], Keep.OPENING)
         lists = [index for index in body if _is_list_of_names(written[index][0])]

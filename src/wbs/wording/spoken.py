@@ -47,7 +47,8 @@ def _in_lower_case(match: re.Match[str], phrases: Phrases, in_prose: bool) -> st
     if word in phrases.initialisms:
         return word
     has_vowel = re.search("[AEIOUYÀ-Ý]", word)
-    if has_vowel and (len(word) > 3 or not in_prose or word.lower() in phrases.short_words):
+    is_word = word.lower() in phrases.short_words or re.fullmatch("[^AEIOU][AEIOU][BDGMNPRTWXY]", word)
+    if has_vowel and (len(word) > 3 or not in_prose or is_word):
         return word.lower()
     return "-".join(word) if word.isalpha() else word.lower()
 
