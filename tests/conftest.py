@@ -16,3 +16,10 @@ def corpus():
 @pytest.fixture
 def anyio_backend():
     return "asyncio"
+
+
+@pytest.fixture(autouse=True)
+def nothing_of_the_users(monkeypatch, tmp_path):
+    """A developer's own configuration and places must not change a result."""
+    monkeypatch.delenv("WBS_CONFIG", raising=False)
+    monkeypatch.setenv("WBS_PLACES", str(tmp_path / "imported-places"))

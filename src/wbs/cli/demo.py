@@ -24,7 +24,7 @@ _PATIENCE_SECONDS = 180
 
 
 def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
-    """Run the real daemon on sample messages: a forecast, then an alert that cuts it. It takes about a minute.
+    """Run the real daemon on sample messages: a forecast, then an alert that cuts it.
 
     Example: wbs demo --stay
 

@@ -40,7 +40,7 @@ def edit(
 ) -> None:
     """Give a held message a new text, and release it.
 
-    Example: wbs held edit notice-7 --lang en --text "The road is closed." --lang fr --text "La route est fermée."
+    Example: wbs held edit notice-7 --lang en --text "Road closed." --lang fr --text "Route fermée."
 
     Parameters
     ----------

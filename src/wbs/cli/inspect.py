@@ -27,7 +27,7 @@ def inspect(
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
-    """Show how a file is read. It needs no daemon, configuration or voice, and uses a configuration if there is one.
+    """Show how a file is read. It needs no daemon or voice, and uses a configuration if there is one.
 
     Example: wbs inspect alert.xml --now issued
 

@@ -55,9 +55,7 @@ def _station(station: StationStatus, status: Status) -> list[str]:
             f"  {label}  {_item(queued.type, queued.language, queued.message)}, {queued.seconds:.0f} s"
         )
     if station.feeds_down_since:
-        lines.append(
-            f"  Listeners are told that warnings may be missing since {format_time(station.feeds_down_since)}."
-        )
+        lines.append(f"  Saying that warnings may be missing since {format_time(station.feeds_down_since)}.")
     return [*lines, ""]
 
 

@@ -113,7 +113,7 @@ class Feeds:
             elif not running.last_healthy and (before := state.centre.alarm(f"feed {name}")):
                 standing.append(before)
         if ahead := self._engine.world.ahead:
-            text = f"this machine's clock is not synchronised, and is {format_duration(max(ahead.values()))} slow"
+            text = f"the clock is not synchronised, and is {format_duration(max(ahead.values()))} slow"
             standing.append(Alarm("feed/clock", "feed", "error", text))
         events = alarms.keep_standing(state.centre, "feed", standing, now)
         return events + tell_listeners(state, healthy, unwell_since, now)

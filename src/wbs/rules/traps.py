@@ -36,7 +36,7 @@ def _program(config: Config, program: Program) -> Iterator[str]:
     ]
     if unlisted:
         more = f" and {len(unlisted) - _NAMED} more" if len(unlisted) > _NAMED else ""
-        yield f"no suite lists {', '.join(unlisted[:_NAMED])}{more}, so these watches and warnings will not air"
+        yield f"no suite lists {', '.join(unlisted[:_NAMED])}{more}, so these warnings will not air"
     for suite in program.suites:
         if STATION_ID not in suite.types:
             yield f'suite "{suite.name}" never gives the station identification'
@@ -49,4 +49,4 @@ def _station(config: Config, station: Station) -> Iterator[str]:
     if not (station.areas or station.position or station.sites):
         yield "has no areas and no position, so only messages addressed to it by name will air"
     if not (station.sender or config.same.sender) and len(station.id) > 8:
-        yield f'its headers will say "{station.id[:8].upper()}", the first eight characters of its id; set sender'
+        yield f'its headers will say "{station.id[:8].upper()}", cut from its id; set sender'

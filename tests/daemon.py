@@ -1,0 +1,115 @@
+"""The real `wbs run`, in a process of its own, on a free loopback port."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+
+import httpx
+
+LOOPBACK = '[server]\nlisten = "127.0.0.1:0"\n'
+
+
+def now():
+    return datetime.now(UTC)
+
+
+def until(condition, seconds=60, what="it"):
+    """Polls until the condition gives something, and returns that. The limit only stops a hang."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"{what} did not happen in {seconds} s"
+        time.sleep(0.1)
+    return result
+
+
+def wbs(*arguments, stdin=b"", cwd=None, env=None):
+    done = subprocess.run(
+        [sys.executable, "-m", "wbs", *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        timeout=240,
+    )
+    result = subprocess.CompletedProcess(
+        done.args, done.returncode, done.stdout.decode(), done.stderr.decode()
+    )
+    assert "Traceback" not in result.stderr, result.stderr
+    return result
+
+
+class Daemon:
+    """A context manager. With no `config` it runs the wbs.toml that is already in the folder."""
+
+    def __init__(self, folder, config=None, env=None):
+        self.folder, self.config, self.data, self.env = (
+            folder,
+            folder / "wbs.toml",
+            folder / "data",
+            env or {},
+        )
+        self.process = None
+        if config is not None:
+            self.write_config(config)
+
+    def write_config(self, text):
+        self.config.write_text(text if "[server]" in text else f"{text}\n{LOOPBACK}")
+
+    def start(self):
+        (self.data / "address").unlink(missing_ok=True)
+        with (self.folder / "stderr").open("ab") as stderr:
+            command = [sys.executable, "-m", "wbs", "run", "--config", str(self.config)]
+            self.process = subprocess.Popen(command, stderr=stderr, env={**os.environ, **self.env})
+
+        def serving():
+            assert self.process.poll() is None, self.stderr()
+            return (self.data / "address").exists() and self.address.startswith("http")
+
+        until(serving, what="start-up")
+        return self
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        return self.process.wait(60)
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        if self.process.poll() is None:
+            self.stop(signal.SIGKILL)
+        assert "Traceback" not in self.stderr(), self.stderr()
+
+    @property
+    def address(self):
+        return (self.data / "address").read_text().strip()
+
+    def stderr(self):
+        return (self.folder / "stderr").read_text()
+
+    def wbs(self, *arguments, stdin=b""):
+        return wbs(*arguments, "--config", self.config, stdin=stdin, env=self.env)
+
+    def request(self, method, route, token="token", **more):
+        headers = {"Authorization": f"Bearer {(self.data / token).read_text().strip()}"} if token else {}
+        return httpx.request(
+            method, self.address + route, headers=headers, timeout=60, trust_env=False, **more
+        )
+
+    def send(self, data):
+        """As a trusted source."""
+        return self.request("POST", "/api/v1/messages", "source-token", content=data)
+
+    def status(self):
+        return self.request("GET", "/api/v1/stations").json()
+
+    def airing(self, index=0):
+        return self.status()["stations"][index]["current"] or {}
+
+    def narration(self, event=None):
+        lines = [json.loads(line) for line in self.stderr().splitlines(keepends=True) if line.endswith("\n")]
+        return [line for line in lines if event in (None, line["event"])]

@@ -1,0 +1,67 @@
+"""A PulseAudio server of the test's own, with a null sink in place of a sound card."""
+
+import os
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.daemon import until
+
+
+class Pulse:
+    def __init__(self):
+        # A socket's path must be short, which pytest's folders are not.
+        self._folder = tempfile.TemporaryDirectory()
+        self.socket = Path(self._folder.name) / "socket"
+        self.env = {"PULSE_SERVER": f"unix:{self.socket}"}
+        self.process = None
+
+    def start(self):
+        home = {
+            "HOME": self._folder.name,
+            "XDG_RUNTIME_DIR": self._folder.name,
+            "XDG_CONFIG_HOME": self._folder.name,
+        }
+        command = [
+            *("pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no"),
+            *("-L", f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}"),
+            *("-L", "module-null-sink sink_name=air rate=44100 channels=2 norewinds=1"),
+        ]
+        self.process = subprocess.Popen(command, env={**os.environ, **home}, stderr=subprocess.DEVNULL)
+        asking = {"env": {**os.environ, **self.env}, "capture_output": True}
+        until(lambda: b"air" in subprocess.run(["pactl", "list", "short", "sinks"], **asking).stdout)
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(30)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        self._folder.cleanup()
+
+    @contextmanager
+    def recording(self, path, channels=1):
+        """Raw 16-bit samples at 22,050 Hz."""
+        command = [
+            "parec",
+            "-d",
+            "air.monitor",
+            "--raw",
+            "--format=s16le",
+            "--rate=22050",
+            "--latency-msec=100",
+        ]
+        with path.open("wb") as file:
+            recorder = subprocess.Popen(
+                [*command, f"--channels={channels}"], stdout=file, env={**os.environ, **self.env}
+            )
+            try:
+                yield
+            finally:
+                recorder.terminate()
+                recorder.wait(30)

@@ -1,0 +1,133 @@
+from itertools import permutations
+
+import pytest
+
+from tests.rig import LONG, cap, native, run, send, station
+from wbs.events.messages import MessageWithdrawn
+
+TWO = station("A", ["039063"]) + station("B", ["039095"])
+BOTH = "039063 039095"
+COLOUR = "layer:EC-MSC-SMC:1.1:Colour"
+
+
+def update(id_, refers, issued, areas="039063", **more):
+    return cap(id_, areas=areas, kind="Update", refers=refers, issued=issued, **more)
+
+
+def cancel(id_, refers, issued, areas="039063", text="The warning has been cancelled."):
+    return cap(id_, areas=areas, kind="Cancel", refers=refers, issued=issued, text=text)
+
+
+def test_two_warnings_for_one_county_both_air_with_tones(tmp_path):
+    result = run(tmp_path, station(), send(0, cap("a")), send(5, cap("b", issued=5)))
+    assert result.toned() == ["a", "b"]
+    assert set(result.order(after=200)) == {"a", "b"}
+
+
+def test_an_update_takes_over_without_tones_and_without_interrupting(tmp_path):
+    result = run(tmp_path, station(), send(0, cap("a", text=LONG)), send(100, update("b", "a", 100)))
+    assert result.toned() == ["a"]
+    assert {row.outcome for row in result.of("a")} == {"complete"}
+    assert set(result.order(after=100)) == {"b"}
+
+
+@pytest.mark.parametrize("order", list(permutations(range(4))))
+def test_the_order_of_arrival_does_not_change_what_is_left(tmp_path, order):
+    chain = [
+        cap("a", areas=BOTH, issued=-40),
+        update("b", "a", -30, BOTH),
+        update("c", "b", -20, BOTH),
+        cancel("d", "c", -10, "039095"),
+    ]
+    result = run(tmp_path, TWO, *(send(n, chain[index]) for n, index in enumerate(order)), length="10s")
+    assert [
+        [
+            entry.message.id
+            for entry in result.state.stations[name].entries.values()
+            if not entry.placement.ending
+        ]
+        for name in "AB"
+    ] == [["c"], []]
+
+
+def test_a_newer_revision_supersedes_even_if_it_has_expired(tmp_path):
+    result = run(
+        tmp_path, station(), send(0, cap("a", issued=-60)), send(50, update("b", "a", -30, expires=-1))
+    )
+    assert not result.order(after=50)
+
+
+def test_an_ending_airs_once_and_only_where_the_thread_had_aired(tmp_path):
+    config = TWO + station("C", ["039001"])
+    steps = send(0, cap("a", areas=BOTH)), send(60, cancel("x", "a", 60, "039095 039001"))
+    result = run(tmp_path, config, *steps)
+    assert [row.station for row in result.of("x")] == ["B"]
+    assert result.toned("B") == ["a"]
+    assert [result.order(name, after=100)[-1:] for name in "ABC"] == [["a"], [], []]
+    assert result.of(station="B")[-1].suite == "routine"
+
+
+def test_an_ending_that_names_no_area_ends_the_thread_everywhere(tmp_path):
+    result = run(tmp_path, TWO, send(0, cap("a", areas=BOTH)), send(60, cancel("x", "a", 60, text=None)))
+    assert not result.order(after=60)
+    assert result.logged(MessageWithdrawn)[0].cause == "ended"
+
+
+def test_an_ending_wins_a_tie(tmp_path):
+    assert not run(tmp_path, station(), send(0, cancel("x", "a", 0)), send(1, cap("a"))).order()
+
+
+def test_an_ending_for_a_county_takes_a_state_wide_warning_off_that_countys_station(tmp_path):
+    result = run(tmp_path, TWO, send(0, cap("a", areas="039000")), send(60, cancel("x", "a", 60)))
+    assert [set(result.order(name, after=100)) for name in "AB"] == [set(), {"a"}]
+
+
+def test_tones_sound_again_only_for_the_areas_that_were_added(tmp_path):
+    config = station(areas=["039063", "039095"])
+    result = run(tmp_path, config, send(0, cap("a")), send(60, update("b", "a", 60, BOTH)))
+    assert [header[13:20] for header in result.headers()] == ["039063+", "039095+"]
+
+
+def test_tones_sound_again_where_a_thread_had_ended_and_comes_back(tmp_path):
+    steps = [cap("a"), cancel("x", "a", 60), update("b", "x", 120), update("c", "b", 180)]
+    assert run(tmp_path, station(), *(send(60 * n, data) for n, data in enumerate(steps))).toned() == [
+        "a",
+        "b",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "again"),
+    [
+        ({COLOUR: "yellow"}, {COLOUR: "orange"}, True),
+        ({COLOUR: "red"}, {COLOUR: "orange"}, False),
+        ({}, {"tornadoDamageThreat": "CATASTROPHIC"}, True),
+        ({}, {"layer:SOREM:1.0:Broadcast_Immediately": "Yes"}, True),
+        ({COLOUR: "yellow"}, {COLOUR: "red", "profile:CAP-CP:0.4:MinorChange": "text"}, False),
+    ],
+)
+def test_an_escalation_tones_again(tmp_path, before, after, again):
+    steps = send(0, cap("a", parameters=before)), send(60, update("b", "a", 60, parameters=after))
+    assert run(tmp_path, station(), *steps).toned() == ["a", "b"][: 1 + again]
+
+
+@pytest.mark.parametrize(("asks", "headers"), [({}, 1), ({"tones": "both"}, 2)])
+def test_a_native_revision_tones_only_if_it_asks(tmp_path, asks, headers):
+    revision = native("m", "TOR", issued=60, text="Revised.", **asks)
+    result = run(tmp_path, station(), send(0, native("m", "TOR")), send(60, revision))
+    assert len(result.headers()) == headers
+    assert result.of("m")[-2].spoken == "Revised."
+
+
+def test_a_native_revision_leaves_the_areas_that_it_no_longer_names(tmp_path):
+    result = run(tmp_path, TWO, send(0, native("m", "SPS", BOTH)), send(60, native("m", "SPS", issued=60)))
+    assert [bool(result.order(name, after=60)) for name in "AB"] == [True, False]
+
+
+def test_an_ending_is_remembered_for_as_long_as_an_older_revision_could_air(tmp_path):
+    quiet = station(extra=f'identification = {{ en = "{LONG * 20}" }}')
+    late = cap("a", issued=-60, expires="14d")
+    result = run(tmp_path, quiet, send(0, cancel("x", "a", 0)), send("13d", late), length="31d")
+    assert not result.order()
+    assert not result.state.centre.over
+    assert not result.state.centre.by_thread_name
