@@ -1,19 +1,25 @@
 """The real engine on the virtual clock, and small messages to feed it."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
+from wbs.engine.core import Engine
 from wbs.engine.intake import receive
 from wbs.engine.simulation import Step, simulate
+from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.base import Origin
 from wbs.events.operation import AlarmRaised
+from wbs.log.journal import Journal
 from wbs.log.store import Store
 from wbs.model.config_text import parse_config
+from wbs.model.places import Places
 from wbs.model.times import format_time, parse_duration, parse_time
 from wbs.projections.state import folded
 from wbs.rules.configure import apply_config
+from wbs.speech.silent import SilentSpeaker
 
 T0 = datetime(2026, 6, 1, 18, 1, tzinfo=UTC)
 FEED = Origin("feed", "test")
@@ -148,3 +154,21 @@ def run(folder, config, *steps, start=T0, length="5m", audio=False):
         result = Run(out, rows, [logged.event for logged in store.read()])
     assert not [alarm for alarm in result.alarms() if alarm.component == "playout"]
     return result
+
+
+def centre_only(folder, config, *steps):
+    """The engine with no station playing, so that years between steps cost nothing."""
+    clock = VirtualClock(min(step.at for step in steps))
+    with Store(folder / "centre", create=True) as store, closing(Journal(store)) as journal:
+        events = []
+        journal.watchers.append(events.append)
+
+        async def main():
+            engine = Engine(journal, SilentSpeaker(), clock, Places(), lambda channel: None)
+            for step in [reconfigure(clock.start, config), *sorted(steps, key=lambda step: step.at)]:
+                clock.elapsed = (step.at - clock.start).total_seconds()
+                engine.begin()
+                await step.action(engine)
+
+        clock.run(main)
+    return Run(folder / "centre", [], events)

@@ -8,9 +8,9 @@ from itertools import permutations
 import pytest
 
 from tests.decoders import minimodem, multimon, samples_of
-from tests.rig import at, began, run, send, station
+from tests.rig import at, began, centre_only, run, send, station
 from wbs import ingest
-from wbs.events.messages import InputRejected, MessageAccepted, MessageIgnored, MessageWithdrawn
+from wbs.events.messages import MessageAccepted, MessageHeld, MessageIgnored, MessageRouted, MessageWithdrawn
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError
 from wbs.model.message_type import built_in_types
@@ -114,14 +114,12 @@ def test_no_product_airs_when_it_is_fed_in_long_after_its_expiry(tmp_path, corpu
     everywhere = station("US", ["000000"]) + station("CA", ["000000"], country="CA", languages=["en", "fr"])
     everywhere += '[[mapping]]\nmatch = {}\nsend_to = ["US", "CA"]'
     assert len(steps) > 280
-    for step in steps:
-        result = run(tmp_path, everywhere, step, start=step.at, length="10s")
-        assert not result.order()
-        assert not result.logged(InputRejected) or result.logged(MessageAccepted)
-        over = {event.key for event in result.logged(MessageWithdrawn) if event.cause == "stale"}
-        for event in result.logged(MessageAccepted):
-            assert event.message.key in over or event.message.undated
-        assert over or result.logged(MessageIgnored) or result.state.centre.active
+    result = centre_only(tmp_path, everywhere, *steps)
+    assert not result.logged(MessageRouted)
+    stale = {event.key for event in result.logged(MessageWithdrawn) if event.cause == "stale"}
+    undated = {event.key for event in result.logged(MessageHeld) if event.hold.cause == "undated"}
+    assert {event.message.key for event in result.logged(MessageAccepted)} == stale | undated
+    assert len(stale) > 10 * len(undated)
 
 
 def test_a_test_tornado_warning_never_airs(tmp_path, corpus):

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.rig import at, began, cap, command, native, run, send, station
+from wbs.engine.simulation import Step
 from wbs.events.messages import InputRejected, MessageHeld, MessageIgnored, MessageRouted, MessageWithdrawn
 from wbs.events.operation import AlarmCleared
 from wbs.model.errors import RefusedError
@@ -122,8 +123,6 @@ def test_an_empty_message_gives_no_audio(tmp_path):
 
 
 def test_a_warning_from_a_feed_whose_clock_leads_ours_airs_and_expires_by_that_clock(tmp_path):
-    from wbs.engine.simulation import Step
-
     async def learn(engine):
         engine.world = engine.world._replace(ahead={"test": at("3d") - at(0)})
 

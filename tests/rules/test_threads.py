@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from tests.rig import LONG, cap, native, run, send, station
+from tests.rig import LONG, cap, centre_only, native, run, send, station
 from wbs.events.messages import MessageWithdrawn
 
 TWO = station("A", ["039063"]) + station("B", ["039095"])
@@ -125,9 +125,8 @@ def test_a_native_revision_leaves_the_areas_that_it_no_longer_names(tmp_path):
 
 
 def test_an_ending_is_remembered_for_as_long_as_an_older_revision_could_air(tmp_path):
-    quiet = station(extra=f'identification = {{ en = "{LONG * 20}" }}')
-    late = cap("a", issued=-60, expires="14d")
-    result = run(tmp_path, quiet, send(0, cancel("x", "a", 0)), send("13d", late), length="31d")
-    assert not result.order()
-    assert not result.state.centre.over
-    assert not result.state.centre.by_thread_name
+    steps = send(0, cancel("x", "a", 0)), send("13d", cap("a", issued=-60, expires="14d"))
+    assert not centre_only(tmp_path / "1", station(), *steps).state.centre.active
+    centre = centre_only(tmp_path / "2", station(), *steps, send("31d", b"")).state.centre
+    assert not centre.over
+    assert not centre.by_thread_name

@@ -28,7 +28,9 @@ def replacements(state: State, now: datetime) -> list[Event]:
 
 
 def _subject(message: Message) -> frozenset[str]:
-    return frozenset([message.site] if message.site else map(canonical, message.areas))
+    """Its site, or its codes without their country, which a bare one has only on a station."""
+    codes = (canonical(area).rpartition(":")[2] for area in message.areas)
+    return frozenset([message.site] if message.site else codes)
 
 
 def _siblings(one: Filed, other: Filed) -> bool:
@@ -58,6 +60,9 @@ def _replaces(state: State, newer: Filed, older: Filed, name: str) -> bool:
     if name not in newer.placements:
         return False
     config = state.centre.config
+    areas = [{canonical(a, config.stations[name].country) for a in it.message.areas} for it in (newer, older)]
+    if areas[0] != areas[1]:
+        return False
     new_type, old_type = newer.placements[name].type, older.placements[name].type
     new_kind, old_kind = (config.type_at(config.stations[name], each) for each in (new_type, old_type))
     if old_kind.priority != "routine":

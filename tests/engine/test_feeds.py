@@ -1,0 +1,41 @@
+"""A dead feed must not sound like calm weather."""
+
+import anyio
+
+from tests.rig import at, began, run, station
+from wbs.engine import feeds
+from wbs.engine.simulation import Step
+from wbs.model.config import Local
+
+FEED = '[feeds.{0}]\nkind = "http"\nurl = "http://127.0.0.1:9/{0}"\nstations = {1}\n'
+
+
+def test_listeners_are_told_after_ten_minutes_with_no_healthy_feed_and_until_one_returns(
+    tmp_path, monkeypatch
+):
+    async def stand_in(name, feed, inlet, context):
+        while True:
+            dead = name == "shaky" and 120 < anyio.current_time() < 1500
+            inlet.failed("no answer") if dead else inlet.healthy()
+            await anyio.sleep(30)
+
+    async def watch(engine):
+        async with anyio.create_task_group() as tasks:
+            running = feeds.Feeds(engine, tasks)
+            running.match(Local(tmp_path, tmp_path))
+            while engine.clock.now() < at("29m"):
+                await anyio.sleep(1)
+                engine.decide(running.check())
+            tasks.cancel_scope.cancel()
+
+    monkeypatch.setattr(feeds, "run_feed", stand_in)
+    config = station("A") + station("B") + FEED.format("shaky", ["A", "B"]) + FEED.format("sound", ["B"])
+    result = run(tmp_path, config, Step(at(0.5), watch), length="30m")
+    notices = result.of("FEEDS_DOWN")
+    assert {row.station for row in notices} == {"A"}
+    assert at(690) < began(notices[0]) < at(730)
+    assert at(1480) < began(notices[-1]) < at(1505)
+    assert "may be missing" in notices[0].spoken
+    assert "two oh two" in notices[0].spoken
+    assert [alarm.text for alarm in result.alarms()] == ["feed shaky: no answer"]
+    assert not result.state.centre.alarms

@@ -1,0 +1,92 @@
+from pathlib import Path
+
+import pytest
+
+from tests.rig import station
+from wbs.engine.config_file import read_config
+from wbs.model.config_text import parse_config
+from wbs.model.config_writing import config_text
+from wbs.model.errors import RefusedError
+
+EXAMPLES = sorted((Path(__file__).parents[2] / "config").glob("*.toml"))
+
+
+def suite(name, level, extra=""):
+    return f'[[programs.p.suites]]\nname = "{name}"\nlevel = "{level}"\ntypes = ["TOR"]\n{extra}\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "sentence"),
+    [
+        (station(areas=["41410"]), 'stations.A.areas: "41410" has five digits; did you mean "041410"?'),
+        (station().replace("['039063']", "[39063]"), "must be in quotes"),
+        (
+            station(extra="langauges = []"),
+            'stations.A.langauges: is not a known key; did you mean "languages"?',
+        ),
+        ('datadir = "x"\n' + station(), 'datadir: is not a known key; did you mean "data_dir"?'),
+        (station(zone="America/Toranto"), 'did you mean "America/Toronto"?'),
+        (station().replace('country = "US"', ""), "stations.A.country: is missing"),
+        (station(extra="position = [-83.0, 242.0]"), "stations.A.position: must be latitude"),
+        (station(extra='coverage_km = "far"'), 'stations.A.coverage_km: must be a number, not "far"'),
+        (station(extra='outputs = [{ kind = "wave" }]'), 'stations.A.outputs[1]: "wave" is not one of'),
+        (station(extra='program = "x"'), '"x" is not a program'),
+        (station('"../A"'), "an id has at most"),
+        (station() + '[types.TOR]\ntones = "loud"', 'types.TOR.tones: "loud" is not one of none, alert'),
+        (station() + '[types.NEW]\ntones = "both"', "types.NEW.same_event: is needed"),
+        (station() + '[types.WSW]\ntone_blackout = "10pm"', 'must be hours such as "22:00-07:00"'),
+        (station() + '[same]\nsender = "TOO+LONG!"', "same.sender: must be at most eight"),
+        (station() + '[groups]\ng = ["B"]', 'groups.g: "B" is not a station'),
+        (station() + suite("a", "high"), "programs.p: has 0 general suites"),
+        (station() + suite("a", "general") + suite("b", "general"), "has 2 general suites"),
+        (
+            station()
+            + suite("a", "general")
+            + suite("b", "high", 'triggers = ["TOR"]')
+            + suite("c", "exclusive", 'triggers = ["TOR"]'),
+            'TOR triggers two suites, "b" and "c"',
+        ),
+        (station() + suite("a", "general", "repeat = { TOR = { cycles = 0 } }"), "cycles must be 1 or more"),
+        ("[stations.A\n", "line 1"),
+        ("", "there is none"),
+    ],
+)
+def test_a_mistake_gets_one_sentence_with_its_key(text, sentence):
+    with pytest.raises(RefusedError) as refusal:
+        parse_config(text, Path("wbs.toml"))
+    [line] = str(refusal.value).splitlines()
+    assert line.startswith("wbs.toml: ")
+    assert sentence in line
+
+
+def test_every_mistake_is_named_at_once():
+    with pytest.raises(RefusedError) as refusal:
+        parse_config(
+            station("A", ["1"], "colour = 1") + station("B", zone="Mars") + "[same]\nx = 1", Path("w")
+        )
+    assert len(str(refusal.value).splitlines()) == 4
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
+    text = station(areas=["039063", "OHC095"], extra='name = "Montréal"')
+    typed = text.replace("'039063', 'OHC095'", "'039063, ohc095'").replace("\n", "\r\n")
+    (tmp_path / "wbs.toml").write_bytes(typed.encode(encoding))
+    assert read_config(tmp_path / "wbs.toml").config == parse_config(text, Path("wbs.toml")).config
+
+
+def test_a_stations_type_lies_over_the_networks_which_lies_over_the_built_in():
+    text = (
+        station()
+        + '[types.WSW]\nurgency = 2\ntone_blackout = "22:00-07:00"\n[stations.A.types.WSW]\ntone_blackout = "none"'
+    )
+    config = parse_config(text, Path("wbs.toml")).config
+    kind = config.type_at(config.stations["A"], "WSW")
+    assert (kind.priority, kind.urgency, kind.tone_blackout) == ("warning", 2, None)
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_the_examples_load_and_what_is_shown_of_them_reads_back_the_same(path):
+    file = read_config(path)
+    again = parse_config(config_text(file.config, file.local, 7), path)
+    assert (again.config, again.local, again.revision) == (file.config, file.local, 7)
