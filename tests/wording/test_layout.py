@@ -110,6 +110,13 @@ def test_the_stops_inside_a_tsunami_arrival_time_do_not_part_it_from_its_place()
     ]
 
 
+def test_double_spacing_never_parts_an_order_from_its_negative():
+    assert sentences("DO NOT\n\nDRINK IT.\n\nIt is unsafe to\n\nGo out, or even\n\nbathe") == [
+        "Do not drink it.",
+        "It is unsafe to Go out, or even bathe.",
+    ]
+
+
 def test_columns_of_names_are_a_list_and_rows_of_figures_are_left_out():
     assert said("ELM      OAK\nASH      FIR\n\nELM    35    60    38\n") == "Elm, oak, ash, fir."
 

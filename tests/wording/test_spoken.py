@@ -15,6 +15,8 @@ def cases(table):
     1 km, 2KM, 1.0 ft => One kilometre, two kilometres, one foot.
     15-20 m/s => Fifteen to twenty metres per second.
     -10--15°C => Minus ten to minus fifteen degrees Celsius.
+    5°C-10°C => Five degrees Celsius to ten degrees Celsius.
+    1 in/hr, up to 4" => One inch per hour, up to four inches.
     From -5 to +4 => From minus five to plus four.
     Wind chill -20F => Wind chill minus twenty degrees Fahrenheit.
     101.3 kPa => One hundred one point three kilopascals.
@@ -46,6 +48,8 @@ def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
     16:15 => Sixteen fifteen.
     2054Z => Twenty fifty-four UTC.
     Jan. 5, 2019 => January fifth, twenty nineteen.
+    May 5-7 => May fifth to May seventh.
+    At 0630 hours => At six thirty.
     2019-12-02 => December second, twenty nineteen.
     22/7/2015 => July twenty-second, twenty fifteen.
     04/11/2015 => Four, eleven, twenty fifteen.
@@ -70,6 +74,7 @@ def test_times_and_dates_are_said_as_people_say_them(written, spoken):
     Winds SSW 10 kt => Winds south-southwest ten knots.
     Gary, IN and Salem, OR => Gary, Indiana and Salem, Oregon.
     STAY IN OR GO ON => Stay in or go on.
+    I AM SAFE => I am safe.
     Turn ON your radio => Turn on your radio.
     N Main St. in Port St. Lucie => North Main Street in Port Saint Lucie.
     Ft. Myers has 3 ft. of water => Fort Myers has three feet of water.
@@ -84,6 +89,7 @@ def test_names_are_not_read_as_amounts_or_words(written, spoken):
 @cases("""
     À 16h51 HAE => À seize heures cinquante et une, heure avancée de l'Est.
     De 1 h à 21 h 30 => De une heure à vingt et une heures trente.
+    Vents du NO 20 => Vents du nord-ouest vingt.
     0h30 => Minuit trente.
     Vents du SO de 70 km/h => Vents du sud-ouest de soixante-dix kilomètres à l'heure.
     -1,5 °C => Moins un virgule cinq degré Celsius.

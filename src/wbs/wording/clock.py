@@ -23,7 +23,7 @@ _TIME_DASH = re.compile(
 _DAY_CLOCK = re.compile(rf"{_START}([01]?\d|2[0-4]):([0-5]\d)(?::\d\d(?:\.\d{{1,6}})?)?(?!\d)")
 _FRENCH_CLOCK = re.compile(rf"{_START}([01]?\d|2[0-4]) ?[hH](?: ?([0-5]\d))?\b")
 _ZONED_CLOCK = re.compile(
-    rf"{_START}([01]\d|2[0-3])([0-5]\d)(?= UTC\b| GMT\b| \w{{5,12}} (?:Standard|Daylight) Time)"
+    rf"{_START}([01]\d|2[0-3])([0-5]\d)(?= (?:UTC|GMT)\b| \w{{5,12}} (?:Standard|Daylight) Time)"
 )
 _ISO_DATE = re.compile(r"\b((?:19|20)\d\d)[-/](\d\d|[A-Za-z]{3})[-/](\d\d)(?:T(?=\d)|\b)")
 _NUMERIC_DATE = re.compile(r"(?<![\w/-])(\d\d?)([-/])(\d\d?)\2((?:19|20)\d\d)\b")
@@ -72,6 +72,9 @@ def say_dates(text: str, phrases: Phrases) -> str:
     text = _ISO_DATE.sub(lambda it: date(it[0], month(it[2]), int(it[3]), it[1]) + " ", text)
     text = _NUMERIC_DATE.sub(numeric, text)
     if phrases.language == "en":
+        text = re.sub(
+            rf"\b({any_of(phrases.months)}) (\d\d?) ?[-–] ?(\d\d?)(?=$|[.,]| [a-z])", r"\1 \2 to \1 \3", text
+        )
         text = _MONTH_AND_DAY.sub(lambda it: date(it[0], int(it[1]), int(it[2]), None), text)
         text = _YEAR.sub(lambda it: f"{it[1]} {numbers.year(int(it[2]), phrases)}", text)
     for pattern in named:

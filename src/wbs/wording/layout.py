@@ -23,8 +23,10 @@ def paragraphs(text: str, phrases: Phrases) -> list[str]:
     joined: list[list[str]] = []
     for block in _blocks(text):
         paragraph = _unwrapped(block, phrases)
-        # "... has issued a", a blank line, "* Tornado Warning for..." is one sentence.
-        if joined and _runs_on(joined[-1][-1], phrases):
+        # "... has issued a", a blank line, "* Tornado Warning for..." is one sentence, as is
+        # double-spaced text.
+        before = joined[-1][-1] if joined else ""
+        if _runs_on(before, phrases) or (before[-1:].isalnum() and paragraph[:1].islower()):
             joined[-1].append(paragraph)
         elif paragraph:
             joined.append([paragraph])
@@ -76,6 +78,8 @@ def _blocks(text: str) -> list[list[str]]:
         if bullet or _STANDING_LABEL.match(line) or (_COLON_LABEL.match(line) and not line.isupper()):
             blocks.append([])
         body = line[bullet.end() :].lstrip() if bullet else line
+        if bullet:
+            body = body[:1].upper() + body[1:]
         label = None if blocks[-1] or line.startswith("...") else _LABEL.match(body)
         if label and (bullet or _STANDING_LABEL.match(line)):
             body = f"{label[1]}: {body[label.end() :]}"

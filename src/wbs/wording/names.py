@@ -123,7 +123,7 @@ def _capitals(match: re.Match[str], phrases: Phrases) -> str:
             )
         else:
             is_region = bool(follows_name and (closes or in_prose))
-        if is_region:
+        if is_region or (follows_name and after.startswith(" HAS ISSUED")):
             return phrases.regions[code]
     is_unmistakable = len(code) > 1 and code.lower() not in phrases.short_words
     return phrases.compass.get(code, code) if is_unmistakable else code

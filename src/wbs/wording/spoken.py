@@ -44,7 +44,7 @@ def _in_lower_case(match: re.Match[str], phrases: Phrases, in_prose: bool) -> st
     if len(word) == 1:
         is_article = word in "AÀ" and not in_prose and match.string.startswith(" ", match.end())
         return word.lower() if is_article else word
-    if word in phrases.initialisms:
+    if word in phrases.initialisms and not match.string.endswith("I AM", 0, match.end()):
         return word
     has_vowel = re.search("[AEIOUYÀ-Ý]", word)
     is_word = word.lower() in phrases.short_words or re.fullmatch("[^AEIOU][AEIOU][BDGMNPRTWXY]", word)

@@ -113,7 +113,7 @@ def _without_markup(text: str) -> str:
 
 def _printable(letter: re.Match[str]) -> str:
     category = unicodedata.category(letter[0])
-    if category == "Cf":  # invisible, like a soft hyphen inside a word
+    if category == "Cf" or "\ufe00" <= letter[0] <= "\ufe0f":  # invisible: a soft hyphen, an emoji's style
         return ""
     return _gap(letter) if category[0] in "CZ" else letter[0]
 
