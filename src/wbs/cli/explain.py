@@ -1,0 +1,33 @@
+"""wbs explain"""
+
+from typing import Annotated
+
+import anyio
+from cyclopts import Parameter
+
+from wbs.cli.options import ConfigOption, DataDirOption, JsonOption, find_data_dir
+
+
+def explain(
+    id_: Annotated[str, Parameter(name="ID")],
+    /,
+    *,
+    as_json: JsonOption = False,
+    data_dir: DataDirOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Say, station by station, how a message was routed, when it aired and what ended it.
+
+    Example: wbs explain windsor-demo-1
+
+    Parameters
+    ----------
+    id_
+        A message's id or key, or the name of a file that was rejected.
+    """
+    from wbs.engine.audit import explain as audit
+    from wbs.engine.audit.book import ask
+    from wbs.engine.audit.text import to_json
+
+    parts = anyio.run(ask, find_data_dir(config, data_dir), lambda book: audit.explain(book, id_))
+    print(to_json(parts) if as_json else audit.as_text(parts).rstrip())

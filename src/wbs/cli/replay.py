@@ -1,0 +1,94 @@
+"""wbs replay"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import anyio
+
+from wbs.cli.log import FromOption, ToOption
+from wbs.cli.options import (
+    ConfigOption,
+    DataDirOption,
+    JsonOption,
+    UsageError,
+    find_data_dir,
+    load_if_present,
+    time_option,
+)
+from wbs.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from wbs.engine.audit.recording import Rebuilt
+
+
+def replay(
+    *,
+    at: str | None = None,
+    as_json: JsonOption = False,
+    station: str | None = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    out: Path | None = None,
+    data_dir: DataDirOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Show the status as it was at a time, or write what a station broadcast to a WAV file.
+
+    Example: wbs replay --at 2026-06-01T18:05:00Z
+
+    Example: wbs replay --station WINDSOR --from 2026-06-01T18:00:00Z --to 2026-06-01T18:10:00Z --out w.wav
+
+    Parameters
+    ----------
+    at
+        The time whose status to show.
+    station
+        The station to hear.
+    out
+        The WAV file. Its first sample is the time of --from.
+    """
+    from wbs.engine.audit.book import ask
+
+    if at and not (station or start or end or out):
+        from wbs.cli.status import show
+        from wbs.engine.audit.replay import status_at
+
+        moment = time_option("--at", at)
+        status, note = anyio.run(ask, find_data_dir(config, data_dir), lambda book: status_at(book, moment))
+        if note:
+            print(note, file=sys.stderr)
+        show(status, as_json)
+    elif station and start and end and out and not at:
+        from wbs.engine.audit.recording import write_broadcast
+        from wbs.engine.audit.text import to_json
+
+        period = (time_option("--from", start), time_option("--to", end))
+        folder, voices = find_data_dir(config, data_dir), find_voices(config)
+        check_output(out, folder)
+        rebuilt = anyio.run(ask, folder, lambda book: write_broadcast(book, station, *period, out, voices))
+        print(to_json(rebuilt) if as_json else _account(rebuilt, out))
+    else:
+        raise UsageError("replay takes either --at, or all of --station, --from, --to and --out")
+
+
+def find_voices(config: Path | None) -> Path | None:
+    file = load_if_present(config)
+    return file.local.voices_dir if file else None
+
+
+def check_output(out: Path, data_dir: Path) -> None:
+    if out.resolve().parent == data_dir.resolve() and ".sqlite" in out.resolve().name:
+        raise RefusedError(f"{out}: is part of the log; choose another name for --out")
+
+
+def _account(rebuilt: "Rebuilt", out: Path) -> str:
+    counts = {
+        "as recorded on the air": rebuilt.recorded,
+        "a reconstruction from the logged words and recordings": rebuilt.reconstructed,
+        "of those, with tones generated again": rebuilt.tones_regenerated,
+        "of those, perhaps not in the voice that was heard": rebuilt.other_voice,
+        "of those, incomplete": rebuilt.incomplete,
+    }
+    lines = [f"  {count} {what}" for what, count in counts.items() if count]
+    return "\n".join([f"{out} holds {rebuilt.recorded + rebuilt.reconstructed} airings.", *lines])

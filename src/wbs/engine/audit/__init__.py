@@ -1,0 +1,1 @@
+"""Answers from the log alone, whether or not the daemon is running."""

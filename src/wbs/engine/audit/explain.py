@@ -1,0 +1,177 @@
+"""Why a message did or did not air. It tells what the events recorded, and decides nothing again."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from msgspec import Struct
+
+from wbs.engine.audit.book import Book
+from wbs.engine.audit.explain_station import Story, listed, station_sentences
+from wbs.engine.audit.text import printable
+from wbs.events import Event
+from wbs.events.messages import (
+    InputRejected,
+    MessageAccepted,
+    MessageHeld,
+    MessageIgnored,
+    MessageReleased,
+    MessageRouted,
+    MessageWithdrawn,
+)
+from wbs.events.operation import ConfigApplied
+from wbs.log.store import Logged
+from wbs.model.config import Config
+from wbs.model.errors import RefusedError
+from wbs.model.limits import SUGGESTED_FROM
+from wbs.model.message import Message
+from wbs.model.times import format_time
+from wbs.projections.logbook.lines import withdrawal
+from wbs.projections.logbook.queries import Filter, keys_named
+from wbs.projections.logbook.tables import read_known, select
+
+
+class OnStation(Struct):
+    station: str
+    aired: bool
+    sentences: list[str]
+
+
+class Part(Struct):
+    """One part or revision of a message."""
+
+    key: str
+    id: str
+    type: str
+    sentences: list[str]
+    stations: list[OnStation]
+
+
+async def explain(book: Book, name: str) -> list[Part]:
+    """`name` is an id, a key, or the name of a rejected file."""
+    return [await _part(book, key) for key in await keys_for(book, name)]
+
+
+async def keys_for(book: Book, name: str) -> list[str]:
+    if keys := await keys_named(book.db, name):
+        return keys
+    if name and await select(book.db, "SELECT 1 FROM entries WHERE key = ? LIMIT 1", name):
+        return [name]
+    if await select(book.db, "SELECT 1 FROM airings WHERE key = ? LIMIT 1", name):
+        raise RefusedError(f"a station says {name} of its own accord; see wbs log export --message {name}")
+    near = " or ".join(f'"{each}"' for each in await _near(book, name))
+    hint = f"did you mean {near}?" if near else "see wbs log export --kind message"
+    raise RefusedError(printable(f'the log has no message "{name}"; {hint}'))
+
+
+async def config_at(book: Book, position: int) -> Config:
+    sql = """SELECT max(position) FROM entries INDEXED BY entries_by_activity
+        WHERE activity = 'configured' AND position <= ?"""
+    ((found,),) = await select(book.db, sql, position)
+    return (await book.event(found, ConfigApplied)).config if found else Config()
+
+
+def as_text(parts: Sequence[Part]) -> str:
+    lines = []
+    for number, part in enumerate(parts, 1):
+        count = f", {number} of {len(parts)}" if len(parts) > 1 else ""
+        lines.append(f"{part.type} {part.id} (key {part.key}{count})" if part.type else part.id)
+        lines += [f"  {sentence}" for sentence in part.sentences]
+        for station in part.stations:
+            lines += ["", f"  {station.station}", *(f"    {sentence}" for sentence in station.sentences)]
+        lines.append("")
+    return "\n".join(map(printable, lines))
+
+
+async def _near(book: Book, name: str) -> list[str]:
+    """Ids that hold it, else those like it among the newest and its neighbours in the alphabet."""
+    newest = "SELECT name FROM names {} ORDER BY rowid DESC LIMIT ?"
+    if holding := await select(book.db, newest.format("WHERE instr(lower(name), lower(?))"), name, 3):
+        return list(dict.fromkeys(found for (found,) in holding))
+    rows = await select(book.db, newest.format(""), SUGGESTED_FROM)
+    for side in ("> ? ORDER BY name", "< ? ORDER BY name DESC"):
+        rows += await select(book.db, f"SELECT name FROM names WHERE name {side} LIMIT 3", name)
+    return difflib.get_close_matches(name, {found for (found,) in rows})
+
+
+async def _part(book: Book, key: str) -> Part:
+    history = await book.matching(Filter(log="message", messages=(key,)))
+    events = [logged.event for logged in history]
+    named = await read_known(book.db, [it.by for it in events if isinstance(it, MessageWithdrawn)])
+    own = {it.message.id for it in events if isinstance(it, MessageAccepted)}
+    ids = {each: f"its revision {each}" if it.id in own else it.id for each, it in named.items()}
+    part = Part(key, key, "", list(_at_the_centre(events, ids)), [])
+    for event in events:
+        if isinstance(event, MessageIgnored):
+            part.id, part.type = event.id, event.type
+    if accepted := next((it for it in events if isinstance(it, MessageAccepted)), None):
+        message = accepted.message
+        part.id, part.type = message.id, message.type
+        part.stations = await _stations(book, accepted, history, ids)
+    return part
+
+
+async def _stations(
+    book: Book, accepted: MessageAccepted, history: list[Logged], ids: dict[str, str]
+) -> list[OnStation]:
+    routings = [(it.position, it.event) for it in history if isinstance(it.event, MessageRouted)]
+    config = await config_at(book, routings[0][0] if routings else history[0].position)
+    story = Story(accepted, [logged.event for logged in history], ids, config)
+    names = dict.fromkeys([*config.stations, *(name for _, event in routings for name in event.placed)])
+    told = [OnStation(name, *await station_sentences(book, story, name)) for name in names]
+    return sorted(told, key=lambda station: not station.aired)
+
+
+def _at_the_centre(events: list[Event], ids: dict[str, str]) -> Iterator[str]:
+    again: dict[tuple[str, str], list[datetime]] = {}
+    routed = False
+    for event in events:
+        when = format_time(event.at)
+        match event:
+            case InputRejected():
+                what = f"{event.name}, from {event.origin}, was rejected"
+                again.setdefault((what, event.reason), []).append(event.at)
+            case MessageIgnored(duplicate=True):
+                what = f"A duplicate from {event.origin} changed nothing"
+                again.setdefault((what, event.reason), []).append(event.at)
+            case MessageIgnored():
+                what = f"It came from {event.origin} and was ignored, airing on no station,"
+                again.setdefault((what, event.reason), []).append(event.at)
+            case MessageAccepted():
+                yield f"It was received from {event.origin} and accepted at {when}."
+                yield from _outline(event.message)
+            case MessageHeld(hold=hold):
+                until = f"until {format_time(hold.until)}" if hold.until else "for an operator"
+                yield f"It was held at {when}, {until}, because {hold.reason}."
+            case MessageReleased():
+                changed = "" if event.contents is None else ", with its words changed"
+                by = f"by {event.author}" if event.author else "when its time came"
+                yield f"It was released at {when} {by}{changed}."
+            case MessageRouted():
+                if not (routed or event.placed):
+                    yield f"It reached no station at {when}."
+                routed = True
+            case MessageWithdrawn(final=True):
+                yield f"It was over at {when}: {withdrawal(event, ids.get(event.by, event.by))}."
+    for (what, reason), times in again.items():
+        first, last = format_time(times[0]), format_time(times[-1])
+        when = f"{len(times)} times from {first} to {last}" if times[1:] else f"at {first}"
+        yield f"{what} {when}: {reason.rstrip('.')}."
+
+
+def _outline(message: Message) -> Iterator[str]:
+    expires = f" and expires at {format_time(message.expires)}" if message.expires else ""
+    issued, effective = format_time(message.issued), format_time(message.effective)
+    yield f"It was issued at {issued}, takes effect at {effective}{expires}."
+    address = [
+        message.stations and f"the stations {listed(message.stations)}",
+        message.groups and f"the groups {listed(message.groups)}",
+        message.areas and f"the areas {listed(message.areas)}",
+        message.polygons and "a polygon",
+        message.circles and "a circle",
+        message.site and f"the site {message.site}",
+    ]
+    yield f"It names {'; '.join(each for each in address if each) or 'no place'}."
+    if message.is_ending:
+        yield "It is an ending: it takes its thread off the air."
+    yield from (f"Note: {note.rstrip('.')}." for note in message.notes)

@@ -1,0 +1,151 @@
+"""Checking that the log is as it was written: chains, order, blobs, and heads noted earlier."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
+
+import msgspec
+from eventsourcing.persistence import Notification
+from msgspec import Struct
+
+from wbs.events import Event
+from wbs.events.airings import AiringEnded, OnStation
+from wbs.events.messages import MessageAccepted
+from wbs.events.operation import ConfigApplied
+from wbs.log.store import CENTRE, HASH_LENGTH, Head, Store, chain_hash
+from wbs.model.limits import VERIFY_FAULTS
+from wbs.model.value import digest
+
+decode_event: Callable[[bytes], Event] = msgspec.json.Decoder(Event).decode
+
+
+class Fault(Struct, frozen=True):
+    stream: str  # empty if only its position is known
+    version: int
+    position: int | None  # None where it cannot be known
+    problem: str  # a predicate
+
+    def __str__(self) -> str:
+        if not self.stream:
+            return f"the event at position {self.position} {self.problem}"
+        where = f", at position {self.position}," if self.position else ""
+        return f"event {self.version} of {self.stream}{where} {self.problem}"
+
+
+class Verdict(Struct):
+    events: int = 0
+    blobs: int = 0
+    heads: dict[str, Head] = {}
+    faults: list[Fault] = []  # the first few, in the order of the log
+
+
+class Heads(Struct):
+    """What `wbs log heads` writes, and the part of a snapshot that is read here."""
+
+    heads: dict[str, Head]
+
+
+def verify(store: Store, earlier: Mapping[str, Head] = {}) -> Verdict:
+    """`earlier` are heads that were kept somewhere else. The log may be growing meanwhile."""
+    witnesses = {"the heads given": earlier, "the newest snapshot": _snapshot_heads(store)}
+    verdict = Verdict()
+    verdict.faults = list(islice(_faults(store, witnesses, verdict), VERIFY_FAULTS))
+    return verdict
+
+
+def blobs_named(event: Event) -> set[str]:
+    names = {getattr(event, "blob", "")}
+    match event:
+        case MessageAccepted():
+            names.update(content.audio for content in event.message.contents)
+        case AiringEnded():
+            names.update(event.recordings)
+        case ConfigApplied():
+            names.update(event.lead_ins.values())
+    return names - {""}
+
+
+def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: Verdict) -> Iterator[Fault]:
+    heads, blobs, last = verdict.heads, set[str](), 0
+    gaps: list[Fault] = []
+    missed: set[tuple[str, int]] = set()
+
+    def missing(stream: str, evidence: str) -> Iterator[Fault]:
+        version = heads.get(stream, Head()).version + 1
+        if (stream, version) not in missed:
+            missed.add((stream, version))
+            position = gaps[0].position if len(gaps) == 1 else None
+            gaps.clear()
+            yield Fault(stream, version, position, f"is missing or out of place: {evidence}")
+
+    for row in store.rows():
+        stream, version = str(row.originator_id), row.originator_version
+        before, stored = heads.get(stream, Head()), stored_bytes(row.state)[:HASH_LENGTH].decode("latin-1")
+        if row.id != last + 1:
+            gaps.append(Fault("", 0, last + 1, f"is missing: event {version} of {stream} follows the gap"))
+        last, verdict.events = row.id, verdict.events + 1
+        if not isinstance(version, int):
+            yield Fault(stream, before.version + 1, row.id, "has lost its version")
+        elif version <= before.version:
+            yield Fault(stream, version, row.id, f"is out of order: it follows event {before.version}")
+        elif version > before.version + 1:
+            yield from missing(stream, f"event {version} comes next, at position {row.id}")
+        elif isinstance(event := _sound_event(row, before), str):
+            yield Fault(stream, version, row.id, event)
+        else:
+            if isinstance(event, OnStation) and event.seen > heads.get(CENTRE, Head()).version:
+                yield from missing(CENTRE, f"the event at position {row.id} had seen it")
+            problems = [
+                *_blob_problems(store, event, blobs),
+                *_doubts(witnesses, stream, Head(version, stored)),
+            ]
+            yield from (Fault(stream, version, row.id, problem) for problem in problems)
+            verdict.blobs = len(blobs)
+        if isinstance(version, int) and version > before.version:
+            heads[stream] = Head(version, stored)
+    for name, witness in witnesses.items():
+        for stream, head in witness.items():
+            if heads.get(stream, Head()).version < head.version:
+                yield from missing(stream, f"by {name}, the stream had {head.version} events")
+    # No later event vouches for the last of a stream, but its place in the log stays empty.
+    yield from gaps
+
+
+def _sound_event(row: Notification, before: Head) -> Event | str:
+    """The event, or what is wrong with it."""
+    state = stored_bytes(row.state)
+    payload = state[HASH_LENGTH + 1 :]
+    if state != f"{chain_hash(before, str(row.originator_id), row.topic, payload)} ".encode() + payload:
+        return "was changed: its hash does not match its topic and content"
+    try:
+        event = decode_event(payload)
+    except (msgspec.MsgspecError, UnicodeError) as error:
+        return f"cannot be read: {error}"
+    return event if event.__struct_config__.tag == row.topic else "has a topic that is not its own"
+
+
+def _blob_problems(store: Store, event: Event, checked: set[str]) -> Iterator[str]:
+    for name in sorted(blobs_named(event) - checked):
+        checked.add(name)
+        if (data := store.blob(name)) is None:
+            yield f"names blob {name}, which is missing"
+        elif digest(stored_bytes(data)) != name:
+            yield f"names blob {name}, which was changed"
+
+
+def _doubts(witnesses: Mapping[str, Mapping[str, Head]], stream: str, head: Head) -> Iterator[str]:
+    for name, witness in witnesses.items():
+        if (noted := witness.get(stream)) and noted.version == head.version and noted != head:
+            yield f"differs from {name}: it or an earlier one was changed, and the chain recomputed"
+
+
+def _snapshot_heads(store: Store) -> dict[str, Head]:
+    """A damaged snapshot proves nothing: it is only a cache."""
+    for row in store.snapshots.select_events("state", desc=True):
+        if str(row.topic).endswith(digest(body := stored_bytes(row.state))):
+            return msgspec.json.decode(body, type=Heads).heads
+    return {}
+
+
+def stored_bytes(stored: object) -> bytes:
+    """SQLite lets a column hold anything."""
+    return stored if isinstance(stored, bytes) else str(stored).encode()

@@ -1,0 +1,75 @@
+"""What the logbook remembers from one event to the next, in order to describe each in full."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from wbs.events import Event
+from wbs.events.airings import AiringEnded, SuiteChanged
+from wbs.events.messages import MessageRouted, MessageWithdrawn
+from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, EngineStarted, EngineStopped
+from wbs.model.alarm import Alarm
+
+
+class Known(Struct):
+    """An accepted message."""
+
+    id: str
+    type: str = ""
+    expires: datetime | None = None
+    available: datetime | None = None  # when it was both received and effective
+    routed: bool = False
+
+
+class StationMemory(Struct):
+    suite: str = ""
+    suites: dict[str, tuple[str, ...]] = {}  # the types that each lists
+    grave: set[str] = set()  # the types of watches and warnings
+    placed: dict[str, tuple[str, str]] = {}  # type and id, by key
+    said: dict[str, dict[str, int]] = {}  # the position of the words last aired whole, by key and language
+
+
+class Memory(Struct):
+    stations: dict[str, StationMemory] = {}
+    alarms: dict[str, Alarm] = {}
+    running: bool = False
+    run: int = 0  # the position at which the engine last started
+    # The position and hash of the last event, and of the centre's last, to know this log from any other.
+    last: tuple[int, str] = (0, "")
+    last_central: tuple[int, str] = (0, "")
+
+    def station(self, name: str) -> StationMemory:
+        return self.stations.get(name) or self.stations.setdefault(name, StationMemory())
+
+
+def remember(memory: Memory, position: int, event: Event, known: Known) -> None:
+    """`known` is the message that the event is about."""
+    match event:
+        case AiringEnded(airing=airing):
+            station = memory.station(event.station)
+            lasting = airing.key in station.placed or airing.key == airing.type
+            if lasting and event.spoken is not None and event.outcome == "complete":
+                station.said.setdefault(airing.key, {})[airing.language] = position
+        case MessageRouted():
+            known.routed = True
+            for name, placement in event.placed.items():
+                memory.station(name).placed[event.key] = (placement.type, known.id)
+        case MessageWithdrawn() if not event.languages:
+            for name in event.stations:
+                memory.station(name).placed.pop(event.key, None)
+                memory.station(name).said.pop(event.key, None)
+        case SuiteChanged():
+            memory.station(event.station).suite = event.suite
+        case ConfigApplied(config=config):
+            for name, settings in config.stations.items():
+                station, types = memory.station(name), {**config.types, **settings.types}
+                station.suites = {each.name: each.types for each in config.programs[settings.program].suites}
+                station.grave = {each for each, kind in types.items() if kind.priority != "routine"}
+        case AlarmRaised():
+            memory.alarms[event.alarm.key] = event.alarm
+        case AlarmCleared():
+            memory.alarms.pop(event.key, None)
+        case EngineStarted():
+            memory.running, memory.run = True, position
+        case EngineStopped():
+            memory.running = False

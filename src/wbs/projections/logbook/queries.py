@@ -1,0 +1,220 @@
+"""Reading the logbook. Each query names its index, so that none comes to grow with the log."""
+
+from collections.abc import AsyncIterator
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from aiosqlite import Connection
+from msgspec import Struct
+
+from wbs.model.alarm import Severity
+from wbs.model.times import format_time
+from wbs.projections.asrun import AsRun
+from wbs.projections.logbook.lines import SEVERITIES
+from wbs.projections.logbook.rows import moment_of, stamp
+from wbs.projections.logbook.tables import json_list, select
+
+Log = Literal["message", "error", "system"]
+_PAGE = 2_000
+_WARNING = SEVERITIES.index("warning")
+_ENTRY = """SELECT at, position, line, log, severity, activity, station, message, t.key, type, expires,
+    component, subject, failed, text FROM entries t"""
+_REPEAT = """SELECT at, position, 0, 'message', 0, 'aired', station, coalesce(m.id, t.key), t.key, type,
+    m.expires, 'playout', '', 0,
+    printf('aired in %s for %.1f s in suite %s', language, (until - at) / 1000.0, suite) FROM airings t"""
+_NAMED = "LEFT JOIN messages m ON m.key = t.key"
+
+
+class Filter(Struct, frozen=True, kw_only=True):
+    log: Log | None = None
+    start: datetime | None = None
+    end: datetime | None = None  # not included
+    stations: tuple[str, ...] = ()
+    messages: tuple[str, ...] = ()  # ids or keys
+    activities: tuple[str, ...] = ()
+    severity: Severity = "debug"  # this or graver
+    after: int = 0  # positions
+    through: int | None = None
+
+
+class Entry(Struct):
+    """A row of the message, error or system log."""
+
+    time: str
+    severity: Severity
+    activity: str
+    station: str | None
+    message: str | None
+    type: str | None
+    expires: str | None
+    component: str
+    subject: str
+    outcome: Literal["success", "failure"]
+    text: str
+    key: str | None
+    position: int
+
+
+class Aired(NamedTuple):
+    position: int
+    start: datetime
+    end: datetime
+    station: str
+    key: str
+    message: str
+    type: str
+    said: int | None  # the position of the airing that holds its words
+    audio: str | None  # the blob of its recording
+
+
+class Run(NamedTuple):
+    start: datetime
+    end: datetime  # its last event
+    stopped: bool  # in good order
+
+
+class _Clause(NamedTuple):
+    using: str  # which index
+    where: str
+    parameters: list[object]
+
+
+async def entries(db: Connection, wanted: Filter, *, last: int | None = None) -> AsyncIterator[Entry]:
+    """In order of time. With `last`, only that many of the newest."""
+    clause = await _clause(db, wanted, "entries")
+    sql, parameters = f"{_ENTRY} {clause.using} WHERE {clause.where}", clause.parameters
+    if _takes_repeats(wanted):
+        clause = await _clause(db, wanted, "airings")
+        sql += f" UNION ALL {_REPEAT} {clause.using} {_NAMED} WHERE {clause.where} AND NOT noted"
+        parameters += clause.parameters
+    if last is not None:
+        sql = f"SELECT * FROM ({sql} ORDER BY 1 DESC, 2 DESC LIMIT {last:d})"
+    async for page in _pages(db, f"{sql} ORDER BY 1, 2", parameters):
+        for row in page:
+            yield _entry(*row)
+
+
+async def as_run(db: Connection, wanted: Filter) -> AsyncIterator[AsRun]:
+    clause = await _clause(db, wanted, "airings")
+    sql = f"""SELECT station, at, until, coalesce(m.id, t.key), type, suite, language,
+        (SELECT spoken FROM airings WHERE position = t.said), same, alert_tone, cut
+        FROM airings t {clause.using} {_NAMED} WHERE {clause.where} ORDER BY at, station, position"""
+    async for page in _pages(db, sql, clause.parameters):
+        for station, start, end, message, kind, suite, language, spoken, same, alert_tone, cut in page:
+            words, outcome = (spoken or "").replace("\n", " "), "cut" if cut else "complete"
+            when = (_time(start), _time(end))
+            yield AsRun(
+                station, *when, message, kind, suite, language, words, same, bool(alert_tone), outcome
+            )
+
+
+async def positions(db: Connection, wanted: Filter, *, repeats: bool = True) -> AsyncIterator[list[int]]:
+    """Of the events that have a matching row, in order, a page at a time."""
+    clause = await _clause(db, wanted, "entries")
+    sql, parameters = f"SELECT position FROM entries t {clause.using} WHERE {clause.where}", clause.parameters
+    if repeats and _takes_repeats(wanted):
+        clause = await _clause(db, wanted, "airings")
+        sql += f" UNION ALL SELECT position FROM airings t {clause.using} WHERE {clause.where}"
+        parameters += clause.parameters
+    async for page in _pages(db, f"SELECT DISTINCT position FROM ({sql}) ORDER BY 1", parameters):
+        yield [position for (position,) in page]
+
+
+async def airings(db: Connection, wanted: Filter) -> AsyncIterator[Aired]:
+    """Those that started in the period, in order."""
+    clause = await _clause(db, wanted, "airings")
+    sql = f"""SELECT position, at, until, station, t.key, coalesce(m.id, t.key), type, said, audio
+        FROM airings t {clause.using} {_NAMED} WHERE {clause.where} ORDER BY at, station, position"""
+    async for page in _pages(db, sql, clause.parameters):
+        for position, start, end, *rest in page:
+            yield Aired(position, moment_of(start), moment_of(end), *rest)
+
+
+async def heard_between(db: Connection, station: str, start: datetime, end: datetime) -> list[Aired]:
+    """With the one that was under way at the start."""
+    sql = "SELECT max(at) FROM airings WHERE station = ? AND at <= ?"
+    ((before,),) = await select(db, sql, station, stamp(start))
+    wanted = Filter(stations=(station,), start=start if before is None else moment_of(before), end=end)
+    return [aired async for aired in airings(db, wanted) if aired.end > start]
+
+
+async def runs(db: Connection) -> list[Run]:
+    rows = await select(db, "SELECT at, until, stopped FROM runs ORDER BY position")
+    return [Run(moment_of(start), moment_of(end), bool(stopped)) for start, end, stopped in rows]
+
+
+async def keys_named(db: Connection, name: str) -> list[str]:
+    """The parts and revisions that go by an id, in order of arrival."""
+    return [key for (key,) in await select(db, "SELECT key FROM names WHERE name = ? ORDER BY rowid", name)]
+
+
+def _takes_repeats(wanted: Filter) -> bool:
+    aired = not wanted.activities or "aired" in wanted.activities
+    return aired and wanted.log in (None, "message") and wanted.severity == "debug"
+
+
+async def _clause(db: Connection, wanted: Filter, table: Literal["entries", "airings"]) -> _Clause:
+    """The conditions go from the least selective to the most, and the last chooses the index."""
+    index, conditions, parameters = "time", ["1"], list[object]()
+
+    def among(column: str, values: tuple[str, ...]) -> None:
+        nonlocal index
+        if values:
+            index = column
+            many = len(values) > 1
+            conditions.append(f"t.{column} {'IN (SELECT value FROM json_each(?))' if many else '= ?'}")
+            parameters.append(json_list(values) if many else values[0])
+
+    for sign, moment in ((">=", wanted.start), ("<", wanted.end)):
+        if moment:
+            conditions.append(f"at {sign} {stamp(moment)}")
+    among("station", wanted.stations)
+    if table == "airings" and len(wanted.stations) > 1:
+        index = "time"  # which needs no sorting
+    if table == "entries":
+        least = max(SEVERITIES.index(wanted.severity), _WARNING if wanted.log == "error" else 0)
+        conditions.append(f"severity >= {least}")
+        if wanted.log in ("message", "system"):
+            index = "system" if wanted.log == "system" else index
+            conditions.append(f"log = '{wanted.log}'")
+        if least >= _WARNING:
+            index = "error"
+            conditions.append(f"severity >= {_WARNING}")
+        among("activity", wanted.activities)
+    keys = [key for name in wanted.messages for key in await keys_named(db, name) or [name]]
+    among("key", tuple(dict.fromkeys(keys)))
+    if wanted.through is not None:
+        conditions.append(f"+position <= {wanted.through:d}")
+    if wanted.after:
+        return _Clause("NOT INDEXED", " AND ".join([*conditions, f"position > {wanted.after:d}"]), parameters)
+    return _Clause(f"INDEXED BY {table}_by_{index}", " AND ".join(conditions), parameters)
+
+
+async def _pages(db: Connection, sql: str, parameters: list[object]) -> AsyncIterator[list[Any]]:
+    cursor = await db.execute(sql, parameters)
+    while page := list(await cursor.fetchmany(_PAGE)):
+        yield page
+
+
+def _entry(*row: Any) -> Entry:
+    at, position, _, _, severity, activity, station, message, key, kind, expires, *rest = row
+    component, subject, failed, text = rest
+    return Entry(
+        time=_time(at),
+        severity=SEVERITIES[severity],
+        activity=activity,
+        station=station or None,
+        message=message or None,
+        type=kind or None,
+        expires=None if expires is None else format_time(moment_of(expires)),
+        component=component,
+        subject=subject or "system",
+        outcome="failure" if failed else "success",
+        text=text,
+        key=key or None,
+        position=position,
+    )
+
+
+def _time(milliseconds: int) -> str:
+    return format_time(moment_of(milliseconds), milliseconds=True)

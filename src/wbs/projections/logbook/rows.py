@@ -1,0 +1,169 @@
+"""The fold from events to the logbook's rows. It touches no database."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeAlias
+
+import msgspec
+
+from wbs.events import Event
+from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
+from wbs.events.messages import (
+    InputRejected,
+    MessageAccepted,
+    MessageIgnored,
+    MessageRouted,
+    MessageUndelivered,
+    MessageWithdrawn,
+)
+from wbs.events.operation import AlarmRaised, EngineStarted, EngineStopped
+from wbs.projections.logbook.lines import SEVERITIES, describe, rejection_key
+from wbs.projections.logbook.memory import Known, Memory, remember
+
+HOUR = 3_600_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
+
+# In the order in which they run: every row is made before any is changed.
+STATEMENTS = {
+    "entry": f"INSERT INTO entries VALUES ({', '.join('?' * 15)})",
+    "airing": f"INSERT INTO airings VALUES ({', '.join('?' * 14)}, NULL)",
+    "audio": "UPDATE airings INDEXED BY airings_by_station SET audio = ? "
+    "WHERE station = ? AND at = ? AND key = ?",
+    "message": "INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?)",
+    "name": "INSERT OR IGNORE INTO names VALUES (?, ?)",
+    "thread": "INSERT OR IGNORE INTO threads VALUES (?, ?)",
+    "delivery": "INSERT OR IGNORE INTO deliveries VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)",
+    "aired": "UPDATE deliveries SET aired = ?, interrupt = ? WHERE key = ? AND station = ? AND aired IS NULL",
+    "withdrawn": "UPDATE deliveries SET withdrawn = ? WHERE key = ? AND station = ?",
+    "undelivered": "UPDATE deliveries SET undelivered = ? WHERE key = ? AND station = ?",
+    "air_time": "INSERT INTO air_time VALUES (?, ?, ?, 1, ?) ON CONFLICT DO UPDATE "
+    "SET airings = airings + 1, milliseconds = milliseconds + excluded.milliseconds",
+    "run": "INSERT INTO runs VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
+    "SET until = max(until, excluded.until), stopped = excluded.stopped",
+}
+Rows: TypeAlias = dict[str, list[tuple[Any, ...]]]  # by statement
+
+
+def stamp(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MILLISECOND
+
+
+def moment_of(milliseconds: int) -> datetime:
+    return _EPOCH + milliseconds * _MILLISECOND
+
+
+def keys_in(events: Iterable[Event], memory: Memory) -> set[str]:
+    """The messages that `rows_for` must be told about."""
+    keys = {alarm.message for alarm in memory.alarms.values()}
+    for event in events:
+        keys.add(_key_of(event))
+        if isinstance(event, MessageWithdrawn):
+            keys.add(event.by)
+    return keys
+
+
+def rows_for(events: Sequence[tuple[int, Event]], memory: Memory, known: dict[str, Known]) -> Rows:
+    """Events come with their positions. `memory` and `known` are changed in place."""
+    rows: Rows = defaultdict(list)
+    runs: dict[int, tuple[int, datetime, datetime, bool]] = {}
+    changed = set()
+    for position, event in events:
+        key = _key_of(event)
+        if isinstance(event, MessageAccepted):
+            message = event.message
+            available = max(event.received, message.effective)
+            known[key] = Known(message.id, message.type, message.expires, available)
+        about = _about(event, key, known)
+        for number, line in enumerate(describe(event, memory, known)):
+            it = about if line.key == key else known.get(line.key, Known(""))
+            when = (position, number, stamp(line.at or event.at), line.log, SEVERITIES.index(line.severity))
+            what = (line.activity, line.station, it.id, line.key, it.type, it.expires and stamp(it.expires))
+            rows["entry"].append((*when, *what, line.component, line.subject, line.failed, line.text))
+        if isinstance(event, AiringEnded):
+            _airing(rows, position, event, memory)
+        else:
+            _index(rows, event, key, about)
+            _delivery(rows, event, about, memory)
+        remember(memory, position, event, about)
+        if isinstance(event, MessageAccepted | MessageRouted) and key in known:
+            changed.add(key)
+        _, first, last, _ = runs.get(memory.run) or (0, event.at, event.at, False)
+        if memory.running or isinstance(event, EngineStarted | EngineStopped):
+            runs[memory.run] = (memory.run, first, max(last, event.at), not memory.running)
+    for key in changed:
+        it = known[key]
+        rows["message"].append((key, it.id, it.expires and stamp(it.expires), msgspec.json.encode(it)))
+    rows["run"] = [(run, stamp(first), stamp(last), stopped) for run, first, last, stopped in runs.values()]
+    return rows
+
+
+def _key_of(event: Event) -> str:
+    match event:
+        case AiringEnded() | AiringStarted():
+            return event.airing.key
+        case MessageAccepted():
+            return event.message.key
+        case InputRejected():
+            return rejection_key(event)
+        case AlarmRaised():
+            return event.alarm.message
+    return getattr(event, "key", "")
+
+
+def _about(event: Event, key: str, known: dict[str, Known]) -> Known:
+    match event:
+        case InputRejected():
+            return Known(event.id)
+        case _ if key in known:
+            return known[key]
+        case AiringEnded() | AiringStarted():
+            return Known(event.airing.message, event.airing.type)
+        case MessageIgnored():
+            return Known(event.id, event.type)
+    return Known("")
+
+
+def _airing(rows: Rows, position: int, event: AiringEnded, memory: Memory) -> None:
+    airing, start, end = event.airing, stamp(event.start), stamp(event.at)
+    said: int | None = position
+    if event.spoken is None:
+        said = memory.station(event.station).said.get(airing.key, {}).get(airing.language)
+    what = (position, start, end, event.station, airing.key, airing.type, airing.suite, airing.language)
+    how = (airing.same or None, airing.alert_tone, event.outcome == "cut", airing.first or airing.toned)
+    rows["airing"].append((*what, *how, said, event.spoken))
+    rows["air_time"].append((start - start % HOUR, event.station, airing.type, end - start))
+
+
+def _index(rows: Rows, event: Event, key: str, about: Known) -> None:
+    match event:
+        case MessageAccepted():
+            rows["name"].append((about.id, key))
+            rows["thread"] += [(root, key) for roots in event.threads for root in roots]
+        case MessageIgnored():
+            rows["name"].append((about.id, key))
+        case InputRejected():
+            rows["name"] += [(key, key), (event.name, key)]
+        case AiringRecorded():
+            rows["audio"].append((event.blob, event.station, stamp(event.start), key))
+
+
+def _delivery(rows: Rows, event: Event, about: Known, memory: Memory) -> None:
+    now, available = stamp(event.at), stamp(about.available or event.at)
+    match event:
+        case MessageRouted():
+            # A station that gains it under a new configuration could not have had it sooner.
+            since = max(available, now) if about.routed else available
+            for name, placement in event.placed.items():
+                grave = placement.type in memory.station(name).grave and not placement.ending
+                row = (event.key, name, placement.type, grave, placement.interrupt, since, now)
+                rows["delivery"].append(row)
+        case MessageUndelivered():
+            grave = about.type in memory.station(event.station).grave
+            rows["delivery"].append((event.key, event.station, about.type, grave, False, available, None))
+            rows["undelivered"].append((event.reason, event.key, event.station))
+        case MessageWithdrawn() if not event.languages:
+            rows["withdrawn"] += [(event.cause, event.key, name) for name in event.stations]
+        case AiringStarted(airing=airing):
+            rows["aired"].append((now, airing.turn == "interrupt", airing.key, event.station))

@@ -1,0 +1,90 @@
+"""Making and writing the logbook's tables. Any number of processes may do so at once."""
+
+import zlib
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+from aiosqlite import Connection
+
+from wbs.projections.logbook.memory import Known, Memory
+from wbs.projections.logbook.rows import STATEMENTS, Rows
+from wbs.projections.state import State
+
+LOGBOOK_FILE = "logbook.sqlite"
+_REVISION = 1  # raise it when the same events would come to give other rows
+
+
+@cache
+def _schema() -> str:
+    return files("wbs.projections.logbook").joinpath("schema.sql").read_text("utf-8")
+
+
+@cache
+def schema_version() -> int:
+    """It changes with the release, the tables, and the shape of anything stored in them."""
+    shapes = msgspec.json.schema(tuple[State, Memory, Known])
+    return zlib.crc32(msgspec.json.encode([_REVISION, version("wbs"), _schema(), shapes])) >> 1
+
+
+async def select(db: Connection, sql: str, *parameters: object) -> list[Any]:
+    return list(await db.execute_fetchall(sql, parameters))
+
+
+def json_list(items: Iterable[str]) -> str:
+    """For `IN (SELECT value FROM json_each(?))`, which takes any number."""
+    return msgspec.json.encode(list(items)).decode()
+
+
+@asynccontextmanager
+async def writing(db: Connection) -> AsyncIterator[None]:
+    """A transaction. If it fails, closing the connection rolls it back."""
+    await db.execute("BEGIN IMMEDIATE")
+    yield
+    await db.commit()
+
+
+async def read_memory(db: Connection) -> Memory | None:
+    """None if there are no tables, or they are another version's."""
+    if (await select(db, "PRAGMA user_version"))[0][0] != schema_version():
+        return None
+    rows = await select(db, "SELECT memory FROM progress")
+    try:
+        return msgspec.json.decode(rows[0][0], type=Memory) if rows else None
+    except (msgspec.MsgspecError, TypeError):
+        return None
+
+
+async def read_known(db: Connection, keys: Iterable[str]) -> dict[str, Known]:
+    sql = "SELECT key, known FROM messages WHERE key IN (SELECT value FROM json_each(?))"
+    return {key: msgspec.json.decode(it, type=Known) for key, it in await select(db, sql, json_list(keys))}
+
+
+async def start_afresh(db: Connection, found: Memory | None) -> None:
+    """Does nothing if another process has changed the logbook since it was `found` wanting."""
+    async with writing(db):
+        if await read_memory(db) != found:
+            return
+        tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+        for (name,) in await select(db, tables):
+            await db.execute('DROP TABLE "{}"'.format(name.replace('"', '""')))
+        for statement in _schema().split(";"):
+            await db.execute(statement)
+        await db.execute("INSERT INTO progress VALUES (0, ?)", [msgspec.json.encode(Memory())])
+        await db.execute(f"PRAGMA user_version = {schema_version()}")
+
+
+async def write_rows(db: Connection, after: int, rows: Rows, memory: Memory) -> None:
+    """Adds the rows of the events after a position, unless another process has got there first."""
+    async with writing(db):
+        moved = await db.execute(
+            "UPDATE progress SET position = ?, memory = ? WHERE position = ?",
+            (memory.last[0], msgspec.json.encode(memory), after),
+        )
+        for name, statement in STATEMENTS.items():
+            if moved.rowcount and rows.get(name):
+                await db.executemany(statement, rows[name])
