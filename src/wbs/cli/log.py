@@ -207,7 +207,7 @@ def _filter(
         start=since or None,
         end=until or None,
         stations=split_list(station),
-        messages=(message,) if message else (),
+        messages=(message.encode(errors="replace").decode(),) if message else (),
         activities=split_list(activity),
         severity=severity,
     )

@@ -53,6 +53,7 @@ async def explain(book: Book, name: str) -> list[Part]:
 
 
 async def keys_for(book: Book, name: str) -> list[str]:
+    name = name.encode(errors="replace").decode()  # An argument need not be UTF-8.
     if keys := await keys_named(book.db, name):
         return keys
     if name and await select(book.db, "SELECT 1 FROM entries WHERE key = ? LIMIT 1", name):

@@ -131,6 +131,7 @@ def _unrouted(story: Story) -> str:
     for event in story.events:
         if isinstance(event, MessageWithdrawn) and event.final:
             clause = withdrawal(event, story.ids.get(event.by, event.by))
+            clause = "it had already expired" if event.cause == "stale" else clause
             return f"it was held, and then {clause}" if held else clause
     return f"it is held: {held[-1]}" if held else "the log ends first"
 
