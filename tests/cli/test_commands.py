@@ -8,9 +8,8 @@ from tests.rig import cap, native, station
 from wbs.cli import build_app, main
 
 
-def commands(app, path=()):
-    names = [name for name in app if not name.startswith("-")]
-    return [found for name in names for found in commands(app[name], (*path, name))] or [path]
+def names(app):
+    return [name for name in app if not name.startswith("-")]
 
 
 @pytest.fixture
@@ -19,10 +18,11 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("path", commands(build_app()), ids=" ".join)
-def test_every_command_has_help_with_an_example(path, capsys):
-    assert main([*path, "--help"]) == 0
-    assert "Example" in capsys.readouterr().out
+@pytest.mark.parametrize("name", names(build_app()))
+def test_every_command_has_help_with_an_example(name, capsys):
+    for path in [[name], *([name, inner] for inner in names(build_app(name)[name]))]:
+        assert main([*path, "--help"]) == 0
+        assert "Example" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_flags_outrank_the_tables(tables, tmp_path):
     station, _ = written()
     assert (station.timezone, station.languages, station.call_sign) == ("UTC", ("fr",), "VE3XYZ")
     assert "CA:041410" in station.areas
-    assert read_config(Path("wbs.toml")).local.outputs == {"W": (WavOutput(str(tmp_path / "air.wav")),)}
+    assert read_config(Path("wbs.toml")).local.wiring["W"].outputs == (WavOutput(str(tmp_path / "air.wav")),)
 
 
 def test_feeds_can_be_pointed_elsewhere(tables):

@@ -28,7 +28,8 @@ def sql(folder, statement):
     [
         ("SELECT 1", range(1)),
         (
-            "DELETE FROM snapshots WHERE originator_version = (SELECT max(originator_version) FROM snapshots)",
+            "DELETE FROM snapshots WHERE topic = "
+            "(SELECT topic FROM snapshots ORDER BY originator_version DESC)",
             range(1, 25),
         ),
         ("UPDATE snapshots SET state = CAST(replace(state, 'TOR', 'SVR') AS BLOB)", range(100, 1000)),

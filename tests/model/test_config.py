@@ -32,7 +32,7 @@ def suite(name, level, extra=""):
         (station(extra='outputs = [{ kind = "wave" }]'), 'stations.A.outputs[1]: "wave" is not one of'),
         (station(extra='program = "x"'), '"x" is not a program'),
         (station('"../A"'), "an id has at most"),
-        (station() + '[types.TOR]\ntones = "loud"', 'types.TOR.tones: "loud" is not one of none, alert'),
+        (station() + '[types.TOR]\ntones = "loud"', 'types.TOR.tones: "loud" is not one of alert, both'),
         (station() + '[types.NEW]\ntones = "both"', "types.NEW.same_event: is needed"),
         (station() + '[types.WSW]\ntone_blackout = "10pm"', 'must be hours such as "22:00-07:00"'),
         (station() + '[same]\nsender = "TOO+LONG!"', "same.sender: must be at most eight"),
@@ -78,7 +78,8 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
 def test_a_stations_type_lies_over_the_networks_which_lies_over_the_built_in():
     text = (
         station()
-        + '[types.WSW]\nurgency = 2\ntone_blackout = "22:00-07:00"\n[stations.A.types.WSW]\ntone_blackout = "none"'
+        + '[types.WSW]\nurgency = 2\ntone_blackout = "22:00-07:00"\n'
+        + '[stations.A.types.WSW]\ntone_blackout = "none"'
     )
     config = parse_config(text, Path("wbs.toml")).config
     kind = config.type_at(config.stations["A"], "WSW")

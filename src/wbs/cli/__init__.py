@@ -1,8 +1,10 @@
 """The commands. Each module is imported only when its command runs, to keep start-up quick."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
@@ -26,57 +28,62 @@ _COMMANDS = {
     "replay": ("replay:replay", "Show or hear the past, from the log alone."),
     "report": ("report:report", "Report delivery times, tones and air time."),
     "bundle": ("bundle:bundle", "Export one incident's bytes, decisions and audio."),
+    "override": ("live:override", "Speak an Emergency Override, live."),
+    "live": ("live:live", "Broadcast live in place of the cycle."),
+    "levels": ("transmitter:levels", "Show or set a station's audio levels."),
+    "tone": ("transmitter:tone", "Send a test tone, or the tones that change transmitters."),
+    "backup": ("upkeep:backup", "Write the log, blobs and configuration to one file."),
+    "restore": ("upkeep:restore", "Restore a backup, or only its configuration."),
+    "maintain": ("upkeep:maintain", "Archive, prune and compact the database now."),
+    "service": ("service:service", "Write a systemd unit."),
 }
+# Each group is the module of its name, which lists its own COMMANDS.
 _GROUPS = {
-    "config": (
-        "Check, apply or show the configuration.",
-        {"check": "check", "apply": "apply", "show": "show"},
-    ),
-    "held": (
-        "List, edit or release held messages.",
-        {"list": "list_held", "edit": "edit", "release": "release"},
-    ),
-    "dictionary": (
-        "Change how words are spoken.",
-        {
-            "list": "list_entries",
-            "add": "add",
-            "remove": "remove",
-            "import": "import_csv",
-            "export": "export",
-        },
-    ),
-    "voices": ("List or install voices.", {"list": "list_voices", "install": "install"}),
-    "places": ("Import or search the place tables.", {"import": "import_places", "search": "search"}),
-    "log": (
-        "Export, follow, rebuild or verify the log.",
-        {"export": "export", "tail": "tail", "rebuild": "rebuild", "verify": "verify", "heads": "heads"},
-    ),
+    "config": "Check, apply or show the configuration.",
+    "held": "List, edit or release held messages.",
+    "dictionary": "Change how words are spoken.",
+    "voices": "List or install voices.",
+    "places": "Import or search the place tables.",
+    "log": "Export, follow, rebuild or verify the log.",
+    "message": "Write, record, preview, send or retract a message.",
+    "library": "Keep messages to send later.",
+    "cap": "Write and publish CAP alerts.",
+    "practice": "Rehearse on a station that only you can hear.",
+    "alarms": "List, acknowledge or shelve alarms.",
+    "users": "Manage accounts.",
+    "tokens": "Manage the tokens of message sources.",
 }
 
 
-def build_app() -> App:
+def build_app(chosen: str = "") -> App:
+    """Summaries stand in for the commands that were not `chosen`, so listing them imports nothing."""
     app = App(
         name="wbs",
-        help="A weather radio broadcast system.\n\nExample: wbs init Windsor && wbs run",
+        help='A weather radio broadcast system.\n\nExample: wbs init "Windsor, ON" && wbs run',
         help_format="plaintext",
         version=lambda: version("wbs"),
         default_parameter=Parameter(negative=()),
     )
     for name, (function, summary) in _COMMANDS.items():
-        app.command(f"wbs.cli.{function}", name=name, help=summary)
-    for group, (summary, functions) in _GROUPS.items():
-        commands = App(name=group, help=summary)
-        for name, function in functions.items():
-            commands.command(f"wbs.cli.{group}:{function}", name=name)
+        app.command(f"wbs.cli.{function}", name=name, help=None if name == chosen else summary)
+    for group, summary in _GROUPS.items():
+        commands = App(name=group, help=f"{summary}\n\nExample: wbs {group} COMMAND --help")
+        if group == chosen:
+            for name, command in import_module(f"wbs.cli.{group}").COMMANDS.items():
+                commands.command(command, name=name)
         app.command(commands)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 refused or failed, 2 wrong usage."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        command, bound, _ = build_app().parse_args(arguments, exit_on_error=False, print_error=False)
+        command, bound, _ = build_app(*arguments[:1]).parse_args(
+            arguments, exit_on_error=False, print_error=False
+        )
         command(*bound.args, **bound.kwargs)
         sys.stdout.flush()
     except (CycloptsError, UsageError) as error:

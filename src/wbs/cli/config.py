@@ -74,3 +74,6 @@ def show(*, config: ConfigOption = None) -> None:
     if not centre.revision:
         terminal.warn(f"The log holds no configuration yet, so this is {file.path} as it is read.")
     print(config_text(centre.config if centre.revision else file.config, file.local, centre.revision), end="")
+
+
+COMMANDS = {"check": check, "apply": apply, "show": show}

@@ -6,9 +6,7 @@ from cyclopts import Parameter
 
 from wbs.cli import terminal
 from wbs.cli.client import call
-from wbs.cli.options import ConfigOption, UsageError, load, split_list
-
-StationsOption = Annotated[str | None, Parameter(help="Stations or groups, such as A,B. Default: all.")]
+from wbs.cli.options import ConfigOption, StationsOption, UsageError, load, stations_option
 
 
 def expire(
@@ -27,7 +25,7 @@ def expire(
     message
         Its id, as wbs status shows it.
     """
-    call(load(config).local.data_dir, "expire", {"id": message, "stations": _names(stations)})
+    call(load(config).local.data_dir, "expire", {"id": message, "stations": stations_option(stations)})
     terminal.show(f"{message} is off the air on {stations or 'every station'}.")
 
 
@@ -52,12 +50,5 @@ def suite(
     """
     if bool(name) == unpin:
         raise UsageError("suite needs either the name of a suite or --unpin")
-    call(load(config).local.data_dir, "suite", {"suite": name or "", "stations": _names(stations)})
+    call(load(config).local.data_dir, "suite", {"suite": name or "", "stations": stations_option(stations)})
     terminal.show(f"{name or 'No suite'} is pinned on {stations or 'every station'}.")
-
-
-def _names(stations: str | None) -> tuple[str, ...]:
-    """An empty list, as from an unset shell variable, must not mean every station."""
-    if stations is not None and not split_list(stations):
-        raise UsageError("--stations names no station")
-    return split_list(stations or "")

@@ -130,3 +130,6 @@ def _change(
             replace(centre, config=file.config), add, remove, user_name(), now
         ),
     )
+
+
+COMMANDS = {"list": list_entries, "add": add, "remove": remove, "import": import_csv, "export": export}

@@ -72,3 +72,6 @@ def release(message: IdArgument, /, *, as_written: bool = False, config: ConfigO
     """
     call(load(config).local.data_dir, "held/release", {"id": message, "as_written": as_written})
     terminal.show(f"{message} is released.")
+
+
+COMMANDS = {"list": list_held, "edit": edit, "release": release}

@@ -219,3 +219,6 @@ def _line(entry: "Entry") -> str:
     return (
         f"{entry.time} {entry.severity:8} {entry.activity:11} {about}{': ' if about else ''}{entry.text}{who}"
     )
+
+
+COMMANDS = {"export": export, "tail": tail, "rebuild": rebuild, "verify": verify, "heads": heads}

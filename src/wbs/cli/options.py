@@ -21,6 +21,8 @@ ConfigOption = Annotated[
 DataDirOption = Annotated[
     Path | None, Parameter(help="Read the log in this folder, such as a simulation's output.")
 ]
+PracticeOption = Annotated[bool, Parameter(help="On your own practice station, and nowhere else.")]
+StationsOption = Annotated[str | None, Parameter(help="Stations or groups, such as A,B. Default: all.")]
 JsonOption = Annotated[bool, Parameter(name="--json", help="Write JSON.")]
 
 
@@ -46,8 +48,15 @@ def find_data_dir(config: Path | None, data_dir: Path | None) -> Path:
 
 
 def split_list(text: str) -> tuple[str, ...]:
-    """The names in an option such as `--stations A,B`."""
+    """The names in an option such as `--areas A,B`."""
     return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def stations_option(text: str | None) -> tuple[str, ...]:
+    """Empty is every station, which an unset shell variable must not come to mean."""
+    if text is not None and not split_list(text):
+        raise UsageError("--stations names no station")
+    return split_list(text or "")
 
 
 def time_option(option: str, text: str) -> datetime:

@@ -82,3 +82,6 @@ def ask(question: str) -> str:
 def _folder(config: Path | None) -> Path | None:
     found = load_if_present(config)
     return found.local.places_dir if found else None
+
+
+COMMANDS = {"import": import_places, "search": search}

@@ -38,8 +38,8 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
     """Until a signal comes or `meanwhile`, which is given the server's address, returns."""
     import anyio
 
-    from wbs.engine.daemon import running
     from wbs.engine.data_dir import sole_writer
+    from wbs.engine.running import running
     from wbs.server.app import bind, serving
 
     async def main() -> None:

@@ -85,3 +85,6 @@ def _download(voice: str, folder: Path) -> None:
         task = bar.add_task(voice, total=None)
         print(f"Installing {voice}...", file=sys.stderr)
         install_voice(voice, folder, lambda done, total: bar.update(task, completed=done, total=total))
+
+
+COMMANDS = {"list": list_voices, "install": install}

@@ -13,6 +13,8 @@ from wbs.events.airings import AiringEnded
 from wbs.events.messages import MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, DictionaryChanged, EngineStarted, EngineStopped
 from wbs.log.journal import Journal
+from wbs.model.errors import RefusedError
+from wbs.model.limits import STORE_SECONDS
 from wbs.model.places import Places
 from wbs.model.status import Status
 from wbs.playout.channel import Channel
@@ -29,8 +31,12 @@ from wbs.speech.voices import can_speak
 _FORGET_EVERY = timedelta(hours=1)
 
 
+class NotStoredError(RefusedError):
+    pass
+
+
 class Engine:
-    """All of its methods run on the event loop, and none but `run` waits, so the state needs no lock."""
+    """It runs on the event loop, and never waits between deciding and folding, so it needs no lock."""
 
     def __init__(
         self,
@@ -62,6 +68,12 @@ class Engine:
         """Records events with all that follows from them. The future says whether they were stored."""
         self.journal.apply(events)
         return self.follow_up(events, blobs)
+
+    async def carry_out(self, events: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> None:
+        """`decide`, for an operator's command, which is only said to be done once it is stored."""
+        stored = self.decide(events, blobs)
+        if not (await self.clock.wait(stored, STORE_SECONDS) and stored.result()):
+            raise NotStoredError(f"it is in effect, but is not stored yet: {self.journal.writer.failure}")
 
     def follow_up(self, applied: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:
         """`decide`, for events that are already folded."""

@@ -1,7 +1,5 @@
 """The engine on the real clock, with its outputs and feeds."""
 
-from collections.abc import AsyncIterator
-from contextlib import ExitStack, asynccontextmanager, closing
 from datetime import UTC, datetime
 
 import anyio
@@ -9,18 +7,14 @@ from anyio.abc import TaskGroup
 from msgspec import Struct
 from msgspec.structs import replace
 
-from wbs.engine.audit.follow import keep_logbook
 from wbs.engine.config_file import record_revision
 from wbs.engine.core import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.lead_ins import load_lead_ins
-from wbs.engine.narration import narrate
 from wbs.engine.outputs import Outputs
 from wbs.engine.place_store import load_places, places_stamp
-from wbs.events import Event
 from wbs.events.operation import ConfigApplied
 from wbs.log.journal import Journal
-from wbs.log.store import Store
 from wbs.model.alarm import Alarm
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
@@ -78,14 +72,6 @@ class Daemon:
         self._feeds.match(self.local)
         return applied
 
-    async def decide(self, events: list[Event], blobs: dict[str, bytes] | None = None) -> None:
-        """For an operator's command, which is only said to be done once it is stored."""
-        stored = self.engine.decide(events, blobs or {})
-        if not (await self.engine.clock.wait(stored, STORE_SECONDS) and stored.result()):
-            raise NotStoredError(
-                f"it is in effect, but is not stored yet: {self.engine.journal.writer.failure}"
-            )
-
     def status(self) -> Status:
         status = self.engine.status()
         for feed in status.feeds:
@@ -124,7 +110,7 @@ class Daemon:
         events = apply_config(centre, file, lead_ins.names, author, now, edited=edited)
         changes = [key for event in events if isinstance(event, ConfigApplied) for key in event.changes]
         # A new station starts with this decision, and must find its outputs.
-        self._outputs.local = replace(self.local, outputs={**file.local.outputs, **self.local.outputs})
+        self._outputs.local = replace(self.local, wiring={**file.local.wiring, **self.local.wiring})
         stored = engine.decide(events + alarms.clear_alarm(centre, _CONFIG_ALARM, now), lead_ins.blobs)
         await engine.clock.wait(stored, STORE_SECONDS)
         await engine.clock.offload(lambda: record_revision(file, centre.revision))
@@ -146,28 +132,3 @@ class Daemon:
             else:
                 engine.world = engine.world._replace(places=places)
                 engine.journal.record(alarms.clear_alarm(engine.state.centre, "places", engine.clock.now()))
-
-
-class NotStoredError(RefusedError):
-    pass
-
-
-@asynccontextmanager
-async def running(file: ConfigFile, author: str) -> AsyncIterator[Daemon]:
-    """On the air until the block ends; then every header is closed and the log is written out."""
-    local = file.local
-    with ExitStack() as stack:
-        journal = stack.enter_context(
-            closing(Journal(stack.enter_context(Store(local.data_dir, create=True))))
-        )
-        journal.watchers.append(narrate)
-        speaker = stack.enter_context(Speaker(local.data_dir / "cache", local.voices_dir))
-        async with anyio.create_task_group() as air, anyio.create_task_group() as chores:
-            daemon = stack.enter_context(closing(Daemon(file, journal, speaker, chores)))
-            await daemon.start(file, author)
-            air.start_soon(daemon.engine.run)
-            chores.start_soon(daemon.watch)
-            chores.start_soon(keep_logbook, local.data_dir)
-            yield daemon
-            chores.cancel_scope.cancel()
-            daemon.engine.stop()

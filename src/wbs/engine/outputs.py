@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from wbs.model.alarm import Alarm
-from wbs.model.config import Local
+from wbs.model.config import Local, Wiring
 from wbs.model.output import Output
 from wbs.playout.channel import Channel
 from wbs.playout.outputs import open_output
@@ -23,7 +23,7 @@ class Outputs:
 
     def connect(self, channel: Channel) -> None:
         """Opens what the channel lacks. An output that is unchanged is not touched, so it has no gap."""
-        for settings in self.local.outputs.get(channel.name, ()):
+        for settings in self.local.wiring.get(channel.name, Wiring()).outputs:
             known = self._open.get((channel.name, settings))
             if not known or known.channel is not channel:
                 outlet = known.outlet if known else open_output(settings, self.local.folder)
@@ -34,7 +34,7 @@ class Outputs:
         """The caller closes them. A station that is leaving keeps its outputs for its end of message."""
         gone = []
         for (name, settings), (channel, outlet) in list(self._open.items()):
-            dropped = name in self.local.outputs and settings not in self.local.outputs[name]
+            dropped = name in self.local.wiring and settings not in self.local.wiring[name].outputs
             if dropped or channel.finished.is_set():
                 with suppress(ValueError):
                     channel.pacer.taps.remove(outlet)

@@ -2,7 +2,11 @@
 
 from typing import TypeAlias
 
+from wbs.events.accounts import AccountsEvent
 from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted, SuiteChanged
+from wbs.events.authoring import AuthoringEvent
+from wbs.events.duty import DutyEvent
+from wbs.events.library import LibraryEvent
 from wbs.events.messages import (
     HistoryForgotten,
     InputRejected,
@@ -25,6 +29,8 @@ from wbs.events.operation import (
     FeedsRestored,
     SuitePinned,
 )
+from wbs.events.transmitter import TransmitterEvent
+from wbs.events.upkeep import UpkeepEvent
 
 CentreEvent: TypeAlias = (
     InputRejected
@@ -45,6 +51,12 @@ CentreEvent: TypeAlias = (
     | AlarmCleared
     | FeedsLost
     | FeedsRestored
+    | TransmitterEvent
+    | UpkeepEvent
+    | DutyEvent
+    | AuthoringEvent
+    | LibraryEvent
+    | AccountsEvent
 )
 StationEvent: TypeAlias = SuiteChanged | AiringStarted | AiringEnded | AiringRecorded
 Event: TypeAlias = CentreEvent | StationEvent

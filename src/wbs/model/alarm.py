@@ -7,7 +7,23 @@ from wbs.model.value import Value
 
 Severity = Literal["debug", "info", "warning", "error", "critical"]
 Component = Literal[
-    "admission", "routing", "configuration", "log", "speech", "output", "feed", "clock", "playout"
+    "admission",
+    "routing",
+    "configuration",
+    "log",
+    "speech",
+    "output",
+    "feed",
+    "clock",
+    "playout",
+    "silence",
+    "storage",
+    "live",
+    "keying",
+    "off-air",
+    "hook",
+    "notification",
+    "accounts",
 ]
 
 

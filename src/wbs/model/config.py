@@ -7,12 +7,20 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from wbs.model.accounts import AccountPolicy
+from wbs.model.authoring import CapSettings
+from wbs.model.duty import AlarmSettings, Notify
 from wbs.model.feed import Feed
+from wbs.model.library import Macro, WeeklyTest
 from wbs.model.message import Format
 from wbs.model.message_type import MessageType
+from wbs.model.off_air import OffAir
 from wbs.model.output import Output
 from wbs.model.program import Program
+from wbs.model.repeater import Hook, Keying
+from wbs.model.server import Server
 from wbs.model.station import Sender, Station
+from wbs.model.upkeep import Backups, Retention
 from wbs.model.value import Value
 from wbs.model.voice import Voices
 
@@ -49,6 +57,11 @@ class WordFilter(Value, frozen=True):
     release_after: timedelta | None = timedelta(seconds=20)  # None is written "never"
 
 
+class Live(Value, frozen=True):
+    # How long a watch or warning waits for Broadcast Live to end. None is written "never".
+    warning_waits: timedelta | None = timedelta(seconds=20)
+
+
 class Config(Value, frozen=True):
     """Everything that decides what airs, with built-in types and the default program filled in."""
 
@@ -61,6 +74,13 @@ class Config(Value, frozen=True):
     feeds: Mapping[str, Feed] = {}
     voices: Voices = Voices()
     filter: WordFilter = WordFilter()
+    live: Live = Live()
+    macros: Mapping[str, Macro] = {}
+    weekly_test: WeeklyTest | None = None
+    cap: CapSettings = CapSettings()
+    alarms: AlarmSettings = AlarmSettings()
+    accounts: AccountPolicy = AccountPolicy()
+    retention: Retention = Retention()
 
     def type_at(self, station: Station, name: str) -> MessageType:
         """A type that a new configuration no longer defines is routine."""
@@ -76,9 +96,13 @@ class Config(Value, frozen=True):
         return {member for name in names for member in self.groups.get(name, (name,))}
 
 
-class Server(Value, frozen=True):
-    listen: str = "127.0.0.1:8750"
-    public_listening: bool = True  # whether /listen needs no token
+class Wiring(Value, frozen=True):
+    """The keys of a station's table that name things on this machine."""
+
+    outputs: tuple[Output, ...] = ()
+    keying: Keying | None = None
+    off_air: OffAir | None = None
+    hooks: tuple[Hook, ...] = ()
 
 
 class Local(Value, frozen=True):
@@ -89,4 +113,6 @@ class Local(Value, frozen=True):
     voices_dir: Path | None = None  # None is the user's own data folder
     places_dir: Path | None = None
     server: Server = Server()
-    outputs: Mapping[str, tuple[Output, ...]] = {}  # by station
+    notify: tuple[Notify, ...] = ()
+    backups: Backups = Backups()
+    wiring: Mapping[str, Wiring] = {}  # by station

@@ -6,6 +6,9 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
+from msgspec import Struct
+from msgspec.structs import asdict
+
 from wbs.model.config import Config, Local
 from wbs.model.errors import did_you_mean
 from wbs.model.message import Repeat
@@ -16,7 +19,28 @@ from wbs.model.station import Station
 
 
 def mistakes_in(config: Config, local: Local) -> list[str]:
-    return [*_shared(config), *_local(local)]
+    parts = {name: getattr(it, name) for it in (config, local) for name in it.__struct_fields__}
+    parts |= {f"stations.{name}": (it, local.wiring.get(name)) for name, it in parts.pop("stations").items()}
+    del parts["wiring"]
+    own = [mistake for key, part in parts.items() for mistake in _own_checks(key, part, config)]
+    return [*_shared(config), *_local(local), *own]
+
+
+def _own_checks(key: str, value: object, config: Config) -> Iterator[str]:
+    """Any settings may have a `problems` method, and their `stations` must be stations or groups."""
+    if isinstance(value, Struct):
+        yield from (f"{key}.{name}: {problem}" for name, problem in getattr(value, "problems", tuple)())
+        if isinstance(names := getattr(value, "stations", None), tuple):
+            yield from _unknown(
+                f"{key}.stations", names, [*config.stations, *config.groups], "station or group"
+            )
+        value = asdict(value)
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _own_checks(f"{key}.{name}", item, config)
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _own_checks(key, item, config)
 
 
 def _shared(config: Config) -> Iterator[str]:
@@ -42,10 +66,6 @@ def _shared(config: Config) -> Iterator[str]:
             yield from _unknown(f"mapping[{number}]", dropped + rule.send_to, addressees, "station or group")
             if not (rule.type or rule.drop or rule.send_to):
                 yield f"mapping[{number}]: does nothing; give it type, drop or send_to"
-    for name, feed in config.feeds.items():
-        if feed:
-            yield from _unknown(f"feeds.{name}.stations", feed.stations, addressees, "station or group")
-            yield from (f"feeds.{name}.{key}: {problem}" for key, problem in feed.problems())
     if not timedelta(minutes=15) <= config.same.max_validity <= timedelta(hours=99, minutes=30):
         yield "same.max_validity: must be from 15m to 99h30m"
 
@@ -114,8 +134,8 @@ def _local(local: Local) -> Iterator[str]:
     if not address or int(address[2]) > 65_535:
         yield f'server.listen: "{local.server.listen}" is not an address and port such as "127.0.0.1:8750"'
     writers: dict[str, str] = {}
-    for station, outputs in local.outputs.items():
-        for output in outputs or ():
+    for station, wiring in local.wiring.items():
+        for output in wiring.outputs:
             if isinstance(output, WavOutput):
                 if output.path in writers:
                     yield f'stations.{station}.outputs: {writers[output.path]} already writes "{output.path}"'

@@ -6,31 +6,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from msgspec.structs import replace
+from msgspec.structs import fields, replace
 
 from wbs.model.area import canonical, parse_area
-from wbs.model.config import Config, Local, MappingRule, Same, Server, WordFilter
+from wbs.model.config import Config, Local, Wiring
 from wbs.model.config_checks import mistakes_in
 from wbs.model.config_values import Converter
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.feed import Feed
 from wbs.model.message_type import MessageType, built_in_types
-from wbs.model.output import Output
 from wbs.model.program import DEFAULT_PROGRAM, Program, default_program
 from wbs.model.station import Station
 from wbs.model.value import Value
-from wbs.model.voice import Voices
 
-_SHARED: dict[str, Any] = {
-    "same": Same,
-    "groups": dict[str, tuple[str, ...]],
-    "mapping": tuple[MappingRule, ...],
-    "feeds": dict[str, Feed],
-    "voices": Voices,
-    "filter": WordFilter,
-}
 _FOLDERS = ("data_dir", "voices_dir", "places_dir")
-_KEYS = (*_SHARED, *_FOLDERS, "revision", "server", "types", "programs", "stations")
+# Tables that convert just as they are written.
+_SHARED = {it.name: it.type for it in fields(Config) if it.name not in ("types", "programs", "stations")}
+LOCAL_TABLES = {it.name: it.type for it in fields(Local) if it.name not in (*_FOLDERS, "folder", "wiring")}
+_KEYS = (*_SHARED, *LOCAL_TABLES, *_FOLDERS, "revision", "types", "programs", "stations")
+_STATION_KEYS = {*Station.__struct_fields__, *Wiring.__struct_fields__} - {"id"}
 # An id becomes part of file names and addresses.
 _STATION_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
@@ -58,8 +51,8 @@ def parse_config(text: str, path: Path) -> ConfigFile:
     }
     types = {**built_in_types(), **_types(converter, tables.get("types", {}), built_in_types(), "types")}
     programs = converter.convert(tables.get("programs", {}), dict[str, Program], "programs")
-    stations, outputs = _stations(converter, tables.get("stations", {}), types)
-    local = _local(converter, tables, path.absolute().parent, outputs)
+    stations, wiring = _stations(converter, tables.get("stations", {}), types)
+    local = _local(converter, tables, path.absolute().parent, wiring)
     revision = converter.convert(tables["revision"], int, "revision") if "revision" in tables else None
 
     default = default_program(Config(types=types, stations=stations).every_type())
@@ -83,15 +76,19 @@ def _types(
 
 def _stations(
     converter: Converter, tables: Any, types: Mapping[str, MessageType]
-) -> tuple[dict[str, Station], dict[str, tuple[Output, ...]]]:
-    stations, outputs = {}, {}
+) -> tuple[dict[str, Station], dict[str, Wiring]]:
+    stations, wiring = {}, {}
     for name, table in (converter.table(tables, "stations") or {}).items():
         key = f"stations.{name}"
         if converter.table(table, key) is None:
             continue
         if not _STATION_ID.fullmatch(name):
             converter.note(key, "an id has at most 40 letters, digits, - and _; put the full name in name")
-        outputs[name] = converter.convert(table.pop("outputs", []), tuple[Output, ...], f"{key}.outputs")
+        wires = {wire: table.pop(wire) for wire in Wiring.__struct_fields__ if wire in table}
+        wiring[name] = converter.amend(Wiring(), wires, key)
+        for unknown in [it for it in table if it not in _STATION_KEYS]:
+            converter.note(f"{key}.{unknown}", "is not a known key" + did_you_mean(unknown, _STATION_KEYS))
+            del table[unknown]
         own_types = _types(converter, table.pop("types", {}), types, f"{key}.types")
         areas = _areas(converter, table.pop("areas", []), f"{key}.areas")
         station = converter.convert({"name": name, **table, "id": name}, Station, key)
@@ -100,7 +97,7 @@ def _stations(
             types=own_types,
             areas=tuple(dict.fromkeys(canonical(area, station.country) for area in areas)),
         )
-    return stations, outputs
+    return stations, wiring
 
 
 def _areas(converter: Converter, value: Any, key: str) -> list[str]:
@@ -117,13 +114,13 @@ def _areas(converter: Converter, value: Any, key: str) -> list[str]:
     return areas
 
 
-def _local(
-    converter: Converter, tables: dict[str, Any], folder: Path, outputs: dict[str, tuple[Output, ...]]
-) -> Local:
+def _local(converter: Converter, tables: dict[str, Any], folder: Path, wiring: dict[str, Wiring]) -> Local:
     folders = {
         key: folder / Path(converter.convert(value, str, key) or ".").expanduser()
         for key, value in ({"data_dir": "data"} | tables).items()
         if key in _FOLDERS
     }
-    server = converter.convert(tables.get("server", {}), Server, "server") or Server()
-    return Local(folder=folder, server=server, outputs=outputs, **folders)
+    parts = {
+        key: converter.convert(tables[key], kind, key) for key, kind in LOCAL_TABLES.items() if key in tables
+    }
+    return Local(folder=folder, wiring=wiring, **folders, **{key: it for key, it in parts.items() if it})

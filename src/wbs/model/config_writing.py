@@ -8,7 +8,8 @@ from typing import Any
 import msgspec
 import tomlkit
 
-from wbs.model.config import Config, Local, Server
+from wbs.model.config import Config, Local, Wiring
+from wbs.model.config_text import LOCAL_TABLES
 from wbs.model.message_type import Hours, MessageType, built_in_types
 from wbs.model.program import DEFAULT_PROGRAM, default_program
 from wbs.model.times import format_duration
@@ -21,7 +22,7 @@ def config_text(config: Config, local: Local, revision: int) -> str:
             tables[key] = str(
                 folder.relative_to(local.folder) if folder.is_relative_to(local.folder) else folder
             )
-    tables["server"] = _changed(local.server, Server())
+    tables |= {key: _plain(getattr(local, key)) for key in LOCAL_TABLES}
     tables |= _plain(config)
     tables["types"] = _types(config.types, built_in_types())
     if config.programs[DEFAULT_PROGRAM] == default_program(config.every_type()):
@@ -29,12 +30,9 @@ def config_text(config: Config, local: Local, revision: int) -> str:
     for name, station in config.stations.items():
         table = tables["stations"][name]
         del table["id"]
-        table |= {
-            "types": _types(station.types, config.types),
-            "outputs": _plain(local.outputs.get(name, ())),
-        }
+        table |= {"types": _types(station.types, config.types), **_plain(local.wiring.get(name, Wiring()))}
         tables["stations"][name] = {key: value for key, value in table.items() if value not in ({}, [])}
-    return tomlkit.dumps({key: value for key, value in tables.items() if value != {}})
+    return tomlkit.dumps({key: value for key, value in tables.items() if value not in ({}, [])})
 
 
 def _types(types: Mapping[str, MessageType], base: Mapping[str, MessageType]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from wbs.model.area import Country
 from wbs.model.message import Point
 from wbs.model.message_type import MessageType
 from wbs.model.program import DEFAULT_PROGRAM
+from wbs.model.repeater import Repeater
 from wbs.model.value import Value
 
 # A header's fields are parted by "-" and "+", so a sender can hold neither: "-" is sent as "/".
@@ -37,5 +38,6 @@ class Station(Value, frozen=True, kw_only=True):
 
     program: str = DEFAULT_PROGRAM
     types: Mapping[str, MessageType] = {}  # those that differ here
+    repeater: Repeater | None = None  # set, it airs only alerts
     speech: Literal["recorded", "synthesized"] = "recorded"  # where a message has both
     interrupt_announcement: bool | Mapping[str, str] = False  # true for the built-in words

@@ -75,11 +75,14 @@ class Studio:
                 line.withdraw()
 
     def ready(self, name: str, airing: Airing) -> bool:
-        take = self._takes[self._wanted[name][airing.key, airing.language]]
-        return bool(take.lines or take.recording) and all(
-            self._clock.is_done(line.start()) and (line.speech() or line is take.recording)
-            for line in take.wanted
-        )
+        """A message joins the cycle whole, though a language that cannot be spoken holds up no other."""
+        wanted = self._wanted[name]
+        languages = self._state.stations[name].entries[airing.key].placement.languages
+        lines = (line for language in languages for line in self._takes[wanted[airing.key, language]].wanted)
+        if not all(self._clock.is_done(line.start()) for line in lines):
+            return False
+        take = self._takes[wanted[airing.key, airing.language]]
+        return bool(take.recording) or (bool(take.lines) and all([line.speech() for line in take.lines]))
 
     def take(self, name: str, airing: Airing, now: datetime) -> Take:
         station = self._state.centre.config.stations[name]

@@ -10,12 +10,20 @@ from wbs.events.airings import OnStation
 from wbs.events.messages import HistoryForgotten, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, EngineStarted, FeedsLost, FeedsRestored, SuitePinned
 from wbs.model.limits import THREAD_MEMORY
+from wbs.projections.accounts import Accounts, fold_accounts
+from wbs.projections.authoring import Authoring, fold_authoring
 from wbs.projections.centre import Centre, fold_centre
+from wbs.projections.duty import Duty, fold_duty
+from wbs.projections.library import Library, fold_library
 from wbs.projections.station import Entry, StationState, fold_station
 
 
 class State(Struct):
     centre: Centre = field(default_factory=Centre)
+    accounts: Accounts = field(default_factory=Accounts)
+    library: Library = field(default_factory=Library)
+    authoring: Authoring = field(default_factory=Authoring)
+    duty: Duty = field(default_factory=Duty)
     # A station that leaves the configuration keeps its state, so that it repeats no tones if it returns.
     stations: dict[str, StationState] = {}
 
@@ -26,6 +34,10 @@ def fold(state: State, event: Event) -> None:
         fold_station(state.stations[event.station], event)
     else:
         fold_centre(state.centre, event)
+        fold_accounts(state.accounts, event)
+        fold_library(state.library, event)
+        fold_authoring(state.authoring, event)
+        fold_duty(state.duty, event)
         _tell_stations(state, event)
 
 

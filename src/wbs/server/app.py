@@ -13,13 +13,16 @@ from litestar.di import Provide
 from litestar.exceptions import HTTPException
 
 from wbs.engine import data_dir
-from wbs.engine.daemon import Daemon, NotStoredError
+from wbs.engine.core import Engine, NotStoredError
+from wbs.engine.daemon import Daemon
 from wbs.events.base import Origin
+from wbs.model.access import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
 from wbs.playout.outputs.listener import Listener
 from wbs.server.access import Gate
-from wbs.server.routes import ROUTES, AnyRequest
+from wbs.server.given import AnyRequest
+from wbs.server.routes import ROUTES
 
 log = structlog.get_logger()
 
@@ -31,7 +34,13 @@ def build_app(daemon: Daemon, gate: Gate) -> Litestar:
     async def the_gate() -> Gate:
         return gate
 
-    async def caller(request: AnyRequest) -> Origin:
+    async def caller(request: AnyRequest) -> Caller:
+        return Caller("operator", gate.operator(request))
+
+    async def engine() -> Engine:
+        return daemon.engine
+
+    async def origin(request: AnyRequest) -> Origin:
         return gate.caller(request)
 
     async def author(request: AnyRequest) -> str:
@@ -42,7 +51,14 @@ def build_app(daemon: Daemon, gate: Gate) -> Litestar:
         if request.url.path.startswith("/api/"):
             gate.caller(request)
 
-    providers: dict[str, Any] = {"daemon": the_daemon, "gate": the_gate, "caller": caller, "author": author}
+    providers: dict[str, Any] = {
+        "daemon": the_daemon,
+        "gate": the_gate,
+        "caller": caller,
+        "origin": origin,
+        "engine": engine,
+        "author": author,
+    }
     return Litestar(
         ROUTES,
         dependencies={name: Provide(provider) for name, provider in providers.items()},

@@ -2,12 +2,13 @@
 
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from litestar import Request, Response, get, post
+from litestar import Response, get, post
 from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
 from litestar.params import Dependency, Parameter
 from litestar.response import Stream
+from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
 from wbs.engine.daemon import Applied, Daemon
@@ -21,10 +22,9 @@ from wbs.model.status import Status
 from wbs.playout.outputs.listener import Listener
 from wbs.rules import control
 from wbs.server.access import Gate
+from wbs.server.given import AnyRequest, TheDaemon
 
-TheDaemon = Annotated[Daemon, Dependency(skip_validation=True)]
 TheGate = Annotated[Gate, Dependency(skip_validation=True)]
-AnyRequest = Request[Any, Any, Any]
 
 
 class Health(Struct):
@@ -99,17 +99,17 @@ async def messages(
     request: AnyRequest,
     daemon: TheDaemon,
     gate: TheGate,
-    caller: Origin,
+    origin: Origin,
     confirm: str = "",
     name: Annotated[str, Parameter(max_length=255)] = "request body",
 ) -> Response[Receipt]:
-    gate.count_message(caller)
+    gate.count_message(origin)
     too_large = ClientException(
         f"it is larger than the limit of {INPUT_BYTES // 1_000_000} MB", status_code=413
     )
     if (request.content_length or 0) > INPUT_BYTES:
         raise too_large
-    receipt = await receive(daemon.engine, await request.body(), name, caller, confirm=confirm)
+    receipt = await receive(daemon.engine, await request.body(), name, origin, confirm=confirm)
     if receipt.confirm:
         return Response(receipt, status_code=409)
     if receipt.rejected and not receipt.messages:
@@ -155,8 +155,19 @@ async def config(data: NewConfig, daemon: TheDaemon, author: str) -> Applied:
 
 async def _do(daemon: Daemon, rule: Callable[..., list[Event]], *arguments: object) -> Done:
     events = rule(daemon.engine.state.centre, *arguments, daemon.engine.clock.now())
-    await daemon.decide(events)
+    await daemon.engine.carry_out(events)
     return Done(len(events))
 
 
-ROUTES = [healthz, listen, messages, stations, expire, suite, release, edit, dictionary, config]
+ROUTES: list[ControllerRouterHandler] = [
+    healthz,
+    listen,
+    messages,
+    stations,
+    expire,
+    suite,
+    release,
+    edit,
+    dictionary,
+    config,
+]

@@ -1,0 +1,7 @@
+""""""
+
+from wbs.engine.daemon import Daemon
+
+
+async def monitor_off_air(daemon: Daemon) -> None:
+    pass

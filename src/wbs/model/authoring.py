@@ -1,0 +1,7 @@
+"""CAP alerts that operators write."""
+
+from wbs.model.value import Value
+
+
+class CapSettings(Value, frozen=True):
+    pass
