@@ -115,7 +115,7 @@ def _areas(converter: Converter, value: Any, key: str) -> list[str]:
 
 
 def _local(converter: Converter, tables: dict[str, Any], folder: Path, wiring: dict[str, Wiring]) -> Local:
-    folders = {
+    folders: dict[str, Any] = {
         key: folder / Path(converter.convert(value, str, key) or ".").expanduser()
         for key, value in ({"data_dir": "data"} | tables).items()
         if key in _FOLDERS

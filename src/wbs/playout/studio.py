@@ -82,7 +82,10 @@ class Studio:
         if not all(self._clock.is_done(line.start()) for line in lines):
             return False
         take = self._takes[wanted[airing.key, airing.language]]
-        return bool(take.recording) or (bool(take.lines) and all([line.speech() for line in take.lines]))
+        if take.recording:
+            return True
+        unspoken = [line for line in take.lines if not line.speech()]  # which asks for each of them again
+        return bool(take.lines) and not unspoken
 
     def take(self, name: str, airing: Airing, now: datetime) -> Take:
         station = self._state.centre.config.stations[name]
