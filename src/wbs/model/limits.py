@@ -128,3 +128,6 @@ UNLOGGED_AIRING = timedelta(minutes=10)  # how long after its last event a runni
 VERIFY_FAULTS = 20
 SUGGESTED_FROM = 200  # the newest ids, compared with one that is unknown
 EXPLAINED_ITEMS = 8  # in one list of areas, or of what an airing waited for
+
+# Keeping data
+SHORTEST_RETENTION = timedelta(hours=1)  # and the shortest time between scheduled backups

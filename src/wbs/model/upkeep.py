@@ -1,11 +1,53 @@
 """Settings for keeping data."""
 
+import re
+from datetime import timedelta
+from typing import Annotated
+
+from msgspec import Meta
+
+from wbs.model.limits import SHORTEST_RETENTION
+from wbs.model.times import format_duration
 from wbs.model.value import Value
+
+_UNIT_BYTES = {"kB": 10**3, "MB": 10**6, "GB": 10**9, "TB": 10**12}
+Size = Annotated[str, Meta(pattern=r"^\d{1,6}(\.\d{1,3})? ?[kMGT]B$", description="a size like 500MB or 4GB")]
+
+
+def size_bytes(size: str) -> int:
+    number, unit = re.split(r" ?(?=[kMGT])", size)
+    return round(float(number) * _UNIT_BYTES[unit])
+
+
+def format_size(count: int) -> str:
+    unit = next((unit for unit, size in reversed(_UNIT_BYTES.items()) if count >= size), "kB")
+    return f"{count / _UNIT_BYTES[unit]:.1f} {unit}"
 
 
 class Retention(Value, frozen=True):
-    pass
+    messages: timedelta = timedelta(days=30)  # the bytes received, recordings, and the audio of airings
+    logs: timedelta = timedelta(days=62)  # events in the live database, and rows in the logbook
+    archives: timedelta | None = None  # None, written "never", leaves them to the budget
+    budget: Size = "4GB"
+    keep_free: Size = "500MB"
+    warn_percent: Annotated[int, Meta(ge=1, le=100)] = 90  # of the disk
+
+    def problems(self) -> tuple[tuple[str, str], ...]:
+        return _too_short(messages=self.messages, logs=self.logs, archives=self.archives)
 
 
 class Backups(Value, frozen=True):
-    pass
+    folder: str = ""  # empty is `backups` in the data folder
+    every: timedelta | None = timedelta(days=1)  # None is written "never"
+    keep: Annotated[int, Meta(ge=1, le=1_000)] = 3
+
+    def problems(self) -> tuple[tuple[str, str], ...]:
+        return _too_short(every=self.every)
+
+
+def _too_short(**durations: timedelta | None) -> tuple[tuple[str, str], ...]:
+    return tuple(
+        (key, f"is too short; make it at least {format_duration(SHORTEST_RETENTION)}")
+        for key, duration in durations.items()
+        if duration is not None and duration < SHORTEST_RETENTION
+    )
