@@ -11,6 +11,7 @@ from wbs.model.errors import RefusedError
 
 ADDRESS = "address"
 OPERATOR_TOKEN = "token"
+CERTIFICATE = "certificate.pem"  # the one that the server shows, when it uses TLS
 SOURCE_TOKEN = "source-token"
 
 

@@ -1,88 +1,56 @@
 """The HTTP server, run inside the daemon's event loop."""
 
 import socket
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
+from functools import partial
 from typing import Any
 
 import anyio
-import structlog
 import uvicorn
-from litestar import Litestar, Response
+from litestar import Litestar
 from litestar.di import Provide
-from litestar.exceptions import HTTPException
+from litestar.types import ControllerRouterHandler, Scope
 
 from wbs.engine import data_dir
-from wbs.engine.core import Engine, NotStoredError
+from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
-from wbs.events.base import Origin
 from wbs.model.access import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
 from wbs.playout.outputs.listener import Listener
 from wbs.server.access import Gate
-from wbs.server.given import AnyRequest
+from wbs.server.door import Door, admitted, check_declarations
+from wbs.server.refusals import refusal
 from wbs.server.routes import ROUTES
 
-log = structlog.get_logger()
 
-
-def build_app(daemon: Daemon, gate: Gate) -> Litestar:
+def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandler] = ROUTES) -> Litestar:
     async def the_daemon() -> Daemon:
         return daemon
 
     async def the_gate() -> Gate:
         return gate
 
-    async def caller(request: AnyRequest) -> Caller:
-        return Caller("operator", gate.operator(request))
+    async def caller(scope: Scope) -> Caller:
+        return admitted(scope).caller
 
-    async def engine() -> Engine:
-        return daemon.engine
+    async def engine(scope: Scope) -> Engine:
+        entry = admitted(scope)
+        return await daemon.practice.engine_for(entry.caller.name) if entry.practice else daemon.engine
 
-    async def origin(request: AnyRequest) -> Origin:
-        return gate.caller(request)
-
-    async def author(request: AnyRequest) -> str:
-        return gate.operator(request)
-
-    async def signed_in(request: AnyRequest) -> None:
-        """Before any body is read."""
-        if request.url.path.startswith("/api/"):
-            gate.caller(request)
-
-    providers: dict[str, Any] = {
-        "daemon": the_daemon,
-        "gate": the_gate,
-        "caller": caller,
-        "origin": origin,
-        "engine": engine,
-        "author": author,
-    }
-    return Litestar(
-        ROUTES,
+    providers: dict[str, Any] = {"daemon": the_daemon, "gate": the_gate, "caller": caller, "engine": engine}
+    app = Litestar(
+        routes,
         dependencies={name: Provide(provider) for name, provider in providers.items()},
-        before_request=signed_in,
-        exception_handlers={Exception: _refusal},
+        middleware=[partial(Door, daemon=daemon, gate=gate)],
+        exception_handlers={Exception: lambda request, error: refusal(request.scope, error)},
         request_max_body_size=INPUT_BYTES,
         logging_config=None,
         openapi_config=None,
     )
-
-
-def _refusal(request: AnyRequest, error: Exception) -> Response[dict[str, str]]:
-    match error:
-        case HTTPException():
-            extra = error.extra if isinstance(error.extra, list) else []
-            causes = [f"{item.get('key')}: {item.get('message')}" for item in extra]
-            text = "; ".join(causes) or error.detail
-            return Response({"error": text}, status_code=error.status_code, headers=error.headers)
-        case RefusedError():
-            return Response(
-                {"error": str(error)}, status_code=503 if isinstance(error, NotStoredError) else 422
-            )
-    log.error("request failed", path=request.url.path, exc_info=error)
-    return Response({"error": "the daemon failed on this request; its output has the cause"}, status_code=500)
+    check_declarations(app)
+    return app
 
 
 def bind(listen: str) -> socket.socket:

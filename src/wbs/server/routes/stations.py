@@ -11,7 +11,8 @@ from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine.daemon import Applied, Daemon
+from wbs.engine.core import Engine
+from wbs.engine.daemon import Applied
 from wbs.engine.intake import Receipt, receive
 from wbs.events import Event
 from wbs.events.base import Origin
@@ -22,7 +23,7 @@ from wbs.model.status import Status
 from wbs.playout.outputs.listener import Listener
 from wbs.rules import control
 from wbs.server.access import Gate
-from wbs.server.given import AnyRequest, TheDaemon
+from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
 
 TheGate = Annotated[Gate, Dependency(skip_validation=True)]
 
@@ -66,16 +67,14 @@ class NewConfig(Struct, forbid_unknown_fields=True):
     text: str
 
 
-@get("/healthz")
+@get("/healthz", opt={"needs": None})
 async def healthz(daemon: TheDaemon) -> Response[Health]:
     problem = daemon.unfit()
     return Response(Health("primary", problem or None), status_code=503 if problem else 200)
 
 
-@get("/listen/{file:str}")
-async def listen(file: str, request: AnyRequest, daemon: TheDaemon, gate: TheGate) -> Stream:
-    if not daemon.local.server.public_listening:
-        gate.operator(request)
+@get("/listen/{file:str}", opt={"needs": "view", "listening": True})
+async def listen(file: str, daemon: TheDaemon) -> Stream:
     channels = daemon.engine.channels
     if not file.endswith(".wav") or not (channel := channels.get(file.removesuffix(".wav"))):
         raise NotFoundException("there is no such station; the address is /listen/STATION.wav")
@@ -94,22 +93,23 @@ async def listen(file: str, request: AnyRequest, daemon: TheDaemon, gate: TheGat
     return Stream(audio(), media_type="audio/wav", headers={"Cache-Control": "no-store"})
 
 
-@post("/api/v1/messages")
+@post("/api/v1/messages", opt={"needs": "send", "practice": True, "sources": True})
 async def messages(
     request: AnyRequest,
-    daemon: TheDaemon,
+    engine: TheEngine,
     gate: TheGate,
-    origin: Origin,
+    caller: TheCaller,
     confirm: str = "",
     name: Annotated[str, Parameter(max_length=255)] = "request body",
 ) -> Response[Receipt]:
-    gate.count_message(origin)
+    gate.count_message(caller)
+    origin = Origin(caller.kind, caller.name)
     too_large = ClientException(
         f"it is larger than the limit of {INPUT_BYTES // 1_000_000} MB", status_code=413
     )
     if (request.content_length or 0) > INPUT_BYTES:
         raise too_large
-    receipt = await receive(daemon.engine, await request.body(), name, origin, confirm=confirm)
+    receipt = await receive(engine, await request.body(), name, origin, confirm=confirm)
     if receipt.confirm:
         return Response(receipt, status_code=409)
     if receipt.rejected and not receipt.messages:
@@ -117,45 +117,45 @@ async def messages(
     return Response(receipt, status_code=200 if receipt.stored else 503)
 
 
-@get("/api/v1/stations")
-async def stations(daemon: TheDaemon, author: str) -> Status:
-    return daemon.status()
+@get("/api/v1/stations", opt={"needs": "view", "practice": True})
+async def stations(daemon: TheDaemon, engine: TheEngine) -> Status:
+    return daemon.status() if engine is daemon.engine else engine.status()
 
 
-@post("/api/v1/expire", status_code=200)
-async def expire(data: Expire, daemon: TheDaemon, author: str) -> Done:
-    return await _do(daemon, control.expire_message, data.id, data.stations, author)
+@post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
+async def expire(data: Expire, engine: TheEngine, caller: TheCaller) -> Done:
+    return await _do(engine, control.expire_message, data.id, data.stations, caller.name)
 
 
-@post("/api/v1/suite", status_code=200)
-async def suite(data: Pin, daemon: TheDaemon, author: str) -> Done:
-    return await _do(daemon, control.pin_suite, data.suite, data.stations, author)
+@post("/api/v1/suite", status_code=200, opt={"needs": "control", "practice": True})
+async def suite(data: Pin, engine: TheEngine, caller: TheCaller) -> Done:
+    return await _do(engine, control.pin_suite, data.suite, data.stations, caller.name)
 
 
-@post("/api/v1/held/release", status_code=200)
-async def release(data: Release, daemon: TheDaemon, author: str) -> Done:
-    return await _do(daemon, control.release, data.id, data.as_written, author)
+@post("/api/v1/held/release", status_code=200, opt={"needs": "control", "practice": True})
+async def release(data: Release, engine: TheEngine, caller: TheCaller) -> Done:
+    return await _do(engine, control.release, data.id, data.as_written, caller.name)
 
 
-@post("/api/v1/held/edit", status_code=200)
-async def edit(data: Edit, daemon: TheDaemon, author: str) -> Done:
-    return await _do(daemon, control.edit, data.id, data.texts, author)
+@post("/api/v1/held/edit", status_code=200, opt={"needs": "control", "practice": True})
+async def edit(data: Edit, engine: TheEngine, caller: TheCaller) -> Done:
+    return await _do(engine, control.edit, data.id, data.texts, caller.name)
 
 
-@post("/api/v1/dictionary", status_code=200)
-async def dictionary(data: DictionaryChange, daemon: TheDaemon, author: str) -> Done:
-    return await _do(daemon, control.change_dictionary, data.add, data.remove, author)
+@post("/api/v1/dictionary", status_code=200, opt={"needs": "dictionary"})
+async def dictionary(data: DictionaryChange, engine: TheEngine, caller: TheCaller) -> Done:
+    return await _do(engine, control.change_dictionary, data.add, data.remove, caller.name)
 
 
-@post("/api/v1/config", status_code=200)
-async def config(data: NewConfig, daemon: TheDaemon, author: str) -> Applied:
+@post("/api/v1/config", status_code=200, opt={"needs": "local"})
+async def config(data: NewConfig, daemon: TheDaemon, caller: TheCaller) -> Applied:
     file = await daemon.engine.clock.offload(lambda: parse_config(data.text, Path(data.path)))
-    return await daemon.configure(file, author)
+    return await daemon.configure(file, caller.name)
 
 
-async def _do(daemon: Daemon, rule: Callable[..., list[Event]], *arguments: object) -> Done:
-    events = rule(daemon.engine.state.centre, *arguments, daemon.engine.clock.now())
-    await daemon.engine.carry_out(events)
+async def _do(engine: Engine, rule: Callable[..., list[Event]], *arguments: object) -> Done:
+    events = rule(engine.state.centre, *arguments, engine.clock.now())
+    await engine.carry_out(events)
     return Done(len(events))
 
 

@@ -1,0 +1,26 @@
+"""How an error is answered: a status, and one sentence under "error"."""
+
+import structlog
+from litestar import Response
+from litestar.exceptions import HTTPException
+from litestar.types import Scope
+
+from wbs.engine.core import NotStoredError
+from wbs.model.access import ForbiddenError
+from wbs.model.errors import RefusedError
+
+_STATUS: dict[type[RefusedError], int] = {ForbiddenError: 403, NotStoredError: 503}
+
+
+def refusal(scope: Scope, error: Exception) -> Response[dict[str, str]]:
+    match error:
+        case HTTPException():
+            extra = error.extra if isinstance(error.extra, list) else []
+            causes = [f"{item.get('key')}: {item.get('message')}" for item in extra]
+            text = "; ".join(causes) or error.detail
+            return Response({"error": text}, status_code=error.status_code, headers=error.headers)
+        case RefusedError():
+            status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
+            return Response({"error": str(error)}, status_code=status)
+    structlog.get_logger().error("request failed", path=scope["path"], exc_info=error)
+    return Response({"error": "the daemon failed on this request; its output has the cause"}, status_code=500)
