@@ -1,6 +1,6 @@
 """How much of the corpus a listener would get right, with Whisper as the listener.
 
-    pip install -e '.[benchmarks]' && wbs voices install
+    pip install -e '.[intelligibility]' && wbs voices install
     python benchmarks/intelligibility.py --corpus "$WBS_CORPUS"
 
 Each sentence is spoken twice by one voice: as written ("plain"), and through wording and speech ("wbs").

@@ -36,6 +36,10 @@ _COMMANDS = {
     "restore": ("upkeep:restore", "Restore a backup, or only its configuration."),
     "maintain": ("upkeep:maintain", "Archive, prune and compact the database now."),
     "service": ("service:service", "Write a systemd unit."),
+    "doctor": ("doctor:doctor", "Check voices, devices, clock, disk and feeds."),
+    "completion": ("completion:completion", "Print a shell's completion script."),
+    "handover": ("standby:handover", "Make the standby the primary."),
+    "migrate": ("standby:migrate", "Move a SQLite installation to PostgreSQL."),
 }
 # Each group is the module of its name, which lists its own COMMANDS.
 _GROUPS = {
@@ -52,6 +56,8 @@ _GROUPS = {
     "alarms": "List, acknowledge or shelve alarms.",
     "users": "Manage accounts.",
     "tokens": "Manage the tokens of message sources.",
+    "sites": "Enrol, list or revoke transmitter sites.",
+    "stations": "Import stations from a spreadsheet.",
 }
 
 

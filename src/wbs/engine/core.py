@@ -10,6 +10,7 @@ from anyio.abc import TaskGroup
 
 from wbs.events import Event
 from wbs.events.airings import AiringEnded
+from wbs.events.live import LiveClosed, LiveOpened
 from wbs.events.messages import MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, DictionaryChanged, EngineStarted, EngineStopped
 from wbs.log.journal import Journal
@@ -20,8 +21,10 @@ from wbs.model.status import Status
 from wbs.playout.channel import Channel
 from wbs.playout.clock import Clock
 from wbs.playout.line import Voice
+from wbs.playout.live import LiveFeed
 from wbs.playout.studio import Studio
 from wbs.rules import alarms, timekeeping
+from wbs.rules.live import close_live, watch_live
 from wbs.rules.replacement import replacements
 from wbs.rules.settle import settle, unsettled_by
 from wbs.rules.status import status
@@ -52,16 +55,20 @@ class Engine:
         self.journal, self.state, self.clock = journal, journal.state, clock
         self.world = Surroundings(places, can_speak, {})
         self.channels: dict[str, Channel] = {}
+        self.live_feeds: dict[str, LiveFeed] = {}
         self._studio = Studio(self.state, speaker, clock, journal.writer.blob)
         self._connect, self._keep_audio = connect, keep_audio
         self._due = self._forgot = clock.now()
         self._changed = anyio.Event()
         self._tasks: TaskGroup | None = None
-        self._stopping = False
+        self.stopping = False
 
     def begin(self) -> None:
         """Catches up with the time that has passed, once the configuration and places are in."""
         self.decide([EngineStarted(version("wbs"), at=self.clock.now())])
+        for id_ in self.state.centre.live.keys() - self.live_feeds.keys():
+            self.decide(close_live(self.state, id_, "restart", self.clock.now()))
+        self.decide(watch_live(self.state, self.clock.now()))
         self._tick()
 
     def decide(self, events: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:
@@ -98,7 +105,7 @@ class Engine:
         return status(self.state, on_air, self.clock.now())
 
     def stop(self) -> None:
-        self._stopping = True
+        self.stopping = True
         self._changed.set()
         for channel in self.channels.values():
             channel.stop()
@@ -116,7 +123,7 @@ class Engine:
         self.journal.commit(snapshot=True)
 
     async def _keep_time(self) -> None:
-        while not self._stopping:
+        while not self.stopping:
             self._changed = anyio.Event()
             wait = (self._due - self.clock.now()).total_seconds()
             with anyio.move_on_after(min(wait, self.clock.longest_sleep)):
@@ -143,6 +150,8 @@ class Engine:
                 names.update(
                     dict.fromkeys(event.placed if isinstance(event, MessageRouted) else event.stations)
                 )
+            elif isinstance(event, LiveOpened | LiveClosed):
+                self._wake(event.live.areas if isinstance(event, LiveOpened) else event.stations)
         if names:
             self._studio.prepare(names, afresh=afresh)
             self._wake(names)
@@ -158,11 +167,17 @@ class Engine:
         wanted = self.state.centre.config.stations
         for name in self.channels.keys() - wanted.keys():
             self.channels[name].stop()
-        for name in wanted if self._tasks and not self._stopping else ():
+        for name in wanted if self._tasks and not self.stopping else ():
             if name not in self.channels:
                 assert self._tasks
                 channel = Channel(
-                    name, self.journal, self._studio, self.clock, self._aired, keep_audio=self._keep_audio
+                    name,
+                    self.journal,
+                    self._studio,
+                    self.clock,
+                    self._aired,
+                    self.live_feeds,
+                    keep_audio=self._keep_audio,
                 )
                 self.channels[name] = channel
                 self._connect(channel)

@@ -13,6 +13,7 @@ from wbs.engine.feeds import Feeds
 from wbs.engine.lead_ins import load_lead_ins
 from wbs.engine.outputs import Outputs
 from wbs.engine.place_store import load_places, places_stamp
+from wbs.engine.practice import Practice
 from wbs.events.operation import ConfigApplied
 from wbs.log.journal import Journal
 from wbs.model.alarm import Alarm
@@ -22,6 +23,8 @@ from wbs.model.limits import STORE_SECONDS
 from wbs.model.places import Places
 from wbs.model.status import Status
 from wbs.playout.clock import Clock
+from wbs.playout.pacer import Tap
+from wbs.playout.silence import SilenceMeter
 from wbs.rules import alarms
 from wbs.rules.configure import apply_config
 from wbs.speech.speaker import Speaker
@@ -39,10 +42,13 @@ class Applied(Struct):
 
 class Daemon:
     def __init__(self, file: ConfigFile, journal: Journal, speaker: Speaker, tasks: TaskGroup) -> None:
-        self.local = file.local
+        self.local, self.path = file.local, file.path
         self._outputs = Outputs(file.local)
         self.engine = Engine(journal, speaker, Clock(), Places(), self._outputs.connect)
         self._feeds = Feeds(self.engine, tasks)
+        self.practice = Practice(self.engine, speaker, tasks)
+        self.meters: dict[str, SilenceMeter] = {}  # on each station's output
+        self.off_air: dict[str, list[Tap]] = {}  # who is listening to each station's receiver
         self._places_stamp: object = object()
 
     async def start(self, file: ConfigFile, author: str) -> None:

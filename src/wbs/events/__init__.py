@@ -7,6 +7,7 @@ from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted, Suite
 from wbs.events.authoring import AuthoringEvent
 from wbs.events.duty import DutyEvent
 from wbs.events.library import LibraryEvent
+from wbs.events.live import LiveEvent
 from wbs.events.messages import (
     HistoryForgotten,
     InputRejected,
@@ -51,6 +52,7 @@ CentreEvent: TypeAlias = (
     | AlarmCleared
     | FeedsLost
     | FeedsRestored
+    | LiveEvent
     | TransmitterEvent
     | UpkeepEvent
     | DutyEvent

@@ -16,6 +16,7 @@ class Journal:
     """The log always holds a prefix of what has been folded, so a crash only loses the newest events."""
 
     def __init__(self, store: Store) -> None:
+        self.store = store
         self.state, heads, self.last_logged, self._unsnapped = restore(store)
         self.writer = Writer(store, heads, self.last_logged)
         self.watchers: list[Callable[[Event], None]] = []

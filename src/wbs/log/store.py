@@ -85,6 +85,7 @@ class Store:
             for recorder in (self.events, self.snapshots, self._blobs):
                 recorder.create_table()
             with self.datastore.transaction(commit=True) as cursor:
+                cursor.execute("CREATE TABLE IF NOT EXISTS secrets (name TEXT PRIMARY KEY, hash TEXT)")
                 cursor.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def append(self, events: Sequence[Event], heads: Mapping[str, Head]) -> dict[str, Head]:
@@ -130,6 +131,19 @@ class Store:
     def blob(self, name: str) -> bytes | None:
         rows = self._blobs.select_events(name)
         return rows[0].state if rows else None
+
+    def secrets(self) -> dict[str, str]:
+        """The hashes of passwords and tokens, which never enter an event or an export."""
+        with self.datastore.transaction(commit=False) as cursor:
+            cursor.execute("SELECT name, hash FROM secrets")
+            return {row[0]: row[1] for row in cursor.fetchall()}
+
+    def put_secret(self, name: str, hash_: str | None) -> None:
+        """None removes it."""
+        with self.datastore.transaction(commit=True) as cursor:
+            cursor.execute("DELETE FROM secrets WHERE name = ?", (name,))
+            if hash_:
+                cursor.execute("INSERT INTO secrets VALUES (?, ?)", (name, hash_))
 
     def close(self) -> None:
         self.datastore.close()

@@ -8,9 +8,9 @@ from wbs.model.message import Tones
 from wbs.model.value import Value
 
 # Why an airing goes when it does: it interrupts, it is a new warning or ending, its time has come,
-# the cycle has reached it, or there is nothing else.
-Turn = Literal["interrupt", "new", "timed", "cycle", "filler"]
-CutBy = Literal["", "interrupt", "operator", "shutdown", "crash"]
+# the cycle has reached it, or there is nothing else. Or it is live voice, or a technician's tone.
+Turn = Literal["live", "tone", "interrupt", "new", "timed", "cycle", "filler"]
+CutBy = Literal["", "interrupt", "live", "operator", "shutdown", "crash"]
 
 
 class Placement(Value, frozen=True):

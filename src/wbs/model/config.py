@@ -31,6 +31,7 @@ class Same(Value, frozen=True):
     alert_seconds: Annotated[float, Meta(ge=8, le=10)] = 8.0
     after_header_seconds: Annotated[float, Meta(ge=1, le=3)] = 1.0
     before_voice_seconds: Annotated[float, Meta(ge=1, le=5)] = 3.0
+    transfer_seconds: Annotated[float, Meta(ge=1, le=10)] = 5.0  # of each transfer tone
     before_end_seconds: Annotated[float, Meta(ge=1, le=3)] = 1.5
 
 
@@ -57,7 +58,7 @@ class WordFilter(Value, frozen=True):
     release_after: timedelta | None = timedelta(seconds=20)  # None is written "never"
 
 
-class Live(Value, frozen=True):
+class LiveSettings(Value, frozen=True):
     # How long a watch or warning waits for Broadcast Live to end. None is written "never".
     warning_waits: timedelta | None = timedelta(seconds=20)
 
@@ -74,7 +75,7 @@ class Config(Value, frozen=True):
     feeds: Mapping[str, Feed] = {}
     voices: Voices = Voices()
     filter: WordFilter = WordFilter()
-    live: Live = Live()
+    live: LiveSettings = LiveSettings()
     macros: Mapping[str, Macro] = {}
     weekly_test: WeeklyTest | None = None
     cap: CapSettings = CapSettings()
@@ -112,6 +113,7 @@ class Local(Value, frozen=True):
     data_dir: Path
     voices_dir: Path | None = None  # None is the user's own data folder
     places_dir: Path | None = None
+    database: str = ""  # a PostgreSQL address; empty is SQLite in the data folder
     server: Server = Server()
     notify: tuple[Notify, ...] = ()
     backups: Backups = Backups()

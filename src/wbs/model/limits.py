@@ -131,3 +131,13 @@ EXPLAINED_ITEMS = 8  # in one list of areas, or of what an airing waited for
 
 # Keeping data
 SHORTEST_RETENTION = timedelta(hours=1)  # and the shortest time between scheduled backups
+
+# Live voice and practice
+LIVE_SILENCE_SECONDS = 60.0
+LIVE_GATHERING_SECONDS = 40.0  # how long the cue waits for every station to have sent its tones
+LIVE_BACKLOG_SECONDS = 1.0
+LIVE_FRAME_BYTES = 1_000_000
+RECORDED_LIVE_SECONDS = 1_800.0  # of an EAN, which itself has no limit
+TEST_TONE_SECONDS = 60
+TRAINEES = 10
+PRACTICE_IDLE = timedelta(hours=1)

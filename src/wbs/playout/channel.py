@@ -1,6 +1,6 @@
 """A station's playout task: ask the rules what is next, play it, record it, for ever."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -17,10 +17,12 @@ from wbs.model.audio import Pcm, silence
 from wbs.model.config import Config
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
+from wbs.playout.live import STEP, LiveFeed, LivePerformance
 from wbs.playout.morse import morse
 from wbs.playout.outputs.outlet import Outlet
 from wbs.playout.pacer import Pacer
-from wbs.playout.performance import Performance
+from wbs.playout.performance import Performance, Stage, TonePerformance
+from wbs.playout.spoken import SpokenPerformance
 from wbs.playout.studio import Studio
 from wbs.playout.tones import end_of_message
 from wbs.projections.station import Progress
@@ -44,16 +46,18 @@ class Channel:
         studio: Studio,
         clock: Clock,
         aired: Callable[[AiringEnded], None],
+        live_feeds: Mapping[str, LiveFeed],
         *,
         keep_audio: bool,
     ) -> None:
         self.name = name
-        self.pacer = Pacer(clock)
+        self.pacer = Pacer(clock, lambda: self._station.levels)
         self.on_air: tuple[Airing, datetime] | None = None
+        self.idle = False  # silent on purpose
         self.stopping = False
         self.finished = anyio.Event()
         self._journal, self._studio, self._clock = journal, studio, clock
-        self._aired, self._keep_audio = aired, keep_audio
+        self._aired, self._live_feeds, self._keep_audio = aired, live_feeds, keep_audio
         self._station = journal.state.stations[name]
 
     def stop(self) -> None:
@@ -82,7 +86,7 @@ class Channel:
         return self._journal.state.centre.config
 
     def _stamp(self, at: datetime) -> dict[str, Any]:
-        return {"station": self.name, "seen": self._journal.state.centre.version, "at": at}
+        return {"station": self.name, "seen": self._journal.state.centre.seen, "at": at}
 
     def _next(self, now: datetime) -> Airing:
         return next_airing(self._config, self._station, lambda it: self._studio.ready(self.name, it), now)
@@ -91,43 +95,66 @@ class Channel:
         return "shutdown" if self.stopping else cut_by(self._config, self._station, airing, self.pacer.now())
 
     async def _air_next(self, tasks: TaskGroup) -> None:
+        await self._gather_for_live()
+        if self.stopping:
+            return
         start, journal = self.pacer.now(), self._journal
-        journal.record(change_suite(self._config, self._station, journal.state.centre.version, start))
+        journal.record(change_suite(self._config, self._station, journal.state.centre.seen, start))
         airing = self._next(start)
-        take = self._studio.take(self.name, airing, start)
-        same = self._config.same
-        performance = Performance(airing, take, same, self.pacer, self._clock, lambda: self._must_cut(airing))
+        performance = self._performance(airing, start)
         self.on_air = (airing, start)
         if airing.toned or airing.first:
             stored = journal.record([AiringStarted(airing, **self._stamp(start))])
             if airing.toned and not journal.writer.failure:
                 await self._clock.wait(stored, _STORE_SECONDS)
-        self.pacer.kept = [] if airing.toned and self._keep_audio else None
+        # An EAN may be endless and Broadcast Live is never recorded.
+        endless = airing.turn == "live" and not (self._station.live and self._station.live.mode == "override")
+        self.pacer.kept = [] if airing.toned and self._keep_audio and not endless else None
         await performance.play()
         audio, self.pacer.kept, self.on_air = self.pacer.kept, None, None
 
-        self._record_end(airing, start, take.voice, performance)
+        self._record_end(airing, start, performance)
         if audio:
             tasks.start_soon(self._record_audio, airing, start, audio)
         if performance.voice_fault:
-            self._raise(Alarm(f"voice {take.voice}", "speech", "warning", performance.voice_fault))
+            self._raise(Alarm(f"voice {performance.voice}", "speech", "warning", performance.voice_fault))
         elif not (performance.fallback or performance.mute or performance.recordings):
-            journal.record(alarms.clear_alarm(journal.state.centre, f"voice {take.voice}", start))
+            journal.record(alarms.clear_alarm(journal.state.centre, f"voice {performance.voice}", start))
         if performance.mute and not performance.cut_by:
             await self._identify_in_morse()
         elif airing.same or not performance.cut_by:
-            await self._pause()
+            await self._pause(cuttable=not airing.same)
 
-    async def _pause(self) -> None:
+    def _performance(self, airing: Airing, start: datetime) -> Performance:
+        stage = Stage(airing, self._config.same, self.pacer, self._clock, lambda: self._must_cut(airing))
+        if airing.turn == "live":
+            return LivePerformance(stage, self._live_feeds[airing.key], self.name)
+        if airing.turn == "tone" and self._station.tone:
+            return TonePerformance(stage, self._station.tone)
+        return SpokenPerformance(stage, self._studio.take(self.name, airing, start))
+
+    async def _gather_for_live(self) -> None:
+        while (live := self._station.live) and not self.stopping:
+            feed = self._live_feeds[live.id]
+            feed.free.add(self.name)
+            if feed.gathered(feed.free):
+                return
+            await self.pacer.play(STEP)
+
+    async def _pause(self, *, cuttable: bool) -> None:
+        """Decoders need the silence after an end of message, so nothing cuts that one."""
         if not self.stopping:
             # The time of day is worded for the moment it is heard, so this is the voice's only head start.
             then = self.pacer.now() + timedelta(seconds=_PAUSE_SECONDS)
-            self._studio.take(self.name, self._next(then), then)
-            await self.pacer.play(silence(_PAUSE_SECONDS), lambda: self._must_cut(None))
+            if (coming := self._next(then)).turn not in ("live", "tone"):
+                self._studio.take(self.name, coming, then)
+            await self.pacer.play(
+                silence(_PAUSE_SECONDS), (lambda: self._must_cut(None)) if cuttable else None
+            )
 
-    def _record_end(self, airing: Airing, start: datetime, voice: str, performance: Performance) -> None:
+    def _record_end(self, airing: Airing, start: datetime, performance: Performance) -> None:
         said = self._station.progress.get(airing.key, Progress()).said.get(airing.language)
-        words = ("\n".join(performance.sentences), voice, tuple(performance.recordings))
+        words = ("\n".join(performance.sentences), performance.voice, tuple(performance.recordings))
         as_before = said and not performance.cut_by and words == (said.spoken, said.voice, said.recordings)
         outlets = [tap for tap in self.pacer.taps if isinstance(tap, Outlet)]
         event = AiringEnded(
@@ -136,7 +163,7 @@ class Channel:
             "cut" if performance.cut_by else "complete",
             performance.cut_by,
             None if as_before else words[0],
-            "" if as_before else voice,
+            "" if as_before else words[1],
             () if as_before else words[2],
             fallback=performance.fallback,
             shortened=performance.shortened,
@@ -157,7 +184,7 @@ class Channel:
         if started := self._station.open_airing:
             if started.airing.same:
                 for pcm in (*end_of_message(self._config.same), silence(_PAUSE_SECONDS)):
-                    await self.pacer.play(pcm)
+                    await self.pacer.play(pcm, sound="same")
             stamp = self._stamp(max(started.at, broken_at or started.at))
             self._journal.record([AiringEnded(started.airing, started.at, "cut", "crash", "", **stamp)])
 

@@ -5,11 +5,13 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 import anyio
+import numpy as np
 
 from wbs.model.airing import CutBy
 from wbs.model.audio import RATE, Pcm
+from wbs.model.levels import Levels, Sound
 from wbs.playout.clock import Clock
-from wbs.speech.levels import fade_out
+from wbs.speech.levels import fade_out, to_pcm, to_signal
 
 _FADE_SAMPLES = RATE // 200
 # After a longer stall the lost time is written off, so that it never reaches an output as a flood.
@@ -22,19 +24,19 @@ class Tap(Protocol):
 
 
 class Pacer:
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, levels: Callable[[], Levels] = Levels) -> None:
         self.taps: list[Tap] = []
         self.sent = 0  # samples
         self.gaps = 0  # times that the audio ran out
         self.kept: list[Pcm] | None = None  # while it is a list, what is played is added to it
-        self._clock = clock
+        self._clock, self._levels = clock, levels
         self._origin = anyio.current_time()
         self._news = False
         self._asleep: anyio.CancelScope | None = None
 
     def now(self) -> datetime:
         """When the next sample will be heard."""
-        return self._clock.now() + timedelta(seconds=max(0.0, self._ahead()))
+        return self._clock.now() + timedelta(seconds=max(0.0, self.ahead()))
 
     def wake(self) -> None:
         """Something has changed that might cut what is playing."""
@@ -42,26 +44,31 @@ class Pacer:
         if self._asleep:
             self._asleep.cancel()
 
-    async def play(self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None) -> CutBy:
+    async def play(
+        self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None, sound: Sound = "voice"
+    ) -> CutBy:
         """Returns why it was cut, or nothing once its last sample has been handed over."""
         while len(pcm):
-            due = max(0, round((self._clock.lead - self._ahead()) * RATE))
+            due = max(0, round((self._clock.lead - self.ahead()) * RATE))
             if must_cut and self._news:
                 self._news = False
                 if reason := must_cut():
-                    self._emit(fade_out(pcm[: (due if not self._clock.lead else 0) + _FADE_SAMPLES]))
+                    self._emit(fade_out(pcm[: (due if not self._clock.lead else 0) + _FADE_SAMPLES]), sound)
                     return reason
-            self._emit(pcm[:due])
+            self._emit(pcm[:due], sound)
             if len(pcm := pcm[due:]):
                 await self._sleep(min(self._clock.tick, len(pcm) / RATE))
         return ""
 
-    def _ahead(self) -> float:
+    def ahead(self) -> float:
+        """The seconds of audio that the outputs have in hand."""
         return self._origin + self.sent / RATE - anyio.current_time()
 
-    def _emit(self, pcm: Pcm) -> None:
+    def _emit(self, pcm: Pcm, sound: Sound) -> None:
         if len(pcm):
-            at = self._clock.now() + timedelta(seconds=self._ahead())
+            if (gain := self._levels().gain(sound)) != 1:
+                pcm = to_pcm(to_signal(pcm) * np.float32(gain))
+            at = self._clock.now() + timedelta(seconds=self.ahead())
             for tap in self.taps:
                 tap.offer(pcm, at)
             if self.kept is not None:
@@ -72,6 +79,6 @@ class Pacer:
         with anyio.CancelScope() as self._asleep:
             await anyio.sleep(seconds)
         self._asleep = None
-        if self._clock.lead and (behind := -self._ahead()) > 0:
+        if self._clock.lead and (behind := -self.ahead()) > 0:
             self.gaps += 1
             self._origin += behind if behind > _CATCH_UP_SECONDS else 0

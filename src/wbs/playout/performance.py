@@ -1,137 +1,78 @@
-"""One airing, played: header, alert tone, lead-in, content, end of message."""
+"""One airing, played: header, alert tone, content, end of message."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
 from wbs.model.airing import Airing, CutBy
-from wbs.model.audio import RATE, Pcm, seconds_of, silence
+from wbs.model.audio import RATE, Pcm
 from wbs.model.config import Same
+from wbs.model.levels import Sound, Tone
 from wbs.model.limits import TONED_SECONDS
 from wbs.playout.clock import Clock
-from wbs.playout.line import Line, outcome
 from wbs.playout.pacer import Pacer
-from wbs.playout.studio import Take
-from wbs.playout.tones import end_of_message, opening
-from wbs.speech.levels import fade_out
-from wbs.speech.speaker import Speech
-from wbs.wording.script import shorten
+from wbs.playout.tones import end_of_message, opening, tone_segments
 
-# A watch or warning never waits for the good voice. Even both waits together stay short of dead air.
-_GOOD_VOICE_SECONDS = 4.0
-_FALLBACK_SECONDS = 4.0
-_WAITING = silence(0.02)
+
+class Stage(NamedTuple):
+    """What a channel lends to a performance."""
+
+    airing: Airing
+    same: Same
+    pacer: Pacer
+    clock: Clock
+    must_cut: Callable[[], CutBy]
 
 
 class _CutError(Exception):
     pass
 
 
-class Performance:
-    """Its attributes say what went out."""
+class Performance(ABC):
+    """Its public attributes say what went out."""
 
-    def __init__(
-        self,
-        airing: Airing,
-        take: Take,
-        same: Same,
-        pacer: Pacer,
-        clock: Clock,
-        must_cut: Callable[[], CutBy],
-    ) -> None:
+    def __init__(self, stage: Stage) -> None:
         self.cut_by: CutBy = ""
+        self.voice = ""
         self.sentences: list[str] = []
         self.recordings: list[str] = []
         self.fallback = ""
         self.voice_fault = ""  # the fallback's cause, if it was more than lateness
         self.shortened = False
-        self.mute = True
-        self._airing, self._take, self._same = airing, take, same
-        self._pacer, self._clock, self._must_cut = pacer, clock, must_cut
+        self.mute = False  # there were words, and nothing could speak them
+        self._airing, self._same, self._pacer, self._clock, self._must_cut = stage
         self._deadline: float | None = None  # in samples sent
-        if airing.same and not airing.same[9:].startswith("EAN"):
-            closing = sum(map(len, end_of_message(same)))
-            self._deadline = pacer.sent + (TONED_SECONDS - 0.1) * RATE - closing
 
     async def play(self) -> None:
         """Whatever happens to the rest, a header gets its end of message."""
+        if self._airing.same and not self._airing.same[9:].startswith("EAN"):
+            closing = sum(map(len, end_of_message(self._same)))
+            self._deadline = self._pacer.sent + (TONED_SECONDS - 0.1) * RATE - closing
         try:
-            for segment in opening(self._airing, self._same):
-                await self._play(segment.pcm, cuttable=segment.cuttable)
-            for line in self._take.opening:
-                await self._say(line)
-            if not await self._play_recording():
-                await self._say_what_fits(self._take.lines)
+            for pcm, sound in opening(self._airing, self._same):
+                await self._play(pcm, sound, cuttable=sound != "same")
+            await self._content()
         except _CutError as cut:
             self.cut_by = cut.args[0]
         for pcm in end_of_message(self._same) if self._airing.same else ():
-            await self._pacer.play(pcm)
+            await self._pacer.play(pcm, sound="same")
 
-    async def _play_recording(self) -> bool:
-        """Text that can be shortened is better than a recording broken off at the limit."""
-        line = self._take.recording
-        if not line or not await self._speech(line):
-            return False
-        if line.seconds() > self._seconds_left() and self._take.lines:
-            return False
-        await self._say(line)
-        return True
-
-    async def _say_what_fits(self, lines: Sequence[Line]) -> None:
-        """Chosen again before each sentence, as estimates give way to the lengths of real speech."""
-        waiting = list(lines)
-        for line in waiting:
-            line.start()
-        while waiting:
-            chosen = 0 if self._deadline is None else _first_that_fits(waiting, self._seconds_left())
-            self.shortened |= chosen != 0
-            if chosen is None:
-                return
-            await self._say(waiting[chosen])
-            del waiting[: chosen + 1]
-
-    async def _say(self, line: Line) -> None:
-        if not (speech := await self._speech(line)):
-            return
-        pcm = speech.pcm
-        if seconds_of(pcm) > self._seconds_left():
-            self.shortened = True
-            if not line.blob:
-                return
-            pcm = fade_out(pcm[: max(0, int(self._seconds_left() * RATE))])
-        self.mute = False
-        self.fallback = self.fallback or speech.fallback
-        self.sentences += [line.sentence.words] if line.sentence.words else []
-        self.recordings += [line.blob] if line.blob else []
-        await self._play(pcm)
-
-    async def _speech(self, line: Line) -> Speech | None:
-        urgent = self._airing.protected and not line.blob
-        await self._wait(line.start(), 0 if urgent else _GOOD_VOICE_SECONDS)
-        speech = line.speech()
-        self.voice_fault = self.voice_fault or (speech.fallback if speech else "")
-        if not speech:
-            await self._wait(hurried := line.hurry(), _FALLBACK_SECONDS)
-            speech = line.speech() or outcome(hurried)
-        if not speech:
-            self.fallback = self.voice_fault = line.problem or "no voice answered in time"
-        return speech
-
-    async def _wait(self, work: Future[Speech], seconds: float) -> None:
-        """The outputs are fed meanwhile."""
-        until = self._pacer.sent + min(seconds, self._seconds_left()) * RATE
-        while not self._clock.is_done(work) and self._pacer.sent < until:
-            await self._play(_WAITING)
+    @abstractmethod
+    async def _content(self) -> None: ...
 
     def _seconds_left(self) -> float:
         return float("inf") if self._deadline is None else (self._deadline - self._pacer.sent) / RATE
 
-    async def _play(self, pcm: Pcm, *, cuttable: bool = True) -> None:
-        if reason := await self._pacer.play(pcm, self._must_cut if cuttable else None):
+    async def _play(self, pcm: Pcm, sound: Sound = "voice", *, cuttable: bool = True) -> None:
+        if reason := await self._pacer.play(pcm, self._must_cut if cuttable else None, sound):
             raise _CutError(reason)
 
 
-def _first_that_fits(lines: Sequence[Line], seconds: float) -> int | None:
-    # By identity, because a text may hold the same sentence twice.
-    places = {id(line.sentence): place for place, line in enumerate(lines)}
-    fitting = shorten([line.sentence for line in lines], seconds, lambda it: lines[places[id(it)]].seconds())
-    return places[id(fitting[0])] if fitting else None
+class TonePerformance(Performance):
+    def __init__(self, stage: Stage, tone: Tone) -> None:
+        super().__init__(stage)
+        self._tone = tone
+
+    async def _content(self) -> None:
+        for pcm, sound in tone_segments(self._tone, self._same):
+            await self._play(pcm, sound)

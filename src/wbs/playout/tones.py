@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 from wbs.model.airing import Airing
 from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.config import Same
-from wbs.speech.levels import band_pass
+from wbs.model.levels import Sound, Tone
+from wbs.speech.levels import FULL_SCALE, PEAK_DBFS, band_pass
 
 BIT_SECONDS = 0.00192
 MARK_CYCLES, SPACE_CYCLES = 4, 3  # in one bit: 2083.3 Hz and 1562.5 Hz
 PREAMBLE = b"\xab" * 16
 ALERT_HZ = 1_050
+TRANSFER_HZ = (1_800, 2_400)
+_VOICE_TEST_HZ = 400  # far from the alert tone, so that it wakes no receiver
 PEAK = 16_384  # -6 dBFS
 _BURSTS = 3
 _RAMP_SECONDS = 0.005
@@ -28,17 +31,16 @@ _FIRST_BYTE_GAIN = 0.6
 
 class Segment(NamedTuple):
     pcm: Pcm
-    cuttable: bool = True
+    sound: Sound = "voice"  # whose level it takes
 
 
 def opening(airing: Airing, same: Same) -> Iterator[Segment]:
-    """What comes before the voice. It can be cut anywhere but inside a burst."""
+    """What comes before the voice. A technician's alert tone has no voice to come before."""
     if airing.same:
         yield from _thrice(airing.same)
         yield Segment(silence(same.after_header_seconds if airing.alert_tone else 0))
-    if airing.alert_tone:
-        yield Segment(sine(ALERT_HZ, same.alert_seconds))
-    if airing.toned:
+    if airing.toned and airing.turn != "tone":
+        yield Segment(sine(ALERT_HZ, same.alert_seconds if airing.alert_tone else 0), "alert")
         yield Segment(silence(same.before_voice_seconds))
 
 
@@ -47,11 +49,28 @@ def end_of_message(same: Same) -> Iterator[Pcm]:
     yield from (segment.pcm for segment in _thrice("NNNN"))
 
 
+def tone_segments(tone: Tone, same: Same) -> list[Segment]:
+    """Each test tone is as strong as the peaks of the sound that it stands for."""
+    match tone.kind:
+        case "voice":
+            boost = 10 ** (PEAK_DBFS / 20) * FULL_SCALE / PEAK
+            return [Segment((sine(_VOICE_TEST_HZ, tone.seconds) * boost).astype(np.int16))]
+        case "alert":
+            return [Segment(sine(ALERT_HZ, tone.seconds), "alert")]
+        case "same":  # mark, then space: no receiver can take them for a header
+            return [
+                Segment(sine(n / BIT_SECONDS, tone.seconds / 2), "same") for n in (MARK_CYCLES, SPACE_CYCLES)
+            ]
+        case "to-spare" | "to-main":
+            pair = TRANSFER_HZ if tone.kind == "to-spare" else TRANSFER_HZ[::-1]
+            return [Segment(sine(hz, same.transfer_seconds), "transfer") for hz in pair]
+
+
 def _thrice(text: str) -> Iterator[Segment]:
     for count in range(_BURSTS):
         if count:
             yield Segment(silence(1))
-        yield Segment(burst(text), cuttable=False)
+        yield Segment(burst(text), "same")
 
 
 @lru_cache(maxsize=64)

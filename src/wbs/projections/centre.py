@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from wbs.events import CentreEvent
 from wbs.events.base import Origin
+from wbs.events.live import LiveClosed, LiveOpened
 from wbs.events.messages import (
     HistoryForgotten,
     Hold,
@@ -22,6 +23,7 @@ from wbs.model.airing import Placement
 from wbs.model.alarm import Alarm
 from wbs.model.config import Config
 from wbs.model.dictionary import DictionaryEntry
+from wbs.model.live import Live
 from wbs.model.message import Message
 
 EVERY_LANGUAGE = "*"
@@ -60,7 +62,13 @@ class Centre(Struct):
     over: dict[str, Filed] = {}
     by_thread_name: dict[str, set[str]] = {}
     alarms: dict[str, AlarmRaised] = {}
+    live: dict[str, Live] = {}  # by id, with the stations that it is still on
     dictionary: tuple[DictionaryEntry, ...] = ()
+
+    @property
+    def seen(self) -> int:
+        """The centre's position, as a station's events name it."""
+        return self.version
 
     def find(self, key: str) -> Filed | None:
         return self.active.get(key) or self.over.get(key)
@@ -111,6 +119,12 @@ def fold_centre(centre: Centre, event: CentreEvent) -> None:
                 *(entry for entry in centre.dictionary if entry.slot not in gone),
                 *event.added,
             )
+        case LiveOpened():
+            centre.live[event.live.id] = event.live
+        case LiveClosed():
+            live = centre.live.pop(event.id)
+            if left := {name: areas for name, areas in live.areas.items() if name not in event.stations}:
+                centre.live[event.id] = replace(live, areas=left)
         case AlarmRaised():
             centre.alarms[event.alarm.key] = event
         case AlarmCleared():

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from wbs.events import CentreEvent, Event
 from wbs.events.airings import OnStation
+from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import HistoryForgotten, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, EngineStarted, FeedsLost, FeedsRestored, SuitePinned
 from wbs.model.limits import THREAD_MEMORY
@@ -88,7 +89,20 @@ def _tell_stations(state: State, event: CentreEvent) -> None:
                 stations[name] = StationState(name, event.at)
         case EngineStarted():
             for station in stations.values():
-                station.since = event.at
+                station.since, station.tone = event.at, None
+        case LiveOpened(live=live):
+            for name, areas in live.areas.items():
+                stations[name].live = replace(live, areas={name: areas})
+        case LiveClosed():
+            for name in event.stations:
+                if (here := stations[name].live) and here.id == event.id:
+                    stations[name].live = None
+        case LevelsSet():
+            for name, levels in event.levels.items():
+                stations[name].levels = levels
+        case ToneRequested():
+            for name in event.stations:
+                stations[name].tone = event.tone
         case SuitePinned():
             for name in event.stations:
                 stations[name].pinned = event.suite

@@ -7,6 +7,8 @@ from msgspec import Struct
 from wbs.events import StationEvent
 from wbs.events.airings import AiringEnded, AiringStarted, SuiteChanged
 from wbs.model.airing import Airing, Grade, Mark, Placement, Turn
+from wbs.model.levels import Levels, Tone
+from wbs.model.live import Live
 from wbs.model.message import Message
 from wbs.model.value import Value
 
@@ -66,6 +68,9 @@ class StationState(Struct):
     open_airing: AiringStarted | None = None
     stopped: set[str] = set()  # keys that an operator took off since the last airing ended
     feeds_down_since: datetime | None = None
+    live: Live | None = None  # with this station's areas only
+    tone: Tone | None = None
+    levels: Levels = Levels()
 
 
 def fold_station(station: StationState, event: StationEvent) -> None:
@@ -83,6 +88,10 @@ def fold_station(station: StationState, event: StationEvent) -> None:
         case AiringEnded(airing=airing):
             station.open_airing = None
             station.stopped.clear()
+            if station.live and station.live.id == airing.key:
+                station.live = None
+            if airing.turn == "tone":
+                station.tone = None
             if event.outcome == "complete":
                 _complete(station, event)
             elif event.cut_by == "crash" and airing.toned:

@@ -6,6 +6,7 @@ from datetime import datetime
 from msgspec.structs import replace
 
 from wbs.events import Event
+from wbs.events.live import LiveClosed
 from wbs.events.messages import MessageReleased, MessageWithdrawn
 from wbs.events.operation import DictionaryChanged, SuitePinned
 from wbs.model.config import Config
@@ -22,7 +23,11 @@ def expire_message(
     centre: Centre, id_: str, names: tuple[str, ...], author: str, now: datetime
 ) -> list[Event]:
     """From the stations and groups named, or from everywhere."""
-    messages, chosen = _active(centre, id_), _stations(centre.config, names)
+    if live := centre.live.get(id_):
+        if not (off := tuple(name for name in stations_named(centre.config, names) if name in live.areas)):
+            raise RefusedError(f"{id_} is not on the air on {', '.join(names)}")
+        return [LiveClosed(id_, off, "operator", author, at=now)]
+    messages, chosen = _active(centre, id_), stations_named(centre.config, names)
     events: list[Event] = []
     for filed in messages:
         stations = tuple(name for name in chosen if name in filed.placements or (names and filed.hold))
@@ -38,7 +43,7 @@ def expire_message(
 def pin_suite(centre: Centre, suite: str, names: tuple[str, ...], author: str, now: datetime) -> list[Event]:
     """An empty name unpins."""
     config = centre.config
-    stations = _stations(config, names)
+    stations = stations_named(config, names)
     for name in stations:
         known = [each.name for each in config.programs[config.stations[name].program].suites]
         if suite and suite not in known:
@@ -118,7 +123,8 @@ def _held(centre: Centre, id_: str, now: datetime) -> list[Filed]:
     return held
 
 
-def _stations(config: Config, names: tuple[str, ...]) -> tuple[str, ...]:
+def stations_named(config: Config, names: tuple[str, ...]) -> tuple[str, ...]:
+    """The stations that stations and groups stand for; with no name, all."""
     for name in names:
         _require(name, [*config.stations, *config.groups])
     chosen = config.members(names)

@@ -1,7 +1,7 @@
 """What a station airs next, and with which tones: one function of its state and the time.
 
-In order: interrupts; new watches, warnings and endings; time-inserted messages; the cycle; and when there
-is nothing else, station identification.
+In order: live voice; interrupts; new watches, warnings and endings; a technician's tone; time-inserted
+messages; the cycle; and when there is nothing else, station identification.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from wbs.model.airing import Airing, CutBy, Turn
 from wbs.model.config import Config
+from wbs.model.levels import TEST_TONE
 from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import STATION_ID, MessageType
 from wbs.model.program import Suite
 from wbs.projections.station import Cursor, Entry, Progress, StationState
 from wbs.rules.cycle import Item, Slot, items_of, round_from, timed
 from wbs.rules.header import header
+from wbs.rules.live_airing import live_airing
 from wbs.rules.suites import current_suite, program_of, rank_of
 from wbs.rules.tones import Toning, is_news, mark_for, toning
 
@@ -34,9 +36,12 @@ def next_airing(
     config: Config, station: StationState, ready: Callable[[Airing], bool], now: datetime
 ) -> Airing:
     """A routine message is passed over until its speech is `ready`. A warning never waits for it."""
+    suite, _ = current_suite(config, station, now)
+    if station.live:
+        return live_airing(config, station.id, station.live, suite.name, now)
     for airing in upcoming(config, station, now):
         if (
-            airing.turn in ("interrupt", "new")
+            airing.turn in ("interrupt", "new", "tone")
             or airing.key == airing.type
             or airing.protected
             or ready(airing)
@@ -46,7 +51,6 @@ def next_airing(
     progress = station.progress.get(STATION_ID, Progress())
     said = progress.turn_languages if progress.turn == "filler" else ()
     language = next((language for language in languages if language not in said), languages[0])
-    suite, _ = current_suite(config, station, now)
     return Airing(STATION_ID, STATION_ID, STATION_ID, suite.name, language, "filler")
 
 
@@ -59,6 +63,11 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
         for index, language in enumerate(claim.languages):
             tones = claim.tones if index == 0 else Toning(later=claim.tones.later)
             yield _airing(config, station, suite, Slot(item, language), claim.turn, tones, now)
+    if tone := station.tone:
+        alert = tone.kind == "alert"
+        yield Airing(
+            tone.id, tone.id, TEST_TONE, suite.name, settings.languages[0], "tone", True, alert_tone=alert
+        )
     items = items_of(suite, settings, station, now)
     for slot in timed(items, settings, station, now):
         yield _airing(config, station, suite, slot, "timed", None, now)
@@ -67,8 +76,10 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
 
 
 def cut_by(config: Config, station: StationState, airing: Airing | None, now: datetime) -> CutBy:
-    """What must cut an airing short, or the silence after one: "operator", "interrupt" or nothing."""
-    if airing and airing.key in station.stopped:
+    """What must cut an airing short, or the silence after one, if anything."""
+    if station.live and not (airing and airing.key == station.live.id):
+        return "live"
+    if airing and (airing.key in station.stopped or (airing.turn == "live" and not station.live)):
         return "operator"
     if airing and airing.protected:
         return ""
@@ -78,6 +89,20 @@ def cut_by(config: Config, station: StationState, airing: Airing | None, now: da
         if any(claim.turn == "interrupt" for claim in _claims(config, station, suite, now))
         else ""
     )
+
+
+def waiting_warnings(config: Config, station: StationState, now: datetime) -> list[Entry]:
+    """The watches, warnings and interrupts that are due."""
+    settings, (suite, _) = config.stations[station.id], current_suite(config, station, now)
+    return [
+        claim.entry
+        for claim in _claims(config, station, suite, now)
+        if not claim.entry.placement.ending
+        and (
+            claim.turn == "interrupt"
+            or config.type_at(settings, claim.entry.placement.type).priority != "routine"
+        )
+    ]
 
 
 def _claims(config: Config, station: StationState, suite: Suite, now: datetime) -> list[_Claim]:

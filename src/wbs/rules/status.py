@@ -67,7 +67,7 @@ def _station(
     return StationStatus(
         station=station.id,
         name=config.stations[station.id].name,
-        mode="normal",
+        mode=station.live.mode if station.live else "normal",
         suite=current_suite(config, station, now)[0].name,
         pinned=station.pinned or None,
         current=current,

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from wbs.model.airing import Grade, Mark
 from wbs.model.area import lineage
 from wbs.model.limits import CRASHED_TONINGS, HEADER_AREAS
-from wbs.model.message import PRIORITY_RANK
+from wbs.model.message import PRIORITY_RANK, Message
 from wbs.model.message_type import MessageType
 from wbs.projections.station import Entry, Progress, StationState
 
@@ -55,21 +55,21 @@ def mark_for(entry: Entry, kind: MessageType, tones: Toning) -> Mark | None:
     assert entry.message.expires
     return Mark(
         threads=tuple(root for roots in placement.threads + placement.quiet_threads for root in roots),
-        grade=_grade(entry, kind),
+        grade=grade_of(entry.message, kind),
         expires=entry.message.expires,
         aired=placement.areas,
         toned=tuple(area for area in placement.areas if area not in tones.later),
     )
 
 
-def _grade(entry: Entry, kind: MessageType) -> Grade:
-    threat = entry.message.threat
+def grade_of(message: Message, kind: MessageType) -> Grade:
+    threat = message.threat
     ranks = (PRIORITY_RANK[kind.priority], threat.colour, threat.damage, threat.emergency, threat.immediate)
-    return Grade(entry.message.issued, tuple(map(int, ranks)))
+    return Grade(message.issued, tuple(map(int, ranks)))
 
 
 def _news(station: StationState, entry: Entry, kind: MessageType, *, toned: bool) -> tuple[str, ...]:
-    grade = _grade(entry, kind)
+    grade = grade_of(entry.message, kind)
     news: set[str] = set()
     for roots in entry.placement.threads:
         memories = [station.threads[root] for root in roots if root in station.threads]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import msgspec
 from litestar import Litestar
 from litestar.connection import ASGIConnection
+from litestar.enums import ScopeType
 from litestar.exceptions import ClientException, HTTPException, MethodNotAllowedException
 from litestar.handlers import BaseRouteHandler
 from litestar.routes import HTTPRoute
@@ -55,7 +56,7 @@ class Door:
         try:
             scope["auth"] = self._admit(ASGIConnection(scope), scope["route_handler"].opt)
         except (HTTPException, RefusedError) as error:
-            if scope["type"] == "http":
+            if scope["type"] == ScopeType.HTTP:
                 raise
             await _turn_away(scope, send, error)
         else:

@@ -102,4 +102,4 @@ def test_an_event_of_a_new_kind_has_a_row_in_the_system_log():
 
     (line,) = describe(AccountAdded("kim", "lee", at=T0), Memory(), {})
     assert (line.log, line.activity, line.subject) == ("system", "account-added", "lee")
-    assert line.text == "account added; name: kim"
+    assert line.text == "account added"

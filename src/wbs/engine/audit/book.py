@@ -161,6 +161,8 @@ async def _connect(path: Path) -> AsyncIterator[aiosqlite.Connection]:
             await db
         await _write_ahead(db)
         await db.execute("PRAGMA synchronous = NORMAL")
+        # Debian's default would write every page of a dropped table again.
+        await tables.select(db, "PRAGMA secure_delete = OFF")
         yield db
     finally:
         # Its thread would otherwise keep the process alive.

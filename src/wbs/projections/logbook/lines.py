@@ -5,16 +5,15 @@ from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple, get_args
 
-import msgspec
-
 from wbs.events import Event, airings, messages, operation
+from wbs.events.base import Note
 from wbs.model.airing import Airing
 from wbs.model.alarm import Severity
 from wbs.model.times import format_time
 from wbs.projections.logbook.memory import Known, Memory, StationMemory
 
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
-# An event that `describe` does not know has its tag for an activity.
+# An event that writes its own note has its tag for an activity.
 ACTIVITIES = (
     *("accepted", "rejected", "ignored", "duplicate", "held", "released", "routed", "unrouted"),
     *get_args(messages.Cause),
@@ -23,6 +22,7 @@ ACTIVITIES = (
 )
 CUTS = {
     "interrupt": "an interrupt",
+    "live": "live voice",
     "operator": "an operator",
     "shutdown": "a shutdown",
     "crash": "a crash",
@@ -47,7 +47,7 @@ def describe(event: Event, memory: Memory, known: Mapping[str, Known]) -> list[L
     if isinstance(event, airings.AiringEnded):
         return list(_airing(event))
     lines = list(_message(event, known))
-    return lines or [line._replace(log="system") for line in _system(event, memory)] or [_any(event)]
+    return lines or [line._replace(log="system") for line in _system(event, memory)] or _noted(event)
 
 
 def rejection_key(event: messages.InputRejected) -> str:
@@ -197,9 +197,9 @@ def _suite_change(event: airings.SuiteChanged, station: StationMemory) -> str:
     return f"{text}; suite {station.suite} was suspended, holding {', '.join(cycle) or 'no message'}"
 
 
-def _any(event: Event) -> Line:
-    fields = msgspec.to_builtins(event)
-    tag, subject = fields.pop("event"), fields.pop("author", "")
-    simple = [f"{k}: {v}" for k, v in fields.items() if k != "at" and isinstance(v, str | int | float)]
-    text = "; ".join([tag.replace("-", " "), *simple])
-    return Line(tag, text, "info", "system", "engine", str(fields.get("station", "")), subject=str(subject))
+def _noted(event: Event) -> list[Line]:
+    tag = str(event.__struct_config__.tag)
+    note = event.note() or Note("engine", tag.replace("-", " "))
+    line = Line(tag, note.text, note.severity, "system", note.component, failed=note.failed)
+    subject = getattr(event, "author", "")
+    return [line._replace(station=name, subject=subject) for name in note.stations or ("",)]

@@ -1,9 +1,31 @@
 """The routes, one module a subject. Each hands over to the engine or a rule, and adds no logic."""
 
-from wbs.server.routes import accounts, alarms, authoring, library, live, stations, transmitter, upkeep
+from wbs.server import console
+from wbs.server.routes import (
+    accounts,
+    alarms,
+    authoring,
+    centres,
+    library,
+    live,
+    settings,
+    sites,
+    stations,
+    transmitter,
+    upkeep,
+)
 
-ROUTES = [
-    route
-    for module in (accounts, alarms, authoring, library, live, stations, transmitter, upkeep)
-    for route in module.ROUTES
-]
+_SUBJECTS = (
+    stations,
+    live,
+    library,
+    authoring,
+    alarms,
+    transmitter,
+    accounts,
+    settings,
+    upkeep,
+    centres,
+    sites,
+)
+ROUTES = [route for module in (*_SUBJECTS, console) for route in module.ROUTES]

@@ -1,0 +1,48 @@
+"""Live voice: Emergency Override, EAN and Broadcast Live."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from wbs.model.message import Tones
+from wbs.model.value import Value
+
+LiveMode = Literal["override", "ean", "live"]
+# Why live voice left a station: its speaker ended it or fell away, or something outranked it.
+LiveEnd = Literal["speaker", "dropped", "silence", "limit", "operator", "outranked", "warning", "restart"]
+BROADCAST_LIVE = "LIVE"  # the type in the as-run
+
+
+class LiveRequest(Value, frozen=True, forbid_unknown_fields=True):
+    """What an operator asks for."""
+
+    mode: LiveMode = "override"
+    stations: tuple[str, ...] = ()  # stations and groups
+    areas: tuple[str, ...] = ()  # for the header; with no stations, they choose the stations too
+    everywhere: bool = False  # every station must be asked for, never come by default
+    type: str = ""
+    tones: Tones = "none"
+    language: str = ""  # by default, the first station's first
+    lifetime: timedelta | None = None  # of the recording; by default, the type's
+    rate: Annotated[int, Meta(ge=8_000, le=192_000)] = 22_050  # of the audio that will be sent
+
+
+class Live(Value, frozen=True):
+    """Live voice as it was granted."""
+
+    id: str
+    mode: LiveMode
+    author: str
+    type: str
+    tones: Tones
+    language: str
+    began: datetime
+    expires: datetime
+    areas: Mapping[str, tuple[str, ...]]  # for each station's header
+    addressed: tuple[str, ...] = ()  # the areas as the operator gave them
+
+    @property
+    def recording_key(self) -> str:
+        return f"{self.id}/recording"

@@ -1,0 +1,159 @@
+"""Opening and closing live voice, and what a warning does while it has to wait."""
+
+from datetime import datetime
+
+from msgspec.structs import replace
+
+from wbs.events import Event
+from wbs.events.live import LiveClosed, LiveOpened
+from wbs.model.alarm import Alarm
+from wbs.model.area import canonical, parse_area
+from wbs.model.config import Config
+from wbs.model.errors import RefusedError, did_you_mean
+from wbs.model.limits import HEADER_AREAS
+from wbs.model.live import BROADCAST_LIVE, Live, LiveEnd, LiveMode, LiveRequest
+from wbs.model.message import Content, Message
+from wbs.model.message_type import STATION_ID, TIME, MessageType
+from wbs.model.places import Places
+from wbs.model.value import key_of
+from wbs.projections.state import State
+from wbs.rules import alarms
+from wbs.rules.confirmation import PlannedTones
+from wbs.rules.control import stations_named
+from wbs.rules.live_airing import live_airing
+from wbs.rules.next_airing import upcoming, waiting_warnings
+from wbs.rules.routing import Route
+from wbs.rules.threads import Standing
+
+_RANK: dict[LiveMode, int] = {"live": 0, "override": 1, "ean": 2}
+NAMES: dict[LiveMode, str] = {"live": "Broadcast Live", "override": "an Emergency Override", "ean": "an EAN"}
+
+
+def plan_live(state: State, request: LiveRequest, places: Places, author: str, now: datetime) -> Live:
+    """What would go on the air, for the operator to see. Nothing is decided yet."""
+    config = state.centre.config
+    mode, type_name = _mode_and_type(config, request)
+    kind = config.every_type().get(type_name, MessageType())
+    if request.tones in ("same", "both") and not kind.same_event:
+        cause = "Broadcast Live has no SAME" if mode == "live" else f"{type_name} has no SAME event code"
+        raise RefusedError(f"{cause}; choose the tones none or alert")
+    if not (request.stations or request.areas or request.everywhere):
+        raise RefusedError("name the stations, or the areas, or ask for all stations")
+    addressed = tuple(map(parse_area, request.areas))
+    named = stations_named(config, request.stations) if request.stations or request.everywhere else ()
+    message = Message(
+        key="", format="wbs", id="", type="", issued=now, effective=now, areas=addressed, stations=named
+    )
+    route = Route(config, message, Standing(True, tuple(map(canonical, addressed))), places)
+    chosen = named or [name for name, station in config.stations.items() if route.reach(station).reached]
+    if not chosen:
+        raise RefusedError(f"no station serves {', '.join(request.areas)}")
+    return Live(
+        id=f"{mode}-{now:%Y%m%dT%H%M%SZ}-{key_of(state.centre.version, now)[:4]}",
+        mode=mode,
+        author=author,
+        type=type_name,
+        tones=request.tones,
+        language=request.language or config.stations[chosen[0]].languages[0],
+        began=now,
+        expires=now + (request.lifetime or kind.lifetime),
+        areas={name: route.header_areas(config.stations[name])[0] for name in chosen},
+        addressed=addressed,
+    )
+
+
+def tones_of(config: Config, live: Live) -> list[PlannedTones]:
+    """Past 31 areas the first header goes with the voice, and the others with its recording."""
+    plans = []
+    for name, areas in live.areas.items() if live.tones != "none" else ():
+        groups = [areas[start:] for start in range(0, len(areas), HEADER_AREAS)]
+        airings = [
+            live_airing(config, name, replace(live, areas={name: rest}), "", live.began) for rest in groups
+        ]
+        headers = tuple(airing.same for airing in airings if airing.same)
+        plans.append(PlannedTones(name, live.id, live.type, headers, airings[0].alert_tone))
+    return plans
+
+
+def open_live(state: State, live: Live, now: datetime) -> list[Event]:
+    config = state.centre.config
+    outranked: dict[str, list[str]] = {}
+    for name in live.areas:
+        station = state.stations[name]
+        if other := station.live:
+            if _RANK[other.mode] >= _RANK[live.mode]:
+                raise RefusedError(
+                    f"{name} is in {NAMES[other.mode]} by {other.author}; end it with wbs expire {other.id}"
+                )
+            outranked.setdefault(other.id, []).append(name)
+        opening = station.open_airing and station.open_airing.airing.protected
+        if live.mode == "live" and (opening or waiting_warnings(config, station, now)):
+            raise RefusedError(f"{name} is airing a new warning; go live when it has finished")
+    suspended = {
+        name: tuple(dict.fromkeys(it.message for it in upcoming(config, state.stations[name], now)))
+        for name in live.areas
+    }
+    closed = [
+        LiveClosed(id_, tuple(names), "outranked", live.author, at=now) for id_, names in outranked.items()
+    ]
+    return [*closed, LiveOpened(live, suspended, at=now)]
+
+
+def close_live(state: State, id_: str, cause: LiveEnd, now: datetime) -> list[Event]:
+    still = state.centre.live.get(id_)
+    return [LiveClosed(id_, tuple(still.areas), cause, at=now)] if still else []
+
+
+def watch_live(state: State, now: datetime) -> list[Event]:
+    """A warning that waits for live voice raises an alarm, and in time ends Broadcast Live there."""
+    centre, config = state.centre, state.centre.config
+    standing, events = [], list[Event]()
+    for live in centre.live.values():
+        for name in [name for name in live.areas if name in config.stations]:
+            if not (waiting := waiting_warnings(config, state.stations[name], now)):
+                continue
+            key, patience = f"live {name}", config.live.warning_waits
+            since = centre.alarms[key].at if key in centre.alarms else now
+            if live.mode == "live" and patience and since + patience <= now:
+                events.append(LiveClosed(live.id, (name,), "warning", at=now))
+            else:
+                first = waiting[0]
+                text = f"{first.placement.type} {first.message.id} is waiting for {NAMES[live.mode]} to end"
+                standing.append(Alarm(key, "live", "critical", text, name))
+    return events + alarms.keep_standing(centre, "live", standing, now)
+
+
+def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> Message | None:
+    """An override stays in the cycle of the stations that aired it, where a suite lists its type."""
+    kept = tuple(
+        name
+        for name, station in config.stations.items()
+        if name in stations and config.programs[station.program].lists(live.type)
+    )
+    more_headers = live.tones != "alert" and any(len(areas) > HEADER_AREAS for areas in live.areas.values())
+    message = Message(
+        key=live.recording_key,
+        format="wbs",
+        id=live.id,
+        sender=live.author,
+        type=live.type,
+        issued=live.began,
+        effective=live.began,
+        expires=live.expires,
+        areas=live.addressed,
+        stations=kept,
+        contents=(Content(live.language, audio=blob),),
+        interrupt=False,
+        tones=live.tones if more_headers else "none",
+    )
+    return message if kept else None
+
+
+def _mode_and_type(config: Config, request: LiveRequest) -> tuple[LiveMode, str]:
+    if request.mode == "live":
+        return "live", BROADCAST_LIVE
+    type_name = request.type or ("EAN" if request.mode == "ean" else "")
+    types = config.every_type().keys() - {STATION_ID, TIME}
+    if type_name not in types:
+        raise RefusedError(f'"{type_name}" is not a message type{did_you_mean(type_name, types)}')
+    return "ean" if request.mode == "ean" or type_name == "EAN" else "override", type_name
