@@ -100,6 +100,10 @@ class Engine:
         self._tell_stations(events)
         return stored
 
+    def stations_on_air(self) -> set[str]:
+        """Those played here, or at a site whose link is up."""
+        return set(self.channels)
+
     def status(self) -> Status:
         on_air = {name: channel.on_air for name, channel in self.channels.items() if channel.on_air}
         return status(self.state, on_air, self.clock.now())

@@ -24,6 +24,10 @@ Component = Literal[
     "hook",
     "notification",
     "accounts",
+    "site",
+    "centre",
+    "upkeep",
+    "service",
 ]
 
 
@@ -35,3 +39,4 @@ class Alarm(Value, frozen=True):
     station: str = ""
     message: str = ""  # the key of the message that it is about
     until: datetime | None = None  # when it clears by itself
+    site: str = ""  # the site that raised it, and that alone clears it
