@@ -41,6 +41,9 @@ class Applied(Struct):
 
 
 class Daemon:
+    role = "primary"  # as /healthz says it; a standby has no daemon
+    epoch = 0  # of the lease that it holds on a shared log
+
     def __init__(self, file: ConfigFile, journal: Journal, speaker: Speaker, tasks: TaskGroup) -> None:
         self.local, self.path = file.local, file.path
         self._outputs = Outputs(file.local)
