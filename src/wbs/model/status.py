@@ -12,6 +12,14 @@ class OnAir(Struct):
     start: datetime
     same: str | None
     alert_tone: bool
+    seconds: float | None = None  # expected, tones included; live voice has none
+
+
+class LiveStatus(Struct):
+    id: str
+    speaker: str
+    type: str
+    began: datetime
 
 
 class Queued(Struct):
@@ -41,6 +49,19 @@ class StationStatus(Struct):
     cycle_seconds: float
     active: list[Active]
     feeds_down_since: datetime | None
+    call_sign: str = ""
+    frequency_mhz: float | None = None
+    position: tuple[float, float] | None = None  # latitude, longitude
+    alerts_only: bool = False
+    live: LiveStatus | None = None
+    levels: dict[str, float] = {}  # decibels of gain, by sound
+    silence_overridden_until: datetime | None = None
+    # The log does not hold the rest, so a replay leaves them as they are here.
+    level_dbfs: float | None = None  # of the newest samples sent
+    receiver: bool = False
+    receiver_dbfs: float | None = None
+    site: str | None = None  # where it is played, if not here
+    linked: bool | None = None  # whether that site's link is up
 
 
 class AlarmStatus(Struct):
@@ -50,6 +71,27 @@ class AlarmStatus(Struct):
     station: str | None
     text: str
     since: datetime
+    site: str | None = None
+    acknowledged_by: str | None = None
+    acknowledged_at: datetime | None = None
+    shelved_until: datetime | None = None
+    shelved_by: str | None = None
+    shelved_reason: str | None = None
+    sounding: bool = True  # neither acknowledged nor shelved
+
+
+class Shelf(Struct):
+    key: str
+    text: str
+    until: datetime
+    by: str
+    reason: str
+
+
+class AlarmList(Struct):
+    alarms: list[AlarmStatus]  # gravest first
+    shelves: list[Shelf]  # those of alarms that have cleared too
+    silence_overrides: dict[str, datetime]  # when each station's ends
 
 
 class HeldStatus(Struct):

@@ -1,13 +1,75 @@
-"""What the people on duty did about alarms."""
+"""What the people on duty did about alarms, and what they have been told."""
+
+from datetime import datetime
 
 from msgspec import Struct
 
 from wbs.events import CentreEvent
+from wbs.events.duty import (
+    AlarmAcknowledged,
+    AlarmShelved,
+    AlarmUnshelved,
+    NotificationSent,
+    SilenceOverridden,
+    SilenceReset,
+)
+from wbs.events.operation import AlarmCleared, AlarmRaised
+from wbs.model.alarm import Alarm
+from wbs.model.limits_alarms import CLEARED_ALARMS
+
+
+class Change(Struct):
+    """An alarm's latest raising or clearing."""
+
+    number: int  # unlike a time, it cannot go backwards
+    at: datetime
+    alarm: Alarm
+    since: datetime
 
 
 class Duty(Struct):
-    pass
+    changes: int = 0
+    raised: dict[str, Change] = {}
+    cleared: dict[str, Change] = {}  # oldest first
+    acknowledged: dict[str, AlarmAcknowledged] = {}
+    shelved: dict[str, AlarmShelved] = {}  # some may have run out
+    overrides: dict[str, datetime] = {}  # when each station's silence override ends
+    resets: dict[str, datetime] = {}  # when each station's silence alarm was last reset
+    notified: dict[str, NotificationSent] = {}  # by recipient
 
 
 def fold_duty(duty: Duty, event: CentreEvent) -> None:
-    pass
+    match event:
+        case AlarmRaised(alarm=alarm):
+            duty.changes += 1
+            duty.raised[alarm.key] = Change(duty.changes, event.at, alarm, event.at)
+            duty.cleared.pop(alarm.key, None)
+            duty.acknowledged.pop(alarm.key, None)
+        case AlarmCleared() if was := duty.raised.pop(event.key, None):
+            duty.changes += 1
+            duty.cleared[event.key] = Change(duty.changes, event.at, was.alarm, was.since)
+            duty.acknowledged.pop(event.key, None)
+            if len(duty.cleared) > CLEARED_ALARMS:
+                del duty.cleared[next(iter(duty.cleared))]
+        case AlarmAcknowledged():
+            duty.acknowledged[event.alarm.key] = event
+        case AlarmShelved():
+            duty.shelved = {
+                key: shelf
+                for key, shelf in duty.shelved.items()
+                if shelf.until > event.at or key in duty.raised
+            }
+            duty.shelved[event.alarm.key] = event
+        case AlarmUnshelved():
+            duty.shelved.pop(event.alarm.key, None)
+            if standing := duty.raised.get(event.alarm.key):
+                duty.changes += 1  # It is news again.
+                standing.number, standing.at = duty.changes, event.at
+        case SilenceOverridden():
+            duty.overrides.update(dict.fromkeys(event.stations, event.until))
+        case SilenceReset():
+            for name in event.stations:
+                duty.overrides.pop(name, None)
+                duty.resets[name] = event.at
+        case NotificationSent():
+            duty.notified[event.recipient] = event

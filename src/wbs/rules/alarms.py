@@ -1,14 +1,21 @@
 """Raising and clearing alarms. Raising one that stands, or clearing one that does not, does nothing."""
 
 from datetime import datetime
+from typing import get_args
 
 from wbs.events import Event
 from wbs.events.messages import MessageUndelivered
 from wbs.events.operation import AlarmCleared, AlarmRaised
-from wbs.model.alarm import Alarm, Component
+from wbs.model.alarm import Alarm, Component, Severity
 from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM
 from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import type_of
+
+_SEVERITIES = get_args(Severity)
+
+
+def gravity(severity: Severity) -> int:
+    return _SEVERITIES.index(severity)
 
 
 def raise_alarm(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:
@@ -26,7 +33,7 @@ def lapsed(centre: Centre, now: datetime) -> list[Event]:
         alarm = raised.alarm
         filed = centre.active.get(alarm.message)
         released = key == _hold_key(alarm.message) and not (filed and filed.hold)
-        if released or (alarm.until and alarm.until <= now):
+        if not alarm.site and (released or (alarm.until and alarm.until <= now)):
             events.append(AlarmCleared(key, at=now))
     return events
 
@@ -69,13 +76,22 @@ def undelivered(centre: Centre, filed: Filed, station: str, reason: str, now: da
     return events
 
 
+def silence_keys(station: str) -> tuple[str, str]:
+    """Of the alarm on what is sent, and of that on what the receiver hears."""
+    return f"silence {station}", f"off-air silence {station}"
+
+
 def _hold_key(message_key: str) -> str:
     return f"held {message_key}"
 
 
 def keep_standing(centre: Centre, component: Component, standing: list[Alarm], now: datetime) -> list[Event]:
-    """Makes a component's alarms exactly these."""
+    """Makes a component's alarms exactly these, leaving alone those that a site raised."""
     keys = {alarm.key for alarm in standing}
-    gone = [key for key, old in centre.alarms.items() if old.alarm.component == component and key not in keys]
+    gone = [
+        key
+        for key, old in centre.alarms.items()
+        if old.alarm.component == component and not old.alarm.site and key not in keys
+    ]
     raised = [event for alarm in standing for event in raise_alarm(centre, alarm, now)]
     return [*(AlarmCleared(key, at=now) for key in gone), *raised]

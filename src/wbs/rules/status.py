@@ -3,26 +3,41 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from msgspec.structs import asdict
+
+from wbs.events.operation import AlarmRaised
 from wbs.model.airing import Airing
 from wbs.model.message import Content
-from wbs.model.status import Active, AlarmStatus, FeedStatus, HeldStatus, OnAir, Queued, StationStatus, Status
+from wbs.model.status import (
+    Active,
+    AlarmList,
+    AlarmStatus,
+    FeedStatus,
+    HeldStatus,
+    LiveStatus,
+    OnAir,
+    Queued,
+    Shelf,
+    StationStatus,
+    Status,
+)
+from wbs.projections.duty import Duty
 from wbs.projections.state import State
 from wbs.projections.station import Progress, StationState
+from wbs.rules.alarms import gravity
+from wbs.rules.duty import overridden_until, shelf_end
 from wbs.rules.next_airing import upcoming
 from wbs.rules.suites import current_suite
 
 # For what has not aired yet, and so has no measured length.
 _CHARACTERS_A_SECOND = 14
 _OWN_WORDS_SECONDS = 4.0
+_SAME_SECONDS = 11.0  # three bursts each of a usual header and of the end of message, with their pauses
 
 
 def status(state: State, on_air: Mapping[str, tuple[Airing, datetime]], now: datetime) -> Status:
     """`on_air` has what each station is airing, and since when."""
     centre = state.centre
-    alarms = [
-        AlarmStatus(key, r.alarm.severity, r.alarm.component, r.alarm.station or None, r.alarm.text, r.at)
-        for key, r in centre.alarms.items()
-    ]
     held = [
         HeldStatus(
             filed.message.id,
@@ -44,13 +59,43 @@ def status(state: State, on_air: Mapping[str, tuple[Airing, datetime]], now: dat
     stations = [
         _station(state, state.stations[name], on_air.get(name), now) for name in centre.config.stations
     ]
-    return Status(now, centre.revision, stations, alarms, held, feeds)
+    return Status(now, centre.revision, stations, alarm_list(state, now).alarms, held, feeds)
+
+
+def alarm_list(state: State, now: datetime) -> AlarmList:
+    duty = state.duty
+    standing = sorted(state.centre.alarms.values(), key=lambda raised: -gravity(raised.alarm.severity))
+    return AlarmList(
+        [_alarm(duty, raised, now) for raised in standing],
+        [
+            Shelf(key, shelf.alarm.text, shelf.until, shelf.author, shelf.reason)
+            for key, shelf in duty.shelved.items()
+            if shelf.until > now
+        ],
+        {name: until for name, until in duty.overrides.items() if until > now},
+    )
+
+
+def _alarm(duty: Duty, raised: AlarmRaised, now: datetime) -> AlarmStatus:
+    alarm = raised.alarm
+    shown = AlarmStatus(
+        alarm.key, alarm.severity, alarm.component, alarm.station or None, alarm.text, raised.at
+    )
+    shown.site = alarm.site or None
+    if seen := duty.acknowledged.get(alarm.key):
+        shown.acknowledged_by, shown.acknowledged_at, shown.sounding = seen.author, seen.at, False
+    if (until := shelf_end(duty, alarm)) and until > now:
+        shown.shelved_until, shown.sounding = until, False
+        if shelf := duty.shelved.get(alarm.key):
+            shown.shelved_by, shown.shelved_reason = shelf.author, shelf.reason or None
+    return shown
 
 
 def _station(
     state: State, station: StationState, on_air: tuple[Airing, datetime] | None, now: datetime
 ) -> StationStatus:
-    config = state.centre.config
+    config, live = state.centre.config, station.live
+    settings = config.stations[station.id]
     airings = list(upcoming(config, station, now))
     last_lap = [airing for airing in airings if airing.turn == "cycle" and airing.lap == airings[-1].lap]
     current = None
@@ -59,6 +104,7 @@ def _station(
         current = OnAir(
             playing.message, playing.type, playing.language, start, playing.same or None, playing.alert_tone
         )
+        current.seconds = _expected_seconds(state, station, playing)
         if airings and (airings[0].key, airings[0].language) == (playing.key, playing.language):
             del airings[0]
     queue: dict[tuple[str, str], Airing] = {}
@@ -66,8 +112,8 @@ def _station(
         queue.setdefault((airing.key, airing.language), airing)
     return StationStatus(
         station=station.id,
-        name=config.stations[station.id].name,
-        mode=station.live.mode if station.live else "normal",
+        name=settings.name,
+        mode=live.mode if live else "normal",
         suite=current_suite(config, station, now)[0].name,
         pinned=station.pinned or None,
         current=current,
@@ -87,7 +133,27 @@ def _station(
             if not entry.placement.ending
         ],
         feeds_down_since=station.feeds_down_since,
+        call_sign=settings.call_sign,
+        frequency_mhz=settings.frequency_mhz,
+        position=settings.position,
+        alerts_only=settings.repeater is not None,
+        live=LiveStatus(live.id, live.author, live.type, live.began) if live else None,
+        levels=asdict(station.levels),
+        silence_overridden_until=overridden_until(state.duty, station.id, now),
     )
+
+
+def _expected_seconds(state: State, station: StationState, airing: Airing) -> float | None:
+    if airing.turn == "live":
+        return None
+    if airing.turn == "tone":
+        return station.tone.seconds if station.tone else None
+    same, seconds = state.centre.config.same, _seconds(state, station, airing)
+    if airing.same:
+        seconds += _SAME_SECONDS + same.after_header_seconds + same.before_end_seconds
+    if airing.toned:
+        seconds += same.before_voice_seconds + same.alert_seconds * airing.alert_tone
+    return round(seconds, 1)
 
 
 def _seconds(state: State, station: StationState, airing: Airing) -> float:
