@@ -12,12 +12,14 @@ from wbs.events import Event
 from wbs.events.base import Origin
 from wbs.events.messages import InputRejected, MessageAccepted, MessageIgnored
 from wbs.ingest.reading import Reading
+from wbs.model.access import Caller, ForbiddenError
 from wbs.model.errors import RefusedError
 from wbs.model.limits import STORE_SECONDS
 from wbs.model.message import Content, Message
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival, admit, judge
 from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
+from wbs.rules.reach import bears_on
 from wbs.speech.recordings import prepare_recording, to_flac
 
 log = structlog.get_logger()
@@ -49,13 +51,24 @@ async def receive(
     confirm: str = "",
     reading: Reading | None = None,
     audio: Mapping[str, bytes] = {},
+    caller: Caller | None = None,
 ) -> Receipt:
-    """`reading` is `data` already read, or a part of it. `audio` has linked recordings, by address."""
+    """`reading` is `data` already read, or a part of it. `audio` has linked recordings, by address.
+
+    If any of it bears on a station outside the `caller`'s limits, all of it is refused.
+    """
     clock, centre = engine.clock, engine.state.centre
     arrival = Arrival(origin, name, digest(data), clock.now())
     messages, problems, blobs = await clock.offload(lambda: _read(data, arrival, reading, audio))
 
     now = clock.now()
+    if caller and caller.stations is not None:
+        try:
+            for message in messages:
+                caller.require_stations(bears_on(centre, message, engine.world))
+        except ForbiddenError as error:
+            engine.decide([InputRejected(origin, name, str(error), id=message.id, at=now)])
+            raise
     if origin.kind == "operator":
         trial = [
             event for message in messages for event in admit(centre, message, arrival, engine.world, now)

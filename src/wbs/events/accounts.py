@@ -1,12 +1,154 @@
-"""Accounts, tokens and lock-outs."""
+"""Accounts, tokens and lock-outs. No password, token or hash of one is in any of these."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
-from wbs.events.base import Recorded
+from wbs.events.base import Note, Recorded
+from wbs.model.accounts import Lock, LockKind, Role, TokenRole
+from wbs.model.times import format_time
+
+
+def _rights(role: str, stations: tuple[str, ...]) -> str:
+    return f"{role}, on {', '.join(stations) or 'every station'}"
 
 
 class AccountCreated(Recorded, frozen=True, tag="account-created"):
-    pass
+    name: str
+    role: Role
+    stations: tuple[str, ...]
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"created the account {self.name}: {_rights(self.role, self.stations)}")
 
 
-AccountsEvent: TypeAlias = AccountCreated
+class AccountChanged(Recorded, frozen=True, tag="account-changed"):
+    name: str
+    role: Role
+    stations: tuple[str, ...]
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"changed the account {self.name} to {_rights(self.role, self.stations)}")
+
+
+class AccountDisabled(Recorded, frozen=True, tag="account-disabled"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"disabled the account {self.name}")
+
+
+class AccountReactivated(Recorded, frozen=True, tag="account-reactivated"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"reactivated the account {self.name}")
+
+
+class AccountRemoved(Recorded, frozen=True, tag="account-removed"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"removed the account {self.name}")
+
+
+class PasswordSet(Recorded, frozen=True, tag="password-set"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"set the password of {self.name}")
+
+
+class TokenIssued(Recorded, frozen=True, tag="token-issued"):
+    name: str
+    role: TokenRole
+    stations: tuple[str, ...]
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"issued the token {self.name}: {_rights(self.role, self.stations)}")
+
+
+class TokenRevoked(Recorded, frozen=True, tag="token-revoked"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"revoked the token {self.name}")
+
+
+class SignedIn(Recorded, frozen=True, tag="signed-in"):
+    author: str
+    address: str
+    by_link: bool = False
+
+    def note(self) -> Note:
+        return Note("accounts", f"signed in from {self.address}{' by a one-time link' * self.by_link}")
+
+
+class SignedOut(Recorded, frozen=True, tag="signed-out"):
+    author: str
+    cause: Literal["asked", "idle"]
+
+    def note(self) -> Note:
+        return Note("accounts", "signed out" if self.cause == "asked" else "was signed out for being idle")
+
+
+class SignInFailed(Recorded, frozen=True, tag="sign-in-failed"):
+    name: str
+    address: str
+
+    def note(self) -> Note:
+        return Note(
+            "accounts", f"a sign-in as {self.name} from {self.address} failed", "warning", failed=True
+        )
+
+
+class LockedOut(Recorded, frozen=True, tag="locked-out"):
+    lock: Lock
+
+    def note(self) -> Note:
+        until = format_time(self.lock.until) if self.lock.until else "it is released"
+        return Note(
+            "accounts", f"the {self.lock.kind} {self.lock.name} is locked out until {until}", "warning"
+        )
+
+
+class LockReleased(Recorded, frozen=True, tag="lock-released"):
+    kind: LockKind
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"released the lock-out of the {self.kind} {self.name}")
+
+
+class AccessRefused(Recorded, frozen=True, tag="access-refused"):
+    author: str
+    request: str
+    reason: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"{self.request} was refused: {self.reason}", "warning", failed=True)
+
+
+AccountsEvent: TypeAlias = (
+    AccountCreated
+    | AccountChanged
+    | AccountDisabled
+    | AccountReactivated
+    | AccountRemoved
+    | PasswordSet
+    | TokenIssued
+    | TokenRevoked
+    | SignedIn
+    | SignedOut
+    | SignInFailed
+    | LockedOut
+    | LockReleased
+    | AccessRefused
+)

@@ -22,6 +22,8 @@ Permission = Literal[
     "accounts",
 ]
 EVERY_PERMISSION: frozenset[Permission] = frozenset(get_args(Permission))
+# These bear on every station, so whoever is limited to some stations has none of them.
+NETWORK_WIDE: frozenset[Permission] = frozenset({"configure", "maintain", "accounts"})
 
 
 class ForbiddenError(RefusedError):

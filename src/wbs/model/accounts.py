@@ -1,7 +1,92 @@
 """Accounts, and the policy for them."""
 
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Annotated, Literal, get_args
+
+from msgspec import Meta
+
+from wbs.model.access import Permission
 from wbs.model.value import Value
+
+Role = Literal["viewer", "operator", "technician", "admin"]
+TokenRole = Literal["source", "viewer", "operator", "technician"]
+LockKind = Literal["account", "address"]
+_NOTICE = {
+    "en": "This system puts warnings on the air. Only authorized people may use it. "
+    "What you do is recorded with your name, and may be reviewed. By signing in you agree to this.",
+    "fr": "Ce système diffuse des alertes. Seules les personnes autorisées peuvent l’utiliser. "
+    "Vos actions sont enregistrées à votre nom et peuvent être examinées. "
+    "En vous connectant, vous y consentez.",
+}
+
+
+class Roles(Value, frozen=True):
+    viewer: tuple[Permission, ...] = ("view",)
+    operator: tuple[Permission, ...] = (
+        *("view", "send", "control", "live", "ean"),
+        *("practice", "cap", "alarms", "dictionary"),
+    )
+    technician: tuple[Permission, ...] = ("view", "practice", "alarms", "transmitter", "maintain")
+    admin: tuple[Permission, ...] = get_args(Permission)
+
+    def problems(self) -> tuple[tuple[str, str], ...]:
+        needed = 'must keep "accounts" and "configure", or nobody could change it back'
+        return () if {"accounts", "configure"} <= set(self.admin) else (("admin", needed),)
+
+
+class PasswordRule(Value, frozen=True):
+    length: Annotated[int, Meta(ge=8, le=128)] = 12
+    classes: Annotated[int, Meta(ge=1, le=4)] = 1  # of lower case, upper case, digits and the rest
+    forbidden: tuple[str, ...] = ()  # words that it cannot contain
+
+
+class LockRule(Value, frozen=True):
+    failures: Annotated[int, Meta(ge=1, le=1_000)] = 5
+    within: timedelta = timedelta(minutes=15)
+    lasts: timedelta | None = timedelta(minutes=15)  # None, written "never", lasts until released
 
 
 class AccountPolicy(Value, frozen=True):
-    pass
+    notice: Mapping[str, str] = {}  # by language, in place of the built-in use notice
+    idle_after: timedelta | None = timedelta(minutes=30)  # None is written "never"
+    password: PasswordRule = PasswordRule()
+    account_lock: LockRule = LockRule()
+    address_lock: LockRule = LockRule()
+    roles: Roles = Roles()
+
+    def use_notice(self) -> dict[str, str]:
+        """An owner's notice is never replaced by the built-in one for want of a translation."""
+        first = next(iter(self.notice.values()), "")
+        return {**{language: first or text for language, text in _NOTICE.items()}, **self.notice}
+
+    def lock_rule(self, kind: LockKind) -> LockRule:
+        return self.account_lock if kind == "account" else self.address_lock
+
+
+class Account(Value, frozen=True):
+    name: str
+    role: Role
+    stations: tuple[str, ...]  # stations and groups; empty is every station
+    created: datetime
+    password_set: datetime
+    epoch: int  # a session holds only while this stays the same
+    disabled: bool = False
+    last_sign_in: datetime | None = None
+
+
+class Token(Value, frozen=True):
+    name: str
+    role: TokenRole
+    stations: tuple[str, ...]
+    created: datetime
+    author: str
+
+
+class Lock(Value, frozen=True):
+    kind: LockKind
+    name: str
+    until: datetime | None  # None waits for an administrator
+
+    def holds(self, now: datetime) -> bool:
+        return self.until is None or now < self.until

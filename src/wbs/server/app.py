@@ -10,19 +10,23 @@ import anyio
 import uvicorn
 from litestar import Litestar
 from litestar.di import Provide
-from litestar.types import ControllerRouterHandler, Scope
+from litestar.types import ASGIApp, ControllerRouterHandler, Scope
 
 from wbs.engine import data_dir
+from wbs.engine.accounts import Keyring
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
 from wbs.model.access import Caller
+from wbs.model.config import Local
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
 from wbs.playout.outputs.listener import Listener
 from wbs.server.access import Gate
+from wbs.server.browsers import with_safety_headers
 from wbs.server.door import Door, admitted, check_declarations
 from wbs.server.refusals import refusal
 from wbs.server.routes import ROUTES
+from wbs.server.tls import tls_context
 
 
 def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandler] = ROUTES) -> Litestar:
@@ -71,21 +75,54 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(daemon: Daemon, listener: socket.socket) -> AsyncIterator[str]:
+async def serve(app: ASGIApp, local: Local, listener: socket.socket) -> AsyncIterator[str]:
     """Gives the server's address, which it also leaves in the data folder for the other commands."""
-    folder = daemon.local.data_dir
-    tokens = data_dir.token(folder, data_dir.OPERATOR_TOKEN), data_dir.token(folder, data_dir.SOURCE_TOKEN)
-    app = build_app(daemon, Gate({"operator": tokens[0], "source": tokens[1]}))
+    tls, proxies = tls_context(local), list(local.server.proxies)
     settings = uvicorn.Config(
-        app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2
+        with_safety_headers(app),
+        interface="asgi3",
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        timeout_graceful_shutdown=2,
+        server_header=False,
+        proxy_headers=bool(proxies),
+        forwarded_allow_ips=proxies,
     )
+    settings.load()
+    settings.ssl = tls
     server = _Server(settings)
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    address = f"{'https' if tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+
+    async def run() -> None:
+        # Cancelled part way, uvicorn would leave its connections open and answering.
+        with anyio.CancelScope(shield=True):
+            await server.serve([listener])
+
     async with anyio.create_task_group() as tasks:
-        tasks.start_soon(server.serve, [listener])
-        (folder / data_dir.ADDRESS).write_text(address + "\n")
+        tasks.start_soon(run)
+        try:
+            (local.data_dir / data_dir.ADDRESS).write_text(address + "\n")
+            yield address
+        finally:
+            server.should_exit = True
+
+
+@asynccontextmanager
+async def serving(daemon: Daemon, listener: socket.socket) -> AsyncIterator[str]:
+    """`serve`, for the whole API and the console."""
+    folder = daemon.local.data_dir
+    tokens = data_dir.token(folder, data_dir.OPERATOR_TOKEN), data_dir.token(folder, data_dir.SOURCE_TOKEN)
+    keyring = Keyring(daemon.engine.journal, daemon.engine.clock)
+    await keyring.load()
+    gate = Gate(keyring, {"operator": tokens[0], "source": tokens[1]})
+    async with (
+        serve(build_app(daemon, gate), daemon.local, listener) as address,
+        anyio.create_task_group() as chores,
+    ):
+        chores.start_soon(gate.watch)
         yield address
         # Listeners hear the end of any message before they are hung up on.
         channels = list(daemon.engine.channels.values())
@@ -95,4 +132,5 @@ async def serving(daemon: Daemon, listener: socket.socket) -> AsyncIterator[str]
             for tap in channel.pacer.taps:
                 if isinstance(tap, Listener):
                     tap.close()
-        server.should_exit = True
+        chores.cancel_scope.cancel()
+        gate.end_streams()

@@ -1,13 +1,21 @@
 """The one check that every request and WebSocket passes, before anything of its body is read."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
+from urllib.parse import quote, urlencode
 
+import anyio
 import msgspec
 from litestar import Litestar
 from litestar.connection import ASGIConnection
 from litestar.enums import ScopeType
-from litestar.exceptions import ClientException, HTTPException, MethodNotAllowedException
+from litestar.exceptions import (
+    ClientException,
+    HTTPException,
+    MethodNotAllowedException,
+    NotAuthorizedException,
+)
 from litestar.handlers import BaseRouteHandler
 from litestar.routes import HTTPRoute
 from litestar.types import ASGIApp, Receive, Scope, Send
@@ -16,7 +24,8 @@ from msgspec.structs import replace
 from wbs.engine.daemon import Daemon
 from wbs.model.access import EVERY_PERMISSION, Caller, ForbiddenError
 from wbs.model.errors import RefusedError
-from wbs.server.access import Connection, Gate
+from wbs.server.access import Connection, Gate, Identity
+from wbs.server.browsers import check_csrf, check_origin
 from wbs.server.refusals import refusal
 
 _NEEDS = {None, "sign-in", "local", *EVERY_PERMISSION}
@@ -26,6 +35,7 @@ _NOBODY = Caller("operator", "nobody", frozenset())
 class Entry(NamedTuple):
     caller: Caller
     practice: bool
+    identity: Identity | None = None  # None on an open route
 
 
 def admitted(scope: Scope) -> Entry:
@@ -53,33 +63,101 @@ class Door:
         self._app, self._daemon, self._gate = app, daemon, gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        connection: Connection = ASGIConnection(scope)
         try:
-            scope["auth"] = self._admit(ASGIConnection(scope), scope["route_handler"].opt)
+            scope["auth"] = entry = self._admit(connection)
         except (HTTPException, RefusedError) as error:
-            if scope["type"] == ScopeType.HTTP:
+            if scope["type"] != ScopeType.HTTP:
+                await _turn_away(scope, send, error)
+            elif isinstance(error, NotAuthorizedException) and _is_page(scope):
+                await _to_sign_in(scope, send)
+            else:
                 raise
-            await _turn_away(scope, send, error)
         else:
-            await self._app(scope, receive, send)
+            if entry.identity and not _changes_something(scope):
+                await self._watched(connection, receive, send)
+            else:
+                await self._app(scope, receive, send)
 
-    def _admit(self, connection: Connection, opt: Mapping[str, Any]) -> Entry:
+    async def _watched(self, connection: Connection, receive: Receive, send: Send) -> None:
+        """What only reads, or is a WebSocket, may go on for days, and can be ended at any point."""
+        scope = connection.scope
+        last = ""
+
+        async def noting(message: Any) -> None:
+            nonlocal last
+            ended = message["type"] == "http.response.body" and not message.get("more_body")
+            last = "websocket.close" if ended else message["type"]
+            await send(message)
+
+        with self._gate.while_allowed(lambda: self._still_admits(connection, admitted(scope))) as watched:
+            await self._app(scope, receive, noting)
+        if watched.cancel_called and last != "websocket.close":
+            stopping = self._daemon.engine.stopping
+            await _hang_up(scope, send, 503 if stopping else 401, begun=bool(last))
+
+    def _admit(self, connection: Connection) -> Entry:
+        scope, opt = connection.scope, connection.route_handler.opt
         if "needs" not in opt:
             raise MethodNotAllowedException
+        check_origin(connection)
         needs = opt["needs"]
         if needs is None or (opt.get("listening") and self._daemon.local.server.public_listening):
             if _practice(connection, opt):
                 raise ClientException("this route has no practice form; leave out practice=true")
             return Entry(_NOBODY, practice=False)
-        caller = self._gate.caller(connection)
-        practice = _practice(connection, opt)
+        identity = self._gate.identify(connection)
+        if identity.session and identity.by_cookie:
+            check_csrf(connection, identity.session.csrf)
+        background = opt.get("background") or "x-wbs-background" in connection.headers
+        # An open microphone is activity for as long as it lasts; a page that is only left open is not.
+        active = needs != "view" if scope["type"] == ScopeType.WEBSOCKET else "auth" not in scope
+        if identity.session and active and not background:
+            identity.session.active = anyio.current_time()
+        caller, practice = identity.caller, _practice(connection, opt)
         if caller.kind == "source" and (practice or not opt.get("sources")):
             raise ForbiddenError("a source's token can only send messages")
+        if needs == "local" and identity.role != "local":
+            raise ForbiddenError("this is done only with the wbs command, on the daemon's own machine")
         if practice:
             caller.require("practice")
-            return Entry(replace(caller, stations=None), practice)
+            return Entry(replace(caller, stations=None), practice, identity)
         if needs in EVERY_PERMISSION:
             caller.require(needs)
-        return Entry(caller, practice)
+        return Entry(caller, practice, identity)
+
+    def _still_admits(self, connection: Connection, before: Entry) -> bool:
+        try:
+            now, then = self._admit(connection).caller, before.caller
+        except (HTTPException, RefusedError):
+            return False
+        kept = now.stations is None or (then.stations is not None and then.stations <= now.stations)
+        return kept and then.permissions <= now.permissions
+
+
+def _changes_something(scope: Scope) -> bool:
+    return scope.get("method", "GET") not in ("GET", "HEAD")
+
+
+def _is_page(scope: Scope) -> bool:
+    return not _changes_something(scope) and not scope["path"].startswith(("/api/", "/listen/", "/metrics"))
+
+
+async def _to_sign_in(scope: Scope, send: Any) -> None:
+    page = quote(scope["path"]) + (f"?{query}" if (query := scope["query_string"].decode("latin-1")) else "")
+    location = "/sign-in" if page == "/" else f"/sign-in?{urlencode({'next': page})}"
+    await send({"type": "http.response.start", "status": 303, "headers": [(b"location", location.encode())]})
+    await send({"type": "http.response.body"})
+
+
+async def _hang_up(scope: Scope, send: Any, status: int, *, begun: bool) -> None:
+    with suppress(OSError, RuntimeError):  # The other end may have gone first.
+        if scope["type"] == ScopeType.WEBSOCKET:
+            await send({"type": "websocket.close", "code": 4000 + status})
+            return
+        if not begun:
+            await send({"type": "http.response.start", "status": status, "headers": []})
+        await send({"type": "http.response.body"})
 
 
 def _practice(connection: Connection, opt: Mapping[str, Any]) -> bool:

@@ -8,12 +8,16 @@ from litestar.types import Scope
 from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
 from wbs.model.errors import RefusedError
+from wbs.rules.sign_in import LockedError, WrongPasswordError
 
-_STATUS: dict[type[RefusedError], int] = {ForbiddenError: 403, NotStoredError: 503}
+_STATUS: dict[type[RefusedError], int] = {WrongPasswordError: 401, ForbiddenError: 403, NotStoredError: 503}
 
 
 def refusal(scope: Scope, error: Exception) -> Response[dict[str, str]]:
     match error:
+        case LockedError():
+            wait = {"Retry-After": str(error.seconds)} if error.seconds else {}
+            return Response({"error": str(error)}, status_code=429, headers=wait)
         case HTTPException():
             extra = error.extra if isinstance(error.extra, list) else []
             causes = [f"{item.get('key')}: {item.get('message')}" for item in extra]

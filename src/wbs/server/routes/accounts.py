@@ -1,5 +1,121 @@
-""""""
+"""Managing accounts, tokens and lock-outs."""
 
+from litestar import delete, get, patch, post, put
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine.roster import Roster, roster
+from wbs.model.accounts import Role, TokenRole
+from wbs.model.errors import RefusedError
+from wbs.rules import accounts, sign_in
+from wbs.server.door import admitted
+from wbs.server.given import AnyRequest, TheCaller, TheGate
+from wbs.server.routes.sign_in import ROUTES as SIGN_IN
+from wbs.server.routes.sign_in import Typed
+
+_NEEDS = {"needs": "accounts"}
+
+
+class NewAccount(Struct, forbid_unknown_fields=True):
+    name: Typed
+    role: Role
+    password: Typed
+    stations: tuple[str, ...] = ()
+
+
+class AccountChange(Struct, forbid_unknown_fields=True):
+    role: Role | None = None
+    stations: tuple[str, ...] | None = None  # empty is every station
+    disabled: bool | None = None
+
+
+class Password(Struct, forbid_unknown_fields=True):
+    password: Typed
+
+
+class Locked(Struct, forbid_unknown_fields=True):
+    name: Typed  # of an account, or an address
+
+
+class NewToken(Struct, forbid_unknown_fields=True):
+    name: Typed
+    role: TokenRole = "source"
+    stations: tuple[str, ...] = ()
+
+
+class IssuedToken(Struct):
+    token: str
+
+
+@get("/api/v1/accounts", opt=_NEEDS)
+async def review(gate: TheGate) -> Roster:
+    """Every account, token and lock-out."""
+    return roster(gate.keyring.state, gate.keyring.clock.now())
+
+
+@post("/api/v1/accounts", status_code=204, opt=_NEEDS)
+async def create(data: NewAccount, gate: TheGate, caller: TheCaller) -> None:
+    """Creates an account."""
+    await gate.keyring.create(data.name, data.role, data.stations, data.password, caller.name)
+
+
+@patch("/api/v1/accounts/{name:str}", status_code=204, opt=_NEEDS)
+async def change(
+    name: str, data: AccountChange, request: AnyRequest, gate: TheGate, caller: TheCaller
+) -> None:
+    """Changes an account's role or stations, or disables or reactivates it."""
+    _not_ones_own(request, name)
+    await gate.keyring.carry_out(accounts.change, name, data.role, data.stations, data.disabled, caller.name)
+
+
+@put("/api/v1/accounts/{name:str}/password", status_code=204, opt=_NEEDS)
+async def reset(name: str, data: Password, request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
+    """Sets someone else's password, and signs them out."""
+    _not_ones_own(request, name)
+    await gate.keyring.set_password(name, data.password, caller.name)
+
+
+@delete("/api/v1/accounts/{name:str}", opt=_NEEDS)
+async def remove(name: str, request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
+    """Removes an account. The log keeps what it did."""
+    _not_ones_own(request, name)
+    await gate.keyring.remove(name, caller.name)
+
+
+@post("/api/v1/locks/release", status_code=204, opt=_NEEDS)
+async def unlock(data: Locked, gate: TheGate, caller: TheCaller) -> None:
+    """Ends the lock-out of an account or an address."""
+    await gate.keyring.carry_out(sign_in.release, data.name, caller.name)
+
+
+@post("/api/v1/tokens", opt=_NEEDS)
+async def issue(data: NewToken, gate: TheGate, caller: TheCaller) -> IssuedToken:
+    """Issues a token, which is shown only this once."""
+    return IssuedToken(await gate.keyring.issue_token(data.name, data.role, data.stations, caller.name))
+
+
+@delete("/api/v1/tokens/{name:str}", opt=_NEEDS)
+async def revoke(name: str, gate: TheGate, caller: TheCaller) -> None:
+    """Revokes a token at once."""
+    await gate.keyring.revoke_token(name, caller.name)
+
+
+def _not_ones_own(request: AnyRequest, name: str) -> None:
+    """So the last administrator cannot shut everyone out."""
+    identity = admitted(request.scope).identity
+    own = identity.session if identity else None
+    if own and own.epoch is not None and own.name.lower() == name.strip().lower():
+        raise RefusedError("another administrator must change your own account")
+
+
+ROUTES: list[ControllerRouterHandler] = [
+    *SIGN_IN,
+    review,
+    create,
+    change,
+    reset,
+    remove,
+    unlock,
+    issue,
+    revoke,
+]

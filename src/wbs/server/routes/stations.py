@@ -6,7 +6,7 @@ from typing import Annotated
 
 from litestar import Response, get, post
 from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
-from litestar.params import Dependency, Parameter
+from litestar.params import Parameter
 from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
@@ -16,21 +16,21 @@ from wbs.engine.daemon import Applied
 from wbs.engine.intake import Receipt, receive
 from wbs.events import Event
 from wbs.events.base import Origin
+from wbs.model.access import Caller
 from wbs.model.config_text import parse_config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.limits import INPUT_BYTES, LISTENERS
 from wbs.model.status import Status
 from wbs.playout.outputs.listener import Listener
 from wbs.rules import control
-from wbs.server.access import Gate
-from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
-
-TheGate = Annotated[Gate, Dependency(skip_validation=True)]
+from wbs.rules.reach import changed_by
+from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine, TheGate
 
 
 class Health(Struct):
     role: str
     problem: str | None
+    epoch: int
 
 
 class Done(Struct):
@@ -70,7 +70,7 @@ class NewConfig(Struct, forbid_unknown_fields=True):
 @get("/healthz", opt={"needs": None})
 async def healthz(daemon: TheDaemon) -> Response[Health]:
     problem = daemon.unfit()
-    return Response(Health("primary", problem or None), status_code=503 if problem else 200)
+    return Response(Health(daemon.role, problem or None, daemon.epoch), status_code=503 if problem else 200)
 
 
 @get("/listen/{file:str}", opt={"needs": "view", "listening": True})
@@ -109,7 +109,7 @@ async def messages(
     )
     if (request.content_length or 0) > INPUT_BYTES:
         raise too_large
-    receipt = await receive(engine, await request.body(), name, origin, confirm=confirm)
+    receipt = await receive(engine, await request.body(), name, origin, confirm=confirm, caller=caller)
     if receipt.confirm:
         return Response(receipt, status_code=409)
     if receipt.rejected and not receipt.messages:
@@ -124,27 +124,27 @@ async def stations(daemon: TheDaemon, engine: TheEngine) -> Status:
 
 @post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
 async def expire(data: Expire, engine: TheEngine, caller: TheCaller) -> Done:
-    return await _do(engine, control.expire_message, data.id, data.stations, caller.name)
+    return await _do(engine, caller, control.expire_message, data.id, data.stations)
 
 
 @post("/api/v1/suite", status_code=200, opt={"needs": "control", "practice": True})
 async def suite(data: Pin, engine: TheEngine, caller: TheCaller) -> Done:
-    return await _do(engine, control.pin_suite, data.suite, data.stations, caller.name)
+    return await _do(engine, caller, control.pin_suite, data.suite, data.stations)
 
 
 @post("/api/v1/held/release", status_code=200, opt={"needs": "control", "practice": True})
 async def release(data: Release, engine: TheEngine, caller: TheCaller) -> Done:
-    return await _do(engine, control.release, data.id, data.as_written, caller.name)
+    return await _do(engine, caller, control.release, data.id, data.as_written)
 
 
 @post("/api/v1/held/edit", status_code=200, opt={"needs": "control", "practice": True})
 async def edit(data: Edit, engine: TheEngine, caller: TheCaller) -> Done:
-    return await _do(engine, control.edit, data.id, data.texts, caller.name)
+    return await _do(engine, caller, control.edit, data.id, data.texts)
 
 
 @post("/api/v1/dictionary", status_code=200, opt={"needs": "dictionary"})
 async def dictionary(data: DictionaryChange, engine: TheEngine, caller: TheCaller) -> Done:
-    return await _do(engine, control.change_dictionary, data.add, data.remove, caller.name)
+    return await _do(engine, caller, control.change_dictionary, data.add, data.remove)
 
 
 @post("/api/v1/config", status_code=200, opt={"needs": "local"})
@@ -153,8 +153,10 @@ async def config(data: NewConfig, daemon: TheDaemon, caller: TheCaller) -> Appli
     return await daemon.configure(file, caller.name)
 
 
-async def _do(engine: Engine, rule: Callable[..., list[Event]], *arguments: object) -> Done:
-    events = rule(engine.state.centre, *arguments, engine.clock.now())
+async def _do(engine: Engine, caller: Caller, rule: Callable[..., list[Event]], *arguments: object) -> Done:
+    events = rule(engine.state.centre, *arguments, caller.name, engine.clock.now())
+    if caller.stations is not None:
+        caller.require_stations(changed_by(engine.state.centre, events, engine.world))
     await engine.carry_out(events)
     return Done(len(events))
 

@@ -1,0 +1,20 @@
+"""Bounds on accounts and the server."""
+
+from datetime import timedelta
+
+# Accounts
+PASSWORD_CHARACTERS = 256
+SESSIONS_AN_ACCOUNT = 50  # a further sign-in ends the one that has been idle longest
+SIGN_INS_WAITING = 16  # passwords are checked one at a time, so that guessing cannot starve the audio
+SIGN_IN_FAILURES = 10_000  # remembered at once, of all names and addresses
+SIGN_IN_LINK = timedelta(minutes=30)
+
+# The server
+OPEN_BODY_BYTES = 10_000  # of a request that needs no sign-in
+CONNECTIONS = 600
+CONNECTIONS_AN_ADDRESS = 300
+HEADERS_SECONDS = 10.0  # from connecting, or from the last answer, to the end of a request's headers
+STALL_SECONDS = 20.0  # without a byte of a body that was promised, or without the client taking one
+BODY_BYTES_A_SECOND = 1_000  # the slowest upload
+MESSAGES_AT_ONCE = 2  # from one sender; the rest wait their turn
+MESSAGES_WAITING = 50  # from one sender

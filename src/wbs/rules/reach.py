@@ -1,0 +1,51 @@
+"""The stations that a message or a command bears on, for those who are limited to some."""
+
+from collections.abc import Iterable
+
+from wbs.events import Event
+from wbs.events.live import LiveClosed
+from wbs.events.messages import MessageReleased, MessageWithdrawn
+from wbs.events.operation import DictionaryChanged, SuitePinned
+from wbs.model.area import canonical
+from wbs.model.message import Message
+from wbs.projections.centre import Centre
+from wbs.rules.routing import Route
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import Standing, thread_of
+
+
+def bears_on(centre: Centre, message: Message, world: Surroundings) -> set[str]:
+    """Where it is addressed, and where its threads are. It replaces others only where it airs itself."""
+    stations = _addressed(centre, message, world)
+    for strand in message.strands:
+        thread = [other.filed for other in thread_of(centre, strand)]
+        for filed in thread:
+            if filed.message.key in centre.active:
+                stations |= {*filed.placements, *_addressed(centre, filed.message, world)}
+        if message.from_agency and not thread and not message.areas and strand.ends:
+            return set(centre.config.stations)  # It would end its thread wherever that later turns up.
+    return stations
+
+
+def changed_by(centre: Centre, events: Iterable[Event], world: Surroundings) -> set[str]:
+    """For the events of `rules.control`, not yet folded. Any other is taken to change every station."""
+    config, stations = centre.config, set[str]()
+    for event in events:
+        match event:
+            case MessageWithdrawn(final=True) if centre.active[event.key].hold:
+                stations |= _addressed(centre, centre.active[event.key].message, world)
+            case MessageWithdrawn() | LiveClosed() | SuitePinned():
+                stations.update(event.stations)
+            case MessageReleased():
+                stations |= bears_on(centre, centre.active[event.key].message, world)
+            case DictionaryChanged() if all(entry.group for entry in event.added + event.removed):
+                stations |= config.members(tuple(entry.group for entry in event.added + event.removed))
+            case _:
+                stations.update(config.stations)
+    return stations
+
+
+def _addressed(centre: Centre, message: Message, world: Surroundings) -> set[str]:
+    whole = Standing(alive=True, areas=tuple(dict.fromkeys(map(canonical, message.areas))))
+    route = Route(centre.config, message, whole, world.places)
+    return {name for name, station in centre.config.stations.items() if route.reach(station).reached}

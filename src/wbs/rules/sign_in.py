@@ -1,0 +1,79 @@
+"""Signing in, and being locked out. A name that has no account is treated just like one that has."""
+
+import math
+from datetime import datetime
+from ipaddress import IPv6Address, ip_address, ip_network
+
+from wbs.events import Event
+from wbs.events.accounts import LockedOut, LockReleased, SignInFailed
+from wbs.model.accounts import Lock, LockKind
+from wbs.model.errors import RefusedError
+from wbs.model.value import key_of
+from wbs.projections.state import State
+
+
+class WrongPasswordError(RefusedError):
+    pass
+
+
+class LockedError(RefusedError):
+    def __init__(self, text: str, seconds: int | None) -> None:
+        super().__init__(text)
+        self.seconds = seconds
+
+
+def node_of(address: str) -> str:
+    """What is locked out. One IPv6 machine can choose any address of its /64."""
+    try:
+        ip = ip_address(address)
+    except ValueError:
+        return address[:64]
+    if isinstance(ip, IPv6Address) and not ip.is_loopback:
+        return str(ip.ipv4_mapped or ip_network((int(ip), 64), strict=False))
+    return str(ip)
+
+
+def check_not_locked(state: State, name: str, node: str, now: datetime) -> None:
+    subjects = _subjects(state, name, node)
+    ends = [it.until for it in state.accounts.locks if subjects[it.kind] == it.name and it.holds(now)]
+    if None in ends:
+        raise LockedError("too many sign-ins have failed; ask an administrator to release the lock", None)
+    if ends:
+        seconds = math.ceil((max(filter(None, ends)) - now).total_seconds())
+        raise LockedError(
+            f"too many sign-ins have failed; try again in {math.ceil(seconds / 60)} min, "
+            "or ask an administrator to release the lock",
+            seconds,
+        )
+
+
+def fail(state: State, name: str, node: str, now: datetime) -> list[Event]:
+    subjects = _subjects(state, name, node)
+    events: list[Event] = [SignInFailed(subjects["account"], node, at=now)]
+    for kind, subject in subjects.items():
+        rule = state.centre.config.accounts.lock_rule(kind)
+        recent = sum(
+            it.name == subject and it.kind == kind and now - it.at < rule.within
+            for it in state.accounts.failures
+        )
+        if recent + 1 >= rule.failures:
+            events.append(LockedOut(Lock(kind, subject, now + rule.lasts if rule.lasts else None), at=now))
+    return events
+
+
+def release(state: State, name: str, author: str, now: datetime) -> list[Event]:
+    """Of an account or an address."""
+    names = {name, *_subjects(state, name, node_of(name)).values()}
+    locks = [it for it in state.accounts.locks if it.name in names and it.holds(now)]
+    if not locks:
+        raise RefusedError(f'"{name}" is not locked out; see wbs users list')
+    return [LockReleased(it.kind, it.name, author, at=now) for it in locks]
+
+
+def _subjects(state: State, name: str, node: str) -> dict[LockKind, str]:
+    # People type passwords into the name's field, so too little of an unknown name is kept to recover it.
+    account = state.accounts.find(name)
+    return {
+        "account": account.name if account else f"(unknown {key_of(name.strip().lower())[:5]})",
+        "address": node,
+    }

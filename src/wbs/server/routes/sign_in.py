@@ -1,0 +1,138 @@
+"""Signing in and out."""
+
+from typing import Annotated, Any
+
+from litestar import Response, get, post
+from litestar.response import Redirect
+from litestar.types import ControllerRouterHandler
+from msgspec import Meta, Struct
+
+from wbs.model.access import ForbiddenError, Permission
+from wbs.model.errors import RefusedError
+from wbs.rules.sign_in import WrongPasswordError
+from wbs.server.access import COOKIE, Gate, Identity, node_calling
+from wbs.server.door import admitted
+from wbs.server.given import AnyRequest, TheCaller, TheGate
+
+Typed = Annotated[str, Meta(max_length=1_024)]
+
+
+class Credentials(Struct):
+    username: Typed
+    password: Typed
+
+
+class NewPassword(Struct, forbid_unknown_fields=True):
+    current: Typed
+    new: Typed
+
+
+class UseNotice(Struct):
+    notice: dict[str, str]  # by language
+    has_accounts: bool
+
+
+class SessionView(Struct):
+    name: str
+    role: str
+    permissions: list[Permission]
+    stations: list[str] | None  # None is every station
+    csrf: str | None
+    idle_seconds_left: float | None
+    token: str | None = None  # only when it is new
+
+
+class SignInLink(Struct):
+    path: str
+
+
+@get("/api/v1/notice", opt={"needs": None})
+async def notice(gate: TheGate) -> UseNotice:
+    """The use notice, to be shown before sign-in."""
+    state = gate.keyring.state
+    return UseNotice(state.centre.config.accounts.use_notice(), bool(state.accounts.people))
+
+
+@post("/api/v1/login", status_code=200, opt={"needs": None})
+async def login(data: Credentials, request: AnyRequest, gate: TheGate) -> Response[SessionView]:
+    """Gives a bearer token, and sets it as a cookie. 401 if wrong, and 429 while locked out."""
+    node = node_calling(request)
+    account = await gate.keyring.authenticate(data.username, data.password, node)
+    return _welcome(request, gate, gate.sessions.begin(account, node))
+
+
+@get("/api/v1/session", opt={"needs": "sign-in"})
+async def session(request: AnyRequest, gate: TheGate) -> SessionView:
+    """Who the caller is, and what they may do."""
+    return _view(gate, _identity(request))
+
+
+@post("/api/v1/logout", status_code=204, opt={"needs": "sign-in"})
+async def logout(request: AnyRequest, gate: TheGate) -> Response[None]:
+    """Ends the caller's session."""
+    if own := _identity(request).session:
+        gate.sessions.end(own)
+    response = Response(None, status_code=204)
+    response.delete_cookie(COOKIE)
+    return response
+
+
+@post("/api/v1/password", status_code=200, opt={"needs": "sign-in"})
+async def password(data: NewPassword, request: AnyRequest, gate: TheGate) -> Response[SessionView]:
+    """Changes the caller's own password. Every session of the account ends, and a new one is given."""
+    own, node = _identity(request).session, node_calling(request)
+    if not own or own.epoch is None:
+        raise ForbiddenError("you did not sign in with a password; use wbs users password NAME")
+    try:
+        await gate.keyring.authenticate(own.name, data.current, node)
+    except WrongPasswordError:
+        raise RefusedError("the current password is wrong") from None
+    await gate.keyring.set_password(own.name, data.new, own.name)
+    account = await gate.keyring.authenticate(own.name, data.new, node)
+    return _welcome(request, gate, gate.sessions.begin(account, node))
+
+
+@post("/api/v1/sign-in-link", status_code=200, opt={"needs": "local"})
+async def sign_in_link(gate: TheGate, caller: TheCaller) -> SignInLink:
+    """A path that signs one browser in as an administrator, once."""
+    return SignInLink(f"/enter?code={gate.sessions.mint_link(caller.name)}")
+
+
+@get("/enter", status_code=303, opt={"needs": None})
+async def enter(request: AnyRequest, gate: TheGate, code: str = "") -> Redirect:
+    """Follows a one-time link. Once it is used or has lapsed, it leads to the console like any other."""
+    response = Redirect("/", status_code=303)
+    if token := gate.sessions.begin_by_link(code, node_calling(request)):
+        _set_cookie(request, response, token)
+    return response
+
+
+def _identity(request: AnyRequest) -> Identity:
+    identity = admitted(request.scope).identity
+    assert identity, "the door lets nobody else in"
+    return identity
+
+
+def _view(gate: Gate, identity: Identity, token: str | None = None) -> SessionView:
+    caller, own = identity.caller, identity.session
+    stations = None if caller.stations is None else sorted(caller.stations)
+    csrf, left = (own.csrf, gate.sessions.idle_left(own)) if own else (None, None)
+    return SessionView(caller.name, identity.role, sorted(caller.permissions), stations, csrf, left, token)
+
+
+def _welcome(request: AnyRequest, gate: Gate, token: str) -> Response[SessionView]:
+    if not (own := gate.sessions.find(token)):
+        raise WrongPasswordError("the account has just been changed; sign in again")
+    role, caller = gate.sessions.rights(own)
+    response = Response(_view(gate, Identity(caller, role, own), token))
+    _set_cookie(request, response, token)
+    return response
+
+
+def _set_cookie(request: AnyRequest, response: Response[Any], token: str) -> None:
+    response.set_cookie(
+        COOKIE, token, httponly=True, samesite="strict", secure=request.scope["scheme"] == "https"
+    )
+
+
+ROUTES: list[ControllerRouterHandler] = [notice, login, session, logout, password, sign_in_link, enter]

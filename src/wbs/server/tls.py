@@ -1,0 +1,36 @@
+"""The server's certificate."""
+
+import re
+import ssl
+
+from wbs.engine.data_dir import CERTIFICATE
+from wbs.model.config import Local
+from wbs.model.errors import RefusedError
+
+_FIRST_CERTIFICATE = re.compile(rb"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
+
+
+def tls_context(local: Local) -> ssl.SSLContext | None:
+    """Also leaves the certificate, without any key, in the data folder for the other commands to trust."""
+    if not local.server.certificate:
+        return None
+    certificate = local.folder / local.server.certificate
+    key = local.folder / (local.server.key or local.server.certificate)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    try:
+        shown = _FIRST_CERTIFICATE.search(certificate.read_bytes())
+        key.open("rb").close()
+        # With no password given, OpenSSL would wait for one at the terminal.
+        context.load_cert_chain(certificate, key, password=b"")
+    except ssl.SSLError:
+        shown = None
+    except OSError as error:
+        raise RefusedError(f"{error.filename}: cannot be read for TLS: {error.strerror}") from None
+    if not shown:
+        raise RefusedError(
+            f"server.certificate: {certificate} and {key} must be a PEM certificate and its own key, "
+            "with no passphrase"
+        )
+    (local.data_dir / CERTIFICATE).write_bytes(shown[0] + b"\n")
+    return context

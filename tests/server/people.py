@@ -1,0 +1,34 @@
+"""Accounts on a real daemon."""
+
+import httpx
+
+from tests.rig import station
+
+PASSWORD = "hail over the harbour"
+TWO_STATIONS = '[voices.female]\nen = "espeak:en-us"\n' + station("A") + station("B", ["039065"])
+
+
+def add(daemon, name, role, stations=()):
+    account = {"name": name, "role": role, "password": PASSWORD, "stations": list(stations)}
+    answer = daemon.request("POST", "/api/v1/accounts", json=account)
+    assert answer.status_code == 204, answer.text
+
+
+def client(daemon, token=None, address="127.0.0.1"):
+    """Every address in 127.0.0.0/8 is this machine's, so a test can call from several."""
+    return httpx.Client(
+        base_url=daemon.address,
+        headers={"Authorization": f"Bearer {token}"} if token else {},
+        transport=httpx.HTTPTransport(local_address=address, verify=False),
+        timeout=60,
+        trust_env=False,
+    )
+
+
+def login(daemon, name, password=PASSWORD, address="127.0.0.1", **more):
+    with client(daemon, address=address) as anyone:
+        return anyone.post("/api/v1/login", json={"username": name, "password": password}, **more)
+
+
+def signed_in(daemon, name):
+    return client(daemon, login(daemon, name).json()["token"])
