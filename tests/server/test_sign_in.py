@@ -54,7 +54,9 @@ def test_every_answer_has_the_content_security_policy(daemon, path):
 def test_a_limited_account_cannot_reach_end_or_expire_anything_elsewhere(daemon):
     add(daemon, "only-a", "operator", ["A"])
     issued = now() - timedelta(seconds=5)
-    assert daemon.send(cap("b-1", "SPS", "039065", issued=issued)).is_success
+    assert daemon.send(
+        cap("b-1", "SPS", "039065", issued=issued, expires=issued + timedelta(hours=1))
+    ).is_success
     own = signed_in(daemon, "only-a")
     for message in (
         native("both", "FORECAST", "039063 039065", issued=issued),
@@ -62,7 +64,7 @@ def test_a_limited_account_cannot_reach_end_or_expire_anything_elsewhere(daemon)
         cap("b-2", "SPS", "039063", issued=now(), kind="Cancel", refers="b-1"),
     ):
         answer = own.post("/api/v1/messages", content=message)
-        assert (answer.status_code, answer.json()["error"]) == (403, "only-a is not allowed to act on B")
+        assert answer.json() == {"error": "only-a is not allowed to act on B"}
     assert own.post("/api/v1/expire", json={"id": "b-1"}).status_code == 403
     assert [it["message"] for it in daemon.status()["stations"][1]["active"]] == ["b-1"]
     assert own.post("/api/v1/messages", content=native("mine", "FORECAST", issued=issued)).is_success

@@ -1,6 +1,6 @@
 """Bytes in: read, admit, store, and tell the sender what became of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 
 import structlog
 from msgspec import Struct
@@ -52,14 +52,18 @@ async def receive(
     reading: Reading | None = None,
     audio: Mapping[str, bytes] = {},
     caller: Caller | None = None,
+    prepared: Container[str] = (),
+    along: Callable[[], Sequence[Event]] = list,
 ) -> Receipt:
     """`reading` is `data` already read, or a part of it. `audio` has linked recordings, by address.
 
     If any of it bears on a station outside the `caller`'s limits, all of it is refused.
+    `prepared` names recordings that are already guarded, levelled and stored. `along` gives events to be
+    stored in the same commit, and may refuse.
     """
     clock, centre = engine.clock, engine.state.centre
     arrival = Arrival(origin, name, digest(data), clock.now())
-    messages, problems, blobs = await clock.offload(lambda: _read(data, arrival, reading, audio))
+    messages, problems, blobs = await clock.offload(lambda: _read(data, arrival, reading, audio, prepared))
 
     now = clock.now()
     if caller and caller.stations is not None:
@@ -77,7 +81,10 @@ async def receive(
         if tones and confirm != (expected := confirmation_of(arrival.blob, tones)):
             return Receipt(tones=tones, confirm=expected)
 
-    events: list[Event] = [InputRejected(origin, name, problem, arrival.blob, at=now) for problem in problems]
+    events: list[Event] = [
+        *along(),
+        *(InputRejected(origin, name, it, arrival.blob, at=now) for it in problems),
+    ]
     engine.journal.apply(events)
     for message in messages:
         admitted = admit(centre, message, arrival, engine.world, now)
@@ -91,7 +98,11 @@ async def receive(
 
 
 def _read(
-    data: bytes, arrival: Arrival, reading: Reading | None, audio: Mapping[str, bytes]
+    data: bytes,
+    arrival: Arrival,
+    reading: Reading | None,
+    audio: Mapping[str, bytes],
+    prepared: Container[str],
 ) -> tuple[list[Message], list[str], dict[str, bytes]]:
     try:
         reading = reading or ingest.read(data, arrival.received)
@@ -103,7 +114,7 @@ def _read(
     messages, problems, blobs = [], list(reading.problems), dict[str, bytes]()
     for message in reading.messages:
         try:
-            messages.append(_with_recordings(message, {**reading.blobs, **audio}, blobs))
+            messages.append(_with_recordings(message, {**reading.blobs, **audio}, prepared, blobs))
         except RefusedError as error:
             problems.append(f"message {message.id}: {error}")
     if not messages and not problems and reading.links:
@@ -111,13 +122,17 @@ def _read(
     return messages, problems, blobs
 
 
-def _with_recordings(message: Message, audio: Mapping[str, bytes], blobs: dict[str, bytes]) -> Message:
+def _with_recordings(
+    message: Message, audio: Mapping[str, bytes], prepared: Container[str], blobs: dict[str, bytes]
+) -> Message:
     """Recordings are stored as they will air. One that cannot be had gives way to the text."""
     contents: list[Content] = []
     notes = list(message.notes)
     for content in message.contents:
         blob = ""
-        if data := audio.get(content.audio) or audio.get(content.audio_url):
+        if content.audio in prepared:
+            blob = content.audio
+        elif data := audio.get(content.audio) or audio.get(content.audio_url):
             try:
                 flac = to_flac(prepare_recording(data))
                 blobs[blob := digest(flac)] = flac
