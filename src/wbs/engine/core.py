@@ -8,11 +8,21 @@ from importlib.metadata import version
 import anyio
 from anyio.abc import TaskGroup
 
+from wbs.engine.link.remote import Remote
 from wbs.events import Event
 from wbs.events.airings import AiringEnded
-from wbs.events.live import LiveClosed, LiveOpened
+from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import MessageRouted, MessageWithdrawn
-from wbs.events.operation import ConfigApplied, DictionaryChanged, EngineStarted, EngineStopped
+from wbs.events.operation import (
+    ConfigApplied,
+    DictionaryChanged,
+    EngineStarted,
+    EngineStopped,
+    FeedsLost,
+    FeedsRestored,
+    SuitePinned,
+)
+from wbs.events.sites import SiteEnrolled, SiteLinked, SiteRevoked
 from wbs.log.journal import Journal
 from wbs.model.errors import RefusedError
 from wbs.model.limits import STORE_SECONDS
@@ -22,6 +32,7 @@ from wbs.playout.channel import Channel
 from wbs.playout.clock import Clock
 from wbs.playout.line import Voice
 from wbs.playout.live import LiveFeed
+from wbs.playout.pacer import Tap
 from wbs.playout.studio import Studio
 from wbs.rules import alarms, timekeeping
 from wbs.rules.live import close_live, watch_live
@@ -52,9 +63,14 @@ class Engine:
         keep_audio: bool = True,
     ) -> None:
         """`connect` gives a new channel its outputs, before its first sample."""
-        self.journal, self.state, self.clock = journal, journal.state, clock
+        self.journal, self.state, self.clock, self.speaker = journal, journal.state, clock, speaker
         self.world = Surroundings(places, can_speak, {})
         self.channels: dict[str, Channel] = {}
+        self.remote: dict[str, Remote] = {}  # stations that a connected site is playing
+        self.site_hashes: dict[
+            str, str
+        ] = {}  # of tokens, so that a site can return while the database is down
+        self.routes = True  # False at a site, which is told what airs where
         self.live_feeds: dict[str, LiveFeed] = {}
         self._studio = Studio(self.state, speaker, clock, journal.writer.blob)
         self._connect, self._keep_audio = connect, keep_audio
@@ -90,9 +106,10 @@ class Engine:
             self.journal.apply(more)
             events.extend(more)
 
-        for key in unsettled_by(centre, applied):
-            apply(settle(centre, key, self.world, now))
-        apply(replacements(self.state, now))
+        if self.routes:
+            for key in unsettled_by(centre, applied):
+                apply(settle(centre, key, self.world, now))
+            apply(replacements(self.state, now))
         apply(alarms.lapsed(centre, now))
         stored = self.journal.commit(blobs)
         self._due = min(self._due, timekeeping.next_due(centre, self.world, now))
@@ -102,17 +119,30 @@ class Engine:
 
     def stations_on_air(self) -> set[str]:
         """Those played here, or at a site whose link is up."""
-        return set(self.channels)
+        return {*self.channels, *self.remote}
+
+    def taps(self, name: str) -> list[Tap] | None:
+        """Where to listen to a station, if it is on the air."""
+        if name in self.channels:
+            return self.channels[name].pacer.taps
+        return self.remote[name].taps if name in self.remote else None
 
     def status(self) -> Status:
-        on_air = {name: channel.on_air for name, channel in self.channels.items() if channel.on_air}
-        return status(self.state, on_air, self.clock.now())
+        players: dict[str, Channel | Remote] = {**self.remote, **self.channels}
+        on_air = {name: player.on_air for name, player in players.items() if player.on_air}
+        now = status(self.state, on_air, self.clock.now())
+        for station in now.stations:
+            if site := self.state.sites.playing.get(station.station):
+                station.site, station.linked = site, station.station in self.remote
+        return now
 
     def stop(self) -> None:
         self.stopping = True
         self._changed.set()
         for channel in self.channels.values():
             channel.stop()
+        for remote in self.remote.values():
+            remote.hang_up()
 
     async def run(self) -> None:
         """Until `stop`. Cancelling it is a crash: nothing is closed and nothing more is recorded."""
@@ -149,37 +179,47 @@ class Engine:
     def _tell_stations(self, events: Sequence[Event]) -> None:
         afresh = any(isinstance(event, ConfigApplied | DictionaryChanged | EngineStarted) for event in events)
         names = dict.fromkeys(self.state.centre.config.stations if afresh else ())
+        moved = False
         for event in events:
             if isinstance(event, MessageRouted | MessageWithdrawn):
                 names.update(
                     dict.fromkeys(event.placed if isinstance(event, MessageRouted) else event.stations)
                 )
-            elif isinstance(event, LiveOpened | LiveClosed):
-                self._wake(event.live.areas if isinstance(event, LiveOpened) else event.stations)
+            elif isinstance(event, SiteEnrolled | SiteRevoked | SiteLinked):
+                names.update(dict.fromkeys(self.channels.keys() ^ self._played_here()))
+                moved = True
+            else:
+                self._wake(_ordered_by(event))
         if names:
-            self._studio.prepare(names, afresh=afresh)
+            elsewhere = self.state.sites.playing.keys() - self.channels.keys()
+            self._studio.prepare([name for name in names if name not in elsewhere], afresh=afresh)
             self._wake(names)
-        if afresh:
+        if afresh or moved:
             self._match_channels()
+
+    def _played_here(self) -> set[str]:
+        return self.state.centre.config.stations.keys() - self.state.sites.playing.keys()
 
     def _wake(self, names: Iterable[str]) -> None:
         for name in names:
             if name in self.channels:
                 self.channels[name].pacer.wake()
+            if name in self.remote:
+                self.remote[name].wake()
 
     def _match_channels(self) -> None:
-        wanted = self.state.centre.config.stations
-        for name in self.channels.keys() - wanted.keys():
+        wanted = self._played_here()
+        for name in self.channels.keys() - wanted:
             self.channels[name].stop()
-        for name in wanted if self._tasks and not self.stopping else ():
-            if name not in self.channels:
+        for name in self.state.centre.config.stations if self._tasks and not self.stopping else ():
+            if name in wanted and name not in self.channels:
                 assert self._tasks
                 channel = Channel(
                     name,
                     self.journal,
                     self._studio,
                     self.clock,
-                    self._aired,
+                    self.aired,
                     self.live_feeds,
                     keep_audio=self._keep_audio,
                 )
@@ -192,7 +232,7 @@ class Engine:
         del self.channels[channel.name]
         self._match_channels()  # Its station may have come back while it was closing a header.
 
-    def _aired(self, event: AiringEnded) -> None:
+    def aired(self, event: AiringEnded) -> None:
         """A first airing may let a waiting replacement through."""
         if event.airing.first and event.outcome == "complete":
             centre = self.state.centre
@@ -203,3 +243,15 @@ class Engine:
                 )
             else:
                 self.decide([])
+
+
+def _ordered_by(event: Event) -> Iterable[str]:
+    """The stations that an event gives orders to, other than messages."""
+    match event:
+        case LiveOpened():
+            return event.live.areas
+        case LevelsSet():
+            return event.levels
+        case LiveClosed() | ToneRequested() | SuitePinned() | FeedsLost() | FeedsRestored():
+            return event.stations
+    return ()

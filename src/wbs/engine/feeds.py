@@ -116,4 +116,4 @@ class Feeds:
             text = f"the clock is not synchronised, and is {format_duration(max(ahead.values()))} slow"
             standing.append(Alarm("feed/clock", "feed", "error", text))
         events = alarms.keep_standing(state.centre, "feed", standing, now)
-        return events + tell_listeners(state, healthy, unwell_since, now)
+        return events + (tell_listeners(state, healthy, unwell_since, now) if self._engine.routes else [])

@@ -30,6 +30,7 @@ from wbs.events.operation import (
     FeedsRestored,
     SuitePinned,
 )
+from wbs.events.sites import SiteEvent
 from wbs.events.transmitter import TransmitterEvent
 from wbs.events.upkeep import UpkeepEvent
 
@@ -59,6 +60,7 @@ CentreEvent: TypeAlias = (
     | AuthoringEvent
     | LibraryEvent
     | AccountsEvent
+    | SiteEvent
 )
 StationEvent: TypeAlias = SuiteChanged | AiringStarted | AiringEnded | AiringRecorded
 Event: TypeAlias = CentreEvent | StationEvent

@@ -10,6 +10,7 @@ from wbs.model.airing import Airing, CutBy
 class OnStation(Recorded, frozen=True, kw_only=True):
     station: str
     seen: int  # how many of the centre's events the station had folded
+    relayed: int = 0  # its position in the log of the site that reported it
 
 
 class SuiteChanged(OnStation, frozen=True, tag="suite-changed"):

@@ -10,7 +10,8 @@ from wbs.model.message import Content, Message
 from wbs.model.value import Value
 
 # "stale" had expired when it arrived; "rerouted" no longer reaches the station under a new configuration.
-Cause = Literal["expired", "stale", "superseded", "ended", "replaced", "operator", "rerouted"]
+# "withdrawn" is in a site's log, where the centre's has the cause.
+Cause = Literal["expired", "stale", "superseded", "ended", "replaced", "operator", "rerouted", "withdrawn"]
 
 
 class Hold(Value, frozen=True):

@@ -19,6 +19,7 @@ from wbs.model.output import Output
 from wbs.model.program import Program
 from wbs.model.repeater import Hook, Keying
 from wbs.model.server import Server
+from wbs.model.site import SiteSettings
 from wbs.model.station import Sender, Station
 from wbs.model.upkeep import Backups, Retention
 from wbs.model.value import Value
@@ -114,6 +115,7 @@ class Local(Value, frozen=True):
     voices_dir: Path | None = None  # None is the user's own data folder
     places_dir: Path | None = None
     database: str = ""  # a PostgreSQL address; empty is SQLite in the data folder
+    site: SiteSettings | None = None  # set, this is a site
     server: Server = Server()
     notify: tuple[Notify, ...] = ()
     backups: Backups = Backups()

@@ -19,28 +19,31 @@ from wbs.model.station import Station
 
 
 def mistakes_in(config: Config, local: Local) -> list[str]:
-    parts = {name: getattr(it, name) for it in (config, local) for name in it.__struct_fields__}
-    parts |= {f"stations.{name}": (it, local.wiring.get(name)) for name, it in parts.pop("stations").items()}
-    del parts["wiring"]
-    own = [mistake for key, part in parts.items() for mistake in _own_checks(key, part, config)]
-    return [*_shared(config), *_local(local), *own]
+    addressees = [*config.stations, *config.groups]
+    own = [mistake for key, part in asdict(config).items() for mistake in _own_checks(key, part, addressees)]
+    return [*_shared(config), *local_mistakes(local, addressees), *own]
 
 
-def _own_checks(key: str, value: object, config: Config) -> Iterator[str]:
+def local_mistakes(local: Local, addressees: Collection[str] | None = None) -> list[str]:
+    """A site's file does not know which stations and groups there are."""
+    parts = asdict(local)
+    parts["stations"] = parts.pop("wiring")
+    return [*_local(local), *(it for key, part in parts.items() for it in _own_checks(key, part, addressees))]
+
+
+def _own_checks(key: str, value: object, addressees: Collection[str] | None) -> Iterator[str]:
     """Any settings may have a `problems` method, and their `stations` must be stations or groups."""
     if isinstance(value, Struct):
         yield from (f"{key}.{name}: {problem}" for name, problem in getattr(value, "problems", tuple)())
-        if isinstance(names := getattr(value, "stations", None), tuple):
-            yield from _unknown(
-                f"{key}.stations", names, [*config.stations, *config.groups], "station or group"
-            )
+        if addressees is not None and isinstance(names := getattr(value, "stations", None), tuple):
+            yield from _unknown(f"{key}.stations", names, addressees, "station or group")
         value = asdict(value)
     if isinstance(value, dict):
         for name, item in value.items():
-            yield from _own_checks(f"{key}.{name}", item, config)
+            yield from _own_checks(f"{key}.{name}", item, addressees)
     elif isinstance(value, tuple):
         for item in value:
-            yield from _own_checks(key, item, config)
+            yield from _own_checks(key, item, addressees)
 
 
 def _shared(config: Config) -> Iterator[str]:

@@ -10,7 +10,7 @@ from msgspec.structs import fields, replace
 
 from wbs.model.area import canonical, parse_area
 from wbs.model.config import Config, Local, Wiring
-from wbs.model.config_checks import mistakes_in
+from wbs.model.config_checks import local_mistakes, mistakes_in
 from wbs.model.config_values import Converter
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.message_type import MessageType, built_in_types
@@ -46,6 +46,8 @@ def parse_config(text: str, path: Path) -> ConfigFile:
     converter = Converter()
     for key in tables.keys() - _KEYS:
         converter.note(key, "is not a known key" + did_you_mean(key, _KEYS))
+    if "site" in tables:
+        return _site_file(converter, tables, path, text)
     shared = {
         key: converter.convert(tables[key], kind, key) for key, kind in _SHARED.items() if key in tables
     }
@@ -63,6 +65,23 @@ def parse_config(text: str, path: Path) -> ConfigFile:
     if mistakes := converter.mistakes + mistakes_in(config, local):
         raise RefusedError("\n".join(f"{path}: {mistake}" for mistake in mistakes))
     return ConfigFile(path, text, config, local, revision)
+
+
+def _site_file(converter: Converter, tables: dict[str, Any], path: Path, text: str) -> ConfigFile:
+    """Its stations' tables hold only their wiring."""
+    at_centre = "is set at the centre; a site's file holds only what names things on this machine"
+    for key in tables.keys() & {*_SHARED, "types", "programs", "database"}:
+        converter.note(key, at_centre)
+    wiring = {}
+    for name, table in (converter.table(tables.get("stations", {}), "stations") or {}).items():
+        for key in (converter.table(table, f"stations.{name}") or {}).keys() & Station.__struct_fields__:
+            converter.note(f"stations.{name}.{key}", at_centre)
+            del table[key]
+        wiring[name] = converter.amend(Wiring(), table if isinstance(table, dict) else {}, f"stations.{name}")
+    local = _local(converter, tables, path.absolute().parent, wiring)
+    if mistakes := converter.mistakes + local_mistakes(local):
+        raise RefusedError("\n".join(f"{path}: {mistake}" for mistake in mistakes))
+    return ConfigFile(path, text, Config(), local)
 
 
 def _types(

@@ -141,3 +141,17 @@ RECORDED_LIVE_SECONDS = 1_800.0  # of an EAN, which itself has no limit
 TEST_TONE_SECONDS = 60
 TRAINEES = 10
 PRACTICE_IDLE = timedelta(hours=1)
+
+# Sites
+LINK_BEAT_SECONDS = 2.0
+LINK_SILENCE_SECONDS = 10.0  # then either end hangs up
+LINK_LOST_SECONDS = 10.0  # without a connection, before the centre raises an alarm
+LINK_RETRY_SECONDS = 1.0
+LINK_TICK_SECONDS = 0.02  # while audio is crossing
+LINK_FRAME_BYTES = 50_000_000
+LINK_BLOB_BYTES = 200_000_000  # ahead of one frame
+LINK_REPORT_EVENTS = 50
+LINK_AUDIO_CHUNKS = 100  # for listeners at the centre; past that the oldest are dropped
+LINK_LIVE_BACKLOG_SECONDS = 15.0  # more than the alert tone
+SITE_ALARMS = 100
+SITE_CLOCK_SLACK = timedelta(seconds=30)

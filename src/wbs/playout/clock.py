@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, TypeVar
 
 import anyio
@@ -19,8 +19,11 @@ class Clock:
     # The wall clock may be stepped, so nothing sleeps on it for longer than this.
     longest_sleep = 1.0
 
+    # A site whose own clock is not synchronised keeps the centre's time.
+    offset = timedelta()
+
     def now(self) -> datetime:
-        return datetime.now(UTC)
+        return datetime.now(UTC) + self.offset
 
     def is_done(self, work: Future[Any]) -> bool:
         return work.done()

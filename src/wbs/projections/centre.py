@@ -19,6 +19,7 @@ from wbs.events.messages import (
     MessageWithdrawn,
 )
 from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, DictionaryChanged
+from wbs.events.sites import CentreFollowed
 from wbs.model.airing import Placement
 from wbs.model.alarm import Alarm
 from wbs.model.config import Config
@@ -64,11 +65,12 @@ class Centre(Struct):
     alarms: dict[str, AlarmRaised] = {}
     live: dict[str, Live] = {}  # by id, with the stations that it is still on
     dictionary: tuple[DictionaryEntry, ...] = ()
+    followed: CentreFollowed | None = None  # at a site
 
     @property
     def seen(self) -> int:
         """The centre's position, as a station's events name it."""
-        return self.version
+        return self.followed.position if self.followed else self.version
 
     def find(self, key: str) -> Filed | None:
         return self.active.get(key) or self.over.get(key)
@@ -125,6 +127,8 @@ def fold_centre(centre: Centre, event: CentreEvent) -> None:
             live = centre.live.pop(event.id)
             if left := {name: areas for name, areas in live.areas.items() if name not in event.stations}:
                 centre.live[event.id] = replace(live, areas=left)
+        case CentreFollowed():
+            centre.followed = event
         case AlarmRaised():
             centre.alarms[event.alarm.key] = event
         case AlarmCleared():

@@ -10,13 +10,15 @@ from wbs.events.airings import OnStation
 from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import HistoryForgotten, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, EngineStarted, FeedsLost, FeedsRestored, SuitePinned
+from wbs.events.sites import SiteLinked, TonesInherited
 from wbs.model.limits import THREAD_MEMORY
 from wbs.projections.accounts import Accounts, fold_accounts
 from wbs.projections.authoring import Authoring, fold_authoring
 from wbs.projections.centre import Centre, fold_centre
 from wbs.projections.duty import Duty, fold_duty
 from wbs.projections.library import Library, fold_library
-from wbs.projections.station import Entry, StationState, fold_station
+from wbs.projections.sites import Sites, fold_sites
+from wbs.projections.station import Entry, StationState, fold_station, remember
 
 
 class State(Struct):
@@ -25,6 +27,7 @@ class State(Struct):
     library: Library = field(default_factory=Library)
     authoring: Authoring = field(default_factory=Authoring)
     duty: Duty = field(default_factory=Duty)
+    sites: Sites = field(default_factory=Sites)
     # A station that leaves the configuration keeps its state, so that it repeats no tones if it returns.
     stations: dict[str, StationState] = {}
 
@@ -33,12 +36,15 @@ def fold(state: State, event: Event) -> None:
     """Changes the state in place. It decides nothing: events carry their outcomes."""
     if isinstance(event, OnStation):
         fold_station(state.stations[event.station], event)
+        if event.relayed:
+            state.sites.enrolled[state.sites.playing[event.station]].reported = event.relayed
     else:
         fold_centre(state.centre, event)
         fold_accounts(state.accounts, event)
         fold_library(state.library, event)
         fold_authoring(state.authoring, event)
         fold_duty(state.duty, event)
+        fold_sites(state.sites, event)
         _tell_stations(state, event)
 
 
@@ -103,6 +109,13 @@ def _tell_stations(state: State, event: CentreEvent) -> None:
         case ToneRequested():
             for name in event.stations:
                 stations[name].tone = event.tone
+        case SiteLinked():
+            # Live voice and tones are for the moment, so a site never catches up on them.
+            for name in state.sites.enrolled[event.site].stations:
+                stations[name].tone = stations[name].live = None
+        case TonesInherited():
+            for mark in event.marks:
+                remember(stations[event.station], mark)
         case SuitePinned():
             for name in event.stations:
                 stations[name].pinned = event.suite

@@ -122,10 +122,14 @@ def _complete(station: StationState, event: AiringEnded) -> None:
             progress.last, progress.turn, progress.turn_languages = event.start, airing.turn, set()
         progress.turn_languages.add(airing.language)
         progress.more_headers = airing.more_headers
-    if mark := airing.mark:
-        for memory in _memories(station, mark):
-            _remember(memory.aired, mark.aired, mark.grade)
-            _remember(memory.toned, mark.toned, mark.grade)
+    if airing.mark:
+        remember(station, airing.mark)
+
+
+def remember(station: StationState, mark: Mark) -> None:
+    for memory in _memories(station, mark):
+        _raise_grades(memory.aired, mark.aired, mark.grade)
+        _raise_grades(memory.toned, mark.toned, mark.grade)
 
 
 def _memories(station: StationState, mark: Mark) -> list[ThreadMemory]:
@@ -135,7 +139,7 @@ def _memories(station: StationState, mark: Mark) -> list[ThreadMemory]:
     return memories
 
 
-def _remember(grades: dict[str, Grade], areas: tuple[str, ...], grade: Grade) -> None:
+def _raise_grades(grades: dict[str, Grade], areas: tuple[str, ...], grade: Grade) -> None:
     for area in areas:
         before = grades.get(area)
         if before is None or before.issued < grade.issued:

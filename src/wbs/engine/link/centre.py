@@ -1,0 +1,158 @@
+"""The centre's end of one site's connection."""
+
+from collections.abc import Iterator
+
+import anyio
+
+from wbs.engine.daemon import Daemon
+from wbs.engine.link import frames
+from wbs.engine.link.live_relay import LiveSender
+from wbs.engine.link.remote import Remote
+from wbs.engine.link.wire import LinkError, Wire, samples
+from wbs.events.airings import AiringEnded, AiringRecorded
+from wbs.events.sites import SiteLinked
+from wbs.model.limits import LINK_BEAT_SECONDS, LINK_TICK_SECONDS
+from wbs.playout.pacer import Tap
+from wbs.rules import sites
+from wbs.rules.briefing import Briefing, Orders, copies_of, marks_of, orders_for, setup_for
+
+
+async def serve_site(daemon: Daemon, site: str, enrolment: str, wire: Wire) -> None:
+    """Until the connection fails, the token is revoked, or the site connects again."""
+    await wire.send(frames.Greeting(frames.VERSIONS, daemon.epoch, site, enrolment))
+    hello = await wire.receive()
+    if not isinstance(hello, frames.Hello) or hello.version not in frames.VERSIONS:
+        raise LinkError(f"this centre speaks versions {frames.VERSIONS} of the link")
+    await _Downlink(daemon, site, enrolment, wire, hello).run()
+
+
+class _Downlink:
+    def __init__(self, daemon: Daemon, site: str, enrolment: str, wire: Wire, hello: frames.Hello) -> None:
+        self._daemon, self._engine, self._state = daemon, daemon.engine, daemon.engine.state
+        self._site, self._enrolment, self._wire, self._hello = site, enrolment, wire, hello
+        self._check()
+        self._scope, self._news = anyio.CancelScope(), anyio.Event()
+        names = self._state.sites.enrolled[site].stations
+        self._remotes = {name: Remote(lambda: self._news.set(), self._scope.cancel) for name in names}
+        self._live = LiveSender(self._engine, names)
+        # What the site has been sent.
+        self._orders: dict[str, Orders] | None = None
+        self._setup: object = None
+        self._blobs, self._known = set(hello.blobs), set(hello.stations)
+
+    async def run(self) -> None:
+        engine, hello = self._engine, self._hello
+        for name in self._remotes.keys() & engine.remote.keys():
+            engine.remote[name].hang_up()
+        engine.remote.update(self._remotes)
+        try:
+            with self._scope:
+                engine.decide([SiteLinked(self._site, hello.log, hello.release, at=engine.clock.now())])
+                # A station that the centre was playing closes its header first, so that its tones are known.
+                for channel in [engine.channels[name] for name in self._remotes if name in engine.channels]:
+                    while not channel.finished.is_set():
+                        await self._wire.send(self._beat())
+                        with anyio.move_on_after(LINK_BEAT_SECONDS):
+                            await channel.finished.wait()
+                await self._wire.send(self._beat())  # The site may need the time to make sense of the rest.
+                await self._brief()
+                async with anyio.create_task_group() as tasks:
+                    tasks.start_soon(self._speak)
+                    await self._listen()
+        finally:
+            self._live.close()
+            for name, remote in self._remotes.items():
+                if engine.remote.get(name) is remote:
+                    del engine.remote[name]
+                    self._daemon.off_air.pop(name, None)
+
+    def _check(self) -> None:
+        site = self._state.sites.enrolled.get(self._site)
+        if not site or site.enrolment != self._enrolment:
+            raise LinkError("this site's token has been revoked")
+
+    async def _speak(self) -> None:
+        beaten = -LINK_BEAT_SECONDS
+        while not self._engine.stopping:
+            self._news = anyio.Event()
+            await self._brief()
+            for frame in list(self._live.due()):
+                await self._wire.send(frame)
+            if anyio.current_time() >= beaten + LINK_BEAT_SECONDS / 2:
+                beaten = anyio.current_time()
+                await self._wire.send(self._beat())
+            with anyio.move_on_after(LINK_TICK_SECONDS if self._live.busy else LINK_BEAT_SECONDS):
+                await self._news.wait()
+        self._scope.cancel()
+
+    def _beat(self) -> frames.Beat:
+        self._check()
+        listening = tuple(where for where, taps in self._taps() if taps)
+        reported = self._state.sites.enrolled[self._site].reported
+        return frames.Beat(self._engine.clock.now(), reported, listening)
+
+    def _taps(self) -> Iterator[tuple[tuple[str, frames.Source], list[Tap]]]:
+        for name, remote in self._remotes.items():
+            yield (name, "output"), remote.taps
+            yield (name, "off-air"), self._daemon.off_air.get(name, [])
+
+    async def _brief(self) -> None:
+        self._check()
+        state, centre, names = self._state, self._state.centre, sites.stations_of(self._state, self._site)
+        orders = {name: orders_for(state.stations[name]) for name in names}
+        stamp = (centre.revision, centre.dictionary)
+        if orders == self._orders and stamp == self._setup:
+            return
+        setup = setup_for(centre, names) if stamp != self._setup else None
+        messages = copies_of(state, _keys(orders) - _keys(self._orders or {}))
+        marks = {name: tuple(marks_of(state.stations[name])) for name in names if name not in self._known}
+        briefing = Briefing(centre.version, orders, setup, messages, marks)
+        self._orders, self._setup, self._known = orders, stamp, set(names)
+        recordings = {content.audio for copy in messages for content in copy.message.contents}
+        for blob in {*recordings, *(setup.lead_ins.values() if setup else ())} - self._blobs - {""}:
+            await self._send_blob(blob)
+        self._check()
+        await self._wire.send(briefing)
+
+    async def _send_blob(self, name: str) -> None:
+        """Without it the site speaks the text, so a failing database must not hold up the briefing."""
+        try:
+            data = await self._engine.clock.offload(lambda: self._engine.journal.writer.blob(name))
+        except Exception:
+            return
+        await self._wire.send_blob(data or b"")
+
+    async def _listen(self) -> None:
+        while True:
+            frame = await self._wire.receive()
+            self._check()
+            match frame:
+                case frames.Pulse():
+                    self._take_pulse(frame)
+                case frames.Report():
+                    self._take_report(frame)
+                case frames.LiveReadiness():
+                    self._live.hear(frame)
+                case frames.Audio():
+                    for tap in dict(self._taps()).get((frame.station, frame.source), ()):
+                        tap.offer(samples(frame.pcm), self._engine.clock.now())
+
+    def _take_pulse(self, pulse: frames.Pulse) -> None:
+        for name, remote in self._remotes.items():
+            remote.on_air, remote.level_dbfs = pulse.on_air.get(name), pulse.levels.get(name)
+            if name in pulse.receivers:
+                self._daemon.off_air.setdefault(name, [])
+        if events := sites.mirror_alarms(self._state, self._site, pulse.alarms, self._engine.clock.now()):
+            self._engine.journal.record(events)
+
+    def _take_report(self, report: frames.Report) -> None:
+        events, sent = sites.relayed(self._state, self._site, report.events), self._wire.take_blobs()
+        named = {event.blob for event in events if isinstance(event, AiringRecorded)}
+        self._engine.journal.record(events, {name: sent[name] for name in named & sent.keys()})
+        for event in events:
+            if isinstance(event, AiringEnded):
+                self._engine.aired(event)
+
+
+def _keys(orders: dict[str, Orders]) -> set[str]:
+    return {key for it in orders.values() for key in it.placements}

@@ -1,0 +1,64 @@
+"""What a centre records of its sites, and a site of its centre."""
+
+from typing import TypeAlias
+
+from wbs.events.base import Note, Recorded
+from wbs.model.airing import Mark
+
+
+class SiteEnrolled(Recorded, frozen=True, tag="site-enrolled"):
+    site: str
+    enrolment: str  # names its token, and ends any earlier one
+    stations: tuple[str, ...]
+    author: str
+
+    def note(self) -> Note:
+        return Note("site", f"site {self.site} was enrolled", stations=self.stations)
+
+
+class SiteRevoked(Recorded, frozen=True, tag="site-revoked"):
+    site: str
+    author: str
+    removed: bool = False  # its stations return to the centre
+
+    def note(self) -> Note:
+        done = "was removed" if self.removed else "had its token revoked"
+        return Note("site", f"site {self.site} {done}")
+
+
+class SiteLinked(Recorded, frozen=True, tag="site-linked"):
+    """From the first of these, the site plays its stations and the centre does not."""
+
+    site: str
+    log: str  # names the site's own log, whose positions count what it has reported
+    version: str
+
+    def note(self) -> Note:
+        return Note("site", f"site {self.site} connected, running wbs {self.version}")
+
+
+class CentreFollowed(Recorded, frozen=True, tag="centre-followed"):
+    """In a site's log: the events before it bring the site level with this position of the centre."""
+
+    site: str
+    log: str
+    first: int  # the position in this log after which events are the centre's to have
+    enrolment: str
+    epoch: int
+    position: int
+
+    def note(self) -> Note:
+        return Note("site", f"level with position {self.position} of epoch {self.epoch}", "debug")
+
+
+class TonesInherited(Recorded, frozen=True, tag="tones-inherited"):
+    """In a site's log: what a station had aired before it came here, so that it repeats no tones."""
+
+    station: str
+    marks: tuple[Mark, ...]
+
+    def note(self) -> Note:
+        return Note("site", "the centre told what had already aired", stations=(self.station,))
+
+
+SiteEvent: TypeAlias = SiteEnrolled | SiteRevoked | SiteLinked | CentreFollowed | TonesInherited

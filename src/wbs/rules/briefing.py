@@ -1,0 +1,115 @@
+"""The part of the centre's log that concerns one site, folded.
+
+A site that has been away for a month, or that turns to a standby which lost the last few events, needs no
+position to resume from: it is told what stands, and `following` turns the difference into events.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+from msgspec.structs import replace
+
+from wbs.events.base import Origin
+from wbs.model.airing import Grade, Mark, Placement
+from wbs.model.config import Config
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.levels import Levels, Tone
+from wbs.model.live import Live
+from wbs.model.message import Message
+from wbs.model.value import Value
+from wbs.projections.centre import Centre, Filed
+from wbs.projections.state import State
+from wbs.projections.station import StationState
+
+
+class Setup(Value, frozen=True):
+    revision: int
+    config: Config
+    lead_ins: Mapping[str, str] = {}
+    dictionary: tuple[DictionaryEntry, ...] = ()
+
+
+class Copy(Value, frozen=True):
+    """A message, without what only routing needs."""
+
+    message: Message
+    origin: Origin
+    accepted: datetime
+
+
+class Orders(Value, frozen=True):
+    """What the centre has decided for one station."""
+
+    placements: Mapping[str, Placement] = {}  # by key
+    taken_off: tuple[str, ...] = ()  # by an operator, which cuts them
+    pinned: str = ""
+    levels: Levels = Levels()
+    tone: Tone | None = None
+    live: Live | None = None
+    feeds_down_since: datetime | None = None
+
+
+class Briefing(Value, frozen=True, tag="briefing"):
+    """Only `orders` is always whole. The rest is what this connection has not carried yet."""
+
+    position: int
+    orders: Mapping[str, Orders]
+    setup: Setup | None = None
+    messages: tuple[Copy, ...] = ()  # in order of arrival
+    marks: Mapping[str, tuple[Mark, ...]] = {}  # for stations that are new to the site
+    blobs: Mapping[str, bytes] = {}
+
+
+def setup_for(centre: Centre, names: tuple[str, ...]) -> Setup:
+    """It names no other station, and holds nothing of feeds or accounts."""
+    whole = centre.config
+    stations = {name: whole.stations[name] for name in names}
+    groups = {group: tuple(it for it in members if it in stations) for group, members in whole.groups.items()}
+    config = Config(
+        types=whole.types,
+        programs={it.program: whole.programs[it.program] for it in stations.values()},
+        stations=stations,
+        groups={group: members for group, members in groups.items() if members},
+        same=whole.same,
+        voices=whole.voices,
+        alarms=whole.alarms,
+        retention=whole.retention,
+    )
+    kinds = [*whole.types.values(), *(kind for it in stations.values() for kind in it.types.values())]
+    paths = {path for kind in kinds for path in kind.lead_in_audio.values()}
+    lead_ins = {path: blob for path, blob in centre.lead_ins.items() if path in paths}
+    dictionary = tuple(it for it in centre.dictionary if it.group in ("", *config.groups, *stations))
+    return Setup(centre.revision, config, lead_ins, dictionary)
+
+
+def orders_for(station: StationState) -> Orders:
+    return Orders(
+        placements={key: entry.placement for key, entry in station.entries.items()},
+        taken_off=tuple(sorted(station.stopped)),
+        pinned=station.pinned,
+        levels=station.levels,
+        tone=station.tone,
+        live=station.live,
+        feeds_down_since=station.feeds_down_since,
+    )
+
+
+def copies_of(state: State, keys: set[str]) -> tuple[Copy, ...]:
+    return tuple(map(_copy, sorted((state.centre.active[key] for key in keys), key=lambda it: it.order)))
+
+
+def marks_of(station: StationState) -> Iterator[Mark]:
+    for thread, memory in station.threads.items():
+        by_grade: dict[Grade, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for side, grades in enumerate((memory.aired, memory.toned)):
+            for area, grade in grades.items():
+                by_grade[grade][side].append(area)
+        for grade, (aired, toned) in by_grade.items():
+            yield Mark((thread,), grade, memory.expires, tuple(aired), tuple(toned))
+
+
+def _copy(filed: Filed) -> Copy:
+    strands = tuple(replace(strand, names=()) for strand in filed.message.strands)
+    message = replace(filed.message, polygons=(), circles=(), stations=(), groups=(), strands=strands)
+    return Copy(message, filed.origin, filed.accepted)
