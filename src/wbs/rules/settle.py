@@ -43,8 +43,11 @@ def settle(centre: Centre, key: str, world: Surroundings, now: datetime) -> list
         # A national feed holds messages for places far away, and those are nobody's business here.
         return alarms.for_hold(centre, filed, now) if would_be_placed(centre, filed, world) else []
     if filed.expires <= world.time_for(filed.origin, now):
+        if not filed.routed:
+            return [MessageWithdrawn(key, "stale", final=True, at=now)]
         # One that was on the air is left to `expire`, which also reports where it was never heard.
-        return [] if filed.routed else [MessageWithdrawn(key, "stale", final=True, at=now)]
+        gone = tuple(name for name in filed.placements if name not in centre.config.stations)
+        return [MessageWithdrawn(key, "rerouted", gone, at=now)] if gone else []
     left = standing(centre, filed)
     if not left.alive:
         cause, by = _displaced_by(left)

@@ -26,7 +26,9 @@ class Standing(NamedTuple):
     gone: frozenset[str] = frozenset()  # the areas of the later revisions
     live: tuple[Revision, ...] = ()  # its strands that still hold somewhere, with their threads' roots
     by: Revision | None = None  # the latest revision that took something from it
-    revived: tuple[tuple[str, datetime], ...] = ()  # areas where the thread had ended earlier, and when
+    revived: tuple[
+        tuple[str, datetime], ...
+    ] = ()  # where and when the thread earlier ended or asked for tones
 
 
 def thread_of(centre: Centre, strand: Strand) -> Iterator[Revision]:
@@ -67,7 +69,7 @@ def standing(centre: Centre, filed: Filed) -> Standing:
     for strand, roots in zip(message.strands, filed.threads, strict=True):
         if strand.ends and not message.is_ending:
             continue
-        thread = [other for other in thread_of(centre, strand) if not other.filed.hold]
+        thread = [other for other in thread_of(centre, strand) if _counts(other)]
         this = Revision(
             filed, strand, tuple(sorted({root for other in thread for root in other.roots}.union(roots)))
         )
@@ -81,7 +83,12 @@ def standing(centre: Centre, filed: Filed) -> Standing:
         if not own or _finest(own) & set(holds):
             left.update(holds)
             live.append(this)
-            revived |= _ended_before(thread, message, _finest(own) & set(holds))
+            here = _finest(own) & set(holds)
+            for area, since in (
+                *_ended_before(thread, message, here).items(),
+                *_asked(thread, message, here),
+            ):
+                revived[area] = max(since, revived.get(area, since))
     return Standing(
         alive=bool(live),
         areas=tuple(area for area in own if area in left),
@@ -90,6 +97,12 @@ def standing(centre: Centre, filed: Filed) -> Standing:
         by=max(later, key=lambda other: (other.filed.message.issued, not other.strand.ends), default=None),
         revived=tuple(sorted(revived.items())),
     )
+
+
+def _counts(revision: Revision) -> bool:
+    """The word filter holds an ending's words, but the warning that it ends must stop at once."""
+    hold = revision.filed.hold
+    return not hold or (hold.cause == "words" and revision.strand.ends)
 
 
 def _outranks(one: Revision, other: Revision) -> bool:
@@ -118,7 +131,9 @@ def _shared_scheme(one: Message, other: Message) -> tuple[list[str], list[str]]:
 
 def _restates_all(newer: Message, older: Message) -> bool:
     """A reissue under the same identifier, or one with no areas to compare."""
-    return newer.id == older.id or not _shared_scheme(newer, older)[0]
+    # An NWS watch has its counties in one segment and its marine zones in another: those are other places.
+    by_ugc = all(it.product and it.areas for it in (newer, older))
+    return newer.id == older.id or not (by_ugc or _shared_scheme(newer, older)[0])
 
 
 def _meets(newer: Message, older: Message) -> bool:
@@ -148,3 +163,11 @@ def _ended_before(thread: list[Revision], message: Message, areas: set[str]) -> 
             if not closed or any(covers(outer, area) for outer in closed):
                 ended[area] = issued
     return ended
+
+
+def _asked(thread: list[Revision], message: Message, areas: set[str]) -> Iterator[tuple[str, datetime]]:
+    """A revision that asked for tones may be overtaken before it airs, and then its successor owes them."""
+    for other in thread:
+        earlier = other.filed.message
+        if earlier.retone and earlier.issued < message.issued:
+            yield from ((area, earlier.issued) for area in areas & _areas_of([other]))

@@ -9,6 +9,7 @@ from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
 from wbs.rules import alarms
 from wbs.rules.admission import hold_for
+from wbs.rules.settle import would_be_placed
 from wbs.rules.surroundings import Surroundings
 from wbs.wording.word_filter import without_words
 
@@ -17,11 +18,12 @@ def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
     events: list[Event] = []
     for key, filed in state.centre.active.items():
         if _lapses(filed) <= world.time_for(filed.origin, now):
-            for name, placement in filed.placements.items():
+            placements, reason = filed.placements, "it expired before it could air"
+            if filed.hold and filed.hold.cause != "undated":
+                placements, reason = would_be_placed(state.centre, filed, world), "it expired while held"
+            for name, placement in placements.items():
                 if not placement.ending and not _heard(state, name, key):
-                    events += alarms.undelivered(
-                        state.centre, filed, name, "it expired before it could air", now
-                    )
+                    events += alarms.undelivered(state.centre, filed, name, reason, now)
             events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
     return events
 
@@ -68,9 +70,9 @@ def _lapses(filed: Filed) -> datetime:
 
 
 def _heard(state: State, name: str, key: str) -> bool:
-    """Expiry lets an airing finish, so one that is under way counts."""
+    """Expiry lets an airing finish, so one that is under way counts. One that a crash left open does not."""
     station = state.stations[name]
-    progress = station.progress.get(key)
+    progress, started = station.progress.get(key), station.open_airing
     return bool(progress and progress.said) or bool(
-        station.open_airing and station.open_airing.airing.key == key
+        started and started.airing.key == key and started.at >= station.since
     )

@@ -45,7 +45,8 @@ def split_headers(areas: tuple[str, ...]) -> list[tuple[str, ...]]:
 
 def is_news(station: StationState, entry: Entry, kind: MessageType) -> bool:
     """Whether it tells listeners what its thread has not: new here, in a new area, or graver."""
-    return bool(_news(station, entry, kind, toned=False))
+    heard = station.progress.get(entry.message.key, Progress()).said
+    return not heard and bool(_news(station, entry, kind, toned=False))
 
 
 def mark_for(entry: Entry, kind: MessageType, tones: Toning) -> Mark | None:

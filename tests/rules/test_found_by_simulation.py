@@ -1,0 +1,79 @@
+"""The smallest case of each fault that the seeded simulator found."""
+
+from datetime import timedelta
+
+import pytest
+
+from tests.rig import LONG, cap, centre_only, native, reconfigure, run, send, station
+from wbs.engine.simulation import Step
+from wbs.events.airings import AiringStarted
+from wbs.events.messages import MessageUndelivered
+from wbs.model.airing import Airing
+
+FILTERED = station() + '[filter]\nwords = ["blast"]\n'
+
+
+def restart(when):
+    """`centre_only` starts the engine before each step, and this one does nothing more."""
+    return send(when, b"")
+
+
+def undelivered(result):
+    return [(event.station, event.reason) for event in result.logged(MessageUndelivered)]
+
+
+def test_a_warning_that_a_crash_broke_off_and_that_then_expired_is_reported(tmp_path):
+    async def start_airing(engine):
+        (key,) = engine.state.centre.active
+        airing = Airing(key, "a", "TOR", "severe", "en", first=True)
+        engine.decide([AiringStarted(airing, station="A", seen=0, at=engine.clock.now())])
+
+    warning = send(0, cap("a", expires="5m"))
+    started = Step(warning.at + timedelta(seconds=1), start_airing)
+    result = centre_only(tmp_path, station(), warning, started, restart("10m"))
+    assert undelivered(result) == [("A", "it expired before it could air")]
+
+
+def test_a_warning_that_expires_while_it_is_held_is_reported(tmp_path):
+    early = send(0, cap("a", issued="20m", expires="25m"))
+    result = centre_only(tmp_path, station(), early, restart("30m"))
+    assert undelivered(result) == [("A", "it expired while held")]
+
+
+def test_a_station_can_be_removed_during_an_outage_in_which_its_messages_expired(tmp_path):
+    async def edit_then_start(engine):
+        engine.clock.elapsed += 600
+        await reconfigure(0, station("B")).action(engine)
+        engine.begin()
+
+    warning = send(0, cap("a", expires="5m"))
+    result = centre_only(tmp_path, station(), warning, Step(warning.at, edit_then_start))
+    assert not result.state.centre.active
+
+
+def test_an_interrupt_does_not_go_again_when_its_station_gains_one_of_its_areas(tmp_path):
+    notice = "[types.NOTICE]\ninterrupt = true\n"
+    steps = (
+        send(0, native("m", "NOTICE", "039063 039095")),
+        reconfigure(30, notice + station(areas=["039063", "039095"])),
+    )
+    result = run(tmp_path, notice + station(), *steps, length="2m")
+    turns = [event.airing.turn for event in result.events if getattr(event, "outcome", "") == "complete"]
+    assert turns.count("interrupt") == 1
+
+
+def test_a_cancellation_with_a_filtered_word_stops_its_warning_at_once(tmp_path):
+    ending = cap("x", kind="Cancel", refers="a", issued=60, text="The blast warning is cancelled.")
+    result = run(tmp_path, FILTERED + 'release_after = "2m"', send(0, cap("a")), send(60, ending))
+    assert result.order(after=60) == ["x"]
+
+
+@pytest.mark.parametrize("order", [(60, 61), (61, 60)])
+def test_tones_that_a_revision_asked_for_pass_to_the_one_that_overtakes_it(tmp_path, order):
+    steps = (
+        send(0, native("m", "TOR", issued=-10)),
+        send(55, native("busy", "TOR", text=LONG)),
+        send(order[0], native("m", "TOR", issued=50, tones="both")),
+        send(order[1], native("m", "TOR", issued=55, text="Revised.")),
+    )
+    assert run(tmp_path, station(), *steps).toned() == ["m", "busy", "m"]

@@ -1,0 +1,122 @@
+"""The engine keeps every invariant, and each check notices when a rule is broken on purpose."""
+
+from datetime import timedelta
+from unittest.mock import Mock
+
+import pytest
+from msgspec.structs import replace
+
+from tests.simulator import checks
+from tests.simulator.__main__ import main
+from tests.simulator.oracle import Oracle
+from tests.simulator.runner import run_seed
+from wbs.log import snapshots
+from wbs.playout import channel
+from wbs.projections.station import Entry
+from wbs.rules import alarms, next_airing, routing, threads, tones
+
+LENGTH = timedelta(minutes=30)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_invariant_holds_through_storms_and_crashes(tmp_path, seed):
+    record = run_seed(seed, LENGTH, tmp_path)
+    assert checks.breaches(record) == {}, f"python -m tests.simulator --seed {seed} --length 30m"
+    assert Oracle(record).airings
+
+
+def test_a_seed_repeats_exactly(tmp_path):
+    one, other = (run_seed(3, timedelta(minutes=10), tmp_path / name).events for name in "ab")
+    assert one == other
+
+
+def ignore_times(patch):
+    patch.setattr(Entry, "is_live", lambda entry, now: True)
+
+
+def ignore_revisions(patch):
+    patch.setattr(threads, "_outranks", lambda one, other: False)
+
+
+def leave_headers_open_after_a_crash(patch):
+    patch.setattr(channel, "end_of_message", lambda same: ())
+
+
+def log_another_header(patch):
+    ended = channel.AiringEnded
+
+    def wrong(airing, *rest, **more):
+        return ended(replace(airing, same=airing.same.replace("WXR", "CIV")), *rest, **more)
+
+    patch.setattr(channel, "AiringEnded", wrong)
+
+
+def tone_every_revision(patch):
+    patch.setattr(tones, "_again", lambda entry, area, grade, before: grade.issued > before.issued)
+
+
+def tone_other_stations_areas(patch):
+    patch.setattr(routing.Route, "header_areas", lambda route, station: (("US:039999",), ""))
+
+
+def interrupt_again_and_again(patch):
+    patch.setattr(next_airing, "is_news", lambda station, entry, kind: entry.placement.type == "NOTICE")
+
+
+def report_nothing(patch):
+    patch.setattr(alarms, "undelivered", lambda *anything: [])
+
+
+def never_tone(patch):
+    patch.setattr(tones, "owed_areas", lambda station, entry, kind: ())
+
+
+def pause_too_long(patch):
+    patch.setattr(channel, "_PAUSE_SECONDS", 11.0)
+
+
+def restore_without_threads(patch):
+    def restore(store):
+        restored = snapshots.restore(store)
+        for station in restored.state.stations.values():
+            station.threads.clear()
+        return restored
+
+    patch.setattr("tests.simulator.runner.restore", restore)
+
+
+def fail_to_speak(patch):
+    patch.setattr(channel, "log", Mock())  # rendering the tracebacks would take a minute
+    patch.setattr(channel, "SpokenPerformance", lambda stage, take: 1 / 0)
+
+
+BREAKAGES = {
+    checks.nothing_starts_outside_its_time: (ignore_times, 0),
+    checks.nothing_superseded_or_misrouted_airs: (ignore_revisions, 0),
+    checks.every_header_has_its_end_of_message: (leave_headers_open_after_a_crash, 0),
+    checks.the_log_has_the_headers_that_were_heard: (log_another_header, 0),
+    checks.no_finished_toned_airing_is_repeated: (tone_every_revision, 0),
+    checks.tones_keep_to_their_areas_and_hours: (tone_other_stations_areas, 0),
+    checks.an_interrupt_airs_once: (interrupt_again_and_again, 0),
+    checks.every_routed_warning_airs_or_is_reported: (report_nothing, 0),
+    checks.warnings_and_their_tones_go_before_the_cycle: (never_tone, 0),
+    checks.no_station_is_silent_for_ten_seconds: (pause_too_long, 0),
+    checks.the_log_folds_to_the_live_state: (restore_without_threads, 0),
+    checks.playout_never_fails: (fail_to_speak, 0),
+}
+
+
+@pytest.mark.parametrize("check", checks.CHECKS, ids=lambda check: check.__name__)
+def test_each_check_fails_when_its_rule_is_broken(tmp_path, monkeypatch, check):
+    """The seed is one that shows it soon. Later ones are tried in case the plans have changed."""
+    breakage, first = BREAKAGES[check]
+    breakage(monkeypatch)
+    records = (run_seed(seed, LENGTH, tmp_path / str(seed)) for seed in range(first, first + 30))
+    assert any(next(check(Oracle(record)), "") for record in records)
+
+
+def test_a_failing_seed_is_printed_with_the_command_that_repeats_it(monkeypatch, capsys):
+    assert main(["--seed", "7", "--length", "2m"]) == 0
+    pause_too_long(monkeypatch)
+    assert main(["--seed", "7", "--length", "2m"]) == 1
+    assert "Repeat it with: python -m tests.simulator --seed 7 --length 2m" in capsys.readouterr().out
