@@ -270,3 +270,9 @@ def test_an_index_that_says_all_is_calm_is_empty():
     assert read(feed('<id>feed</id><title>There are no active watches</title><link href="f"/>')) == read(
         feed()
     )
+
+
+def test_an_alert_written_for_telephones_is_spoken_from_their_longer_text():
+    texts = {"CMAMtext": "Gas leak.", "CMAMlongtext": "Gas leak on Main Street."}
+    (content,) = only(alert(info(description="", parameters=texts))).contents
+    assert content.description == "Gas leak on Main Street."

@@ -99,3 +99,8 @@ def test_an_observation_is_in_american_units_without_missing_or_rejected_reading
         "Conditions at Toledo Airport, at 5:52 PM UTC Monday. Mostly cloudy. Temperature 77 degrees. "
         "Wind southwest 10 mph. Pressure 29.92 inches. Visibility 10 miles."
     )
+
+
+def test_a_text_product_is_read_from_the_json_in_which_the_service_wraps_it():
+    wrapped = {"issuanceTime": "2026-06-01T18:00:00+00:00", "productText": f"\n{warning()}"}
+    assert only(json.dumps(wrapped)) == only(warning())

@@ -202,3 +202,8 @@ def test_a_product_with_no_area_is_one_message():
         "NOUS41 KCLE 011800\nPNSCLE\n\nPublic Statement\n200 PM EDT Mon Jun 1 2026\n\nNews.\n\n$$\nSmith"
     )
     assert (message.type, message.areas, message.contents[0].script) == ("INFORMATION", (), "News.")
+
+
+def test_a_marine_zones_name_keeps_its_nautical_miles():
+    product = segmented("CWFCLE", ("LEZ162-012300-", "Open lake from 5 to 20 NM-", ".TODAY...Calm."))
+    assert "5 to 20 NM" in only(product).contents[0].script

@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 
+from tests.ingest.samples import segmented
 from tests.rig import LONG, cap, centre_only, native, run, send, station
 from wbs.events.messages import MessageWithdrawn
 
@@ -130,3 +131,27 @@ def test_an_ending_is_remembered_for_as_long_as_an_older_revision_could_air(tmp_
     centre = centre_only(tmp_path / "2", station(), *steps, send("31d", b"")).state.centre
     assert not centre.over
     assert not centre.by_thread_name
+
+
+def watch(office, minute, *segments):
+    """Each segment is its UGC and its VTEC action."""
+    event = f"{office}.TO.A.0210.000000T0000Z-260601T2300Z"
+    parts = [(f"{ugc}-012300-\n/O.{action}.{event}/", "Wood-", "Watch 210.") for ugc, action in segments]
+    text = segmented(f"WCN{office[1:]}", *parts).replace("KCLE 011800", f"{office} 0118{minute:02}")
+    return send(60 * minute, text.encode())
+
+
+def test_ending_a_watch_over_the_lake_leaves_it_in_force_on_land(tmp_path):
+    steps = watch("KCLE", 0, ("OHC063", "NEW"), ("LEZ142", "NEW")), watch("KCLE", 1, ("LEZ142", "CAN"))
+    assert set(run(tmp_path, station(), *steps).order(after=200)) == {"WWUS41-KCLE-011800-WCNCLE-1"}
+
+
+def test_a_watch_from_the_national_centre_and_from_the_local_office_is_one_thread(tmp_path):
+    steps = (
+        watch("KWNS", 0, ("OHC063", "NEW")),
+        watch("KCLE", 1, ("OHC063", "NEW")),
+        watch("KCLE", 2, ("OHC063", "CAN")),
+    )
+    result = run(tmp_path, station(), *steps)
+    assert len(result.headers()) == 1
+    assert not result.order(after=200)

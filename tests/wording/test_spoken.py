@@ -46,6 +46,10 @@ def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
     4-6 PM and 7 AM-noon => Four to six PM and seven AM to noon.
     911 AM => Nine eleven AM.
     16:15 => Sixteen fifteen.
+    MON: N WINDS 35 KT => Monday: north winds thirty-five knots.
+    Showers Sat night and Sun morning => Showers Saturday night and Sunday morning.
+    Sun and cloud => Sun and cloud.
+    The I - 5 Corridor => The Interstate five Corridor.
     2054Z => Twenty fifty-four UTC.
     Jan. 5, 2019 => January fifth, twenty nineteen.
     May 5-7 => May fifth to May seventh.

@@ -193,9 +193,11 @@ def _threat(info: Info, immediate: bool) -> Threat:
 def _content(block: _Block) -> Content:
     info = block.info
     script = info.parameter("broadcast_text")
-    size = sum(map(len, (script, info.event, info.issuer, info.headline, info.description, info.instruction)))
+    # An IPAWS alert that was written for telephones may have no other words than theirs.
+    told = info.description or info.parameter("eastext", "cmamlongtext", "cmamtext")
+    size = sum(map(len, (script, info.event, info.issuer, info.headline, told, info.instruction)))
     at_most(limits.MESSAGE_CHARACTERS, size, "characters of text")
-    description, instruction = _unmarked(info.description), _unmarked(info.instruction)
+    description, instruction = _unmarked(told), _unmarked(info.instruction)
     if block.events or info.parameter("awipsidentifier", "pil"):
         description = _without_product_line(description, info.parameter("awipsidentifier"))
         description, instruction = nws_prose.prose(description), nws_prose.prose(instruction)

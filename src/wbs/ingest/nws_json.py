@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from wbs.ingest import cap, nws_weather
+from wbs.ingest import cap, nws_text, nws_weather
 from wbs.ingest.alert import Alert, Area, Info, Named, by_name
 from wbs.ingest.fields import at, at_most, language_of, one_line, shortened
 from wbs.ingest.reading import Reading, Reference, gather
@@ -94,6 +94,10 @@ def _read_feature(feature: object) -> Reading:
                 alert = _alert(_convert(properties, _Alert), _polygons(geometry))
                 with at("the alert"):
                     return cap.read(alert, "nws-json")
+            if isinstance(text := properties.get("productText"), str):
+                issued = _time("issuanceTime", _convert(properties.get("issuanceTime"), str))
+                if issued:
+                    return nws_text.read(text.replace("\r", ""), issued)
             if "periods" in properties:
                 return nws_weather.read_forecast(_convert(properties, nws_weather.Forecast))
             if "station" in properties and "timestamp" in properties:

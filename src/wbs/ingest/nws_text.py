@@ -21,7 +21,7 @@ from wbs.model.message_type import built_in_types
 from wbs.model.value import key_of
 
 _HEADING = re.compile(
-    r"^ *+(?P<kind>[A-Z]{4}\d\d) +(?P<office>[A-Z]{4}) +(?P<stamp>\d{6})(?: +(?P<suffix>[A-Z]{3}))?$"
+    r"^ *+(?P<kind>[A-Z]{4}\d\d?) +(?P<office>[A-Z]{4}) +(?P<stamp>\d{6})(?: +(?P<suffix>[A-Z]{3}))?$"
     r"(?:\n++ *+(?P<product>[A-Z][A-Z0-9]{2}[A-Z0-9 ]{1,3})$)?",
     re.M | re.I | re.ASCII,
 )
@@ -181,7 +181,7 @@ def _introduced(content: Content, type_name: str, segment: Segment, time: str) -
         return replace(content, script=f"{opening}\n\n{readings}".strip())
     if content.language != "en" or not content.script:
         return content
-    places = [re.sub(r" [A-Z]{2}$", "", place) for place in content.places]
+    places = [re.sub(r"(?<!\d) [A-Z]{2}$", "", place) for place in content.places]
     few = written_list(places, "en") if len(places) <= _PLACES_SAID else ""
     if time and type_name in table("events")["text"]["dated_types"]:
         event = built_in_types()[type_name].name["en"].capitalize()

@@ -33,7 +33,15 @@ class Vtec(Value, frozen=True):
     @property
     def thread(self) -> str:
         """It has no year, since an event keeps its number across New Year."""
-        return f"{self.office}.{self.phenomenon}.{self.significance}.{self.number}"
+        return f"{self._numbered_by}.{self.phenomenon}.{self.significance}.{self.number}"
+
+    @property
+    def _numbered_by(self) -> str:
+        """A national centre announces these, and each office then carries them on under the same number."""
+        if self.significance == "A" and self.phenomenon in ("TO", "SV"):
+            return "KWNS"
+        is_tropical = self.phenomenon in ("HU", "TR", "SS") and self.number > "1000"
+        return "KNHC" if is_tropical else self.office
 
     @property
     def is_live(self) -> bool:
