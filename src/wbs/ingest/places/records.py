@@ -82,7 +82,7 @@ def _readings(data: bytes) -> Iterator[Iterator[_Row]]:
     elif _ASSIGNMENT.search(text):
         yield _parallel_arrays(text)
     else:
-        yield from (_delimited(text, delimiter) for delimiter in ",|;\t")
+        yield from (delimited(text, delimiter) for delimiter in ",|;\t")
 
 
 def _columns(layout: _Layout, cells: Sequence[str]) -> dict[str, int]:
@@ -135,7 +135,7 @@ def _nearly(data: bytes) -> str:
     return ""
 
 
-def _delimited(text: str, delimiter: str) -> Iterator[_Row]:
+def delimited(text: str, delimiter: str) -> Iterator[_Row]:
     if delimiter == "|":
         # The NWS's marine table breaks some rows in the middle of the name.
         text = re.sub(r"(?m)^([A-Z]{2}\|\d{5}\|[^|\n]*)\n(?![A-Z]{2}\|)", r"\1 ", text)

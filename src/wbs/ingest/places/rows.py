@@ -26,7 +26,7 @@ def places_in(table: Table, record: Record) -> Iterator[Place]:
         case "municipalities":
             yield Place(f"SGC:{_digits(record, 'code', 7, 4, 2)}", *_names(record), state, _position(record))
         case "regions" if _text(record, "code").upper() not in ("N/A", ""):
-            areas = tuple(sorted(f"CA:{_padded(code, 6)}" for code in _text(record, "code").split("-")))
+            areas = tuple(sorted(f"CA:{padded(code, 6)}" for code in _text(record, "code").split("-")))
             # Other programs' places are known codes, but no city page forecasts for them.
             public = "public" in fold(_text(record, "programs"))
             if len(areas) == 1:
@@ -92,10 +92,10 @@ def _names(record: Record) -> tuple[str, str]:
 
 
 def _digits(record: Record, field: str, *lengths: int) -> str:
-    return _padded(_text(record, field), *lengths)
+    return padded(_text(record, field), *lengths)
 
 
-def _padded(text: str, *lengths: int) -> str:
+def padded(text: str, *lengths: int) -> str:
     """A spreadsheet drops a code's leading zeros, and may add an apostrophe, `="…"` or `.0`."""
     digits = re.sub(r"[.,]0+$", "", text.strip("'=\" "))
     if len(lengths) == 1:
