@@ -1,0 +1,119 @@
+"""Declaring a page and rendering it.
+
+@page("/held", needs="control", practice=True)
+async def held(view: TheView) -> Html:
+    return view.render("held.html", more="for the template")
+"""
+
+from collections.abc import Mapping
+from functools import cache, partial
+from typing import Annotated, Any, NamedTuple, TypeAlias
+from urllib.parse import urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from litestar import Litestar, MediaType, Response, get
+from litestar.di import Provide
+from litestar.params import Dependency
+
+from wbs.model.access import Caller
+from wbs.model.config import Config
+from wbs.model.limits import NATIVE_VERTICES
+from wbs.server.console.menu import menu
+from wbs.server.console.phrasebook import language_of, phrase
+from wbs.server.door import admitted, handlers
+from wbs.server.given import AnyRequest, TheEngine
+from wbs.server.refusals import refusal
+
+Html: TypeAlias = Response[str]
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+
+
+class View(NamedTuple):
+    request: AnyRequest
+    caller: Caller
+    practice: bool
+    config: Config  # in practice, the practice station's
+    csrf: str
+
+    @property
+    def language(self) -> str:
+        return language_of(self.request)
+
+    def render(self, template: str, /, **values: object) -> Html:
+        caller, language = self.caller, self.language
+        types = {
+            code: {"name": kind.name.get(language) or kind.name.get("en", code), "priority": kind.priority}
+            for code, kind in (self.config.every_type() if caller.permissions else {}).items()
+        }
+        context = {
+            "user": caller.name if caller.permissions else "",
+            "permissions": sorted(caller.permissions),
+            "csrf": self.csrf,
+            "practice": self.practice,
+            "types": types,
+            "most_vertices": NATIVE_VERTICES,
+        }
+        pages = _pages(self.request.app)
+        shell = {
+            "context": context,
+            "caller": caller,
+            "config": self.config,
+            "practice": self.practice,
+            "types": types,
+            "pages": pages,
+            "menu": menu(pages, caller, self.request.url.path, practice=self.practice),
+            "link": self.link,
+        }
+        return _html(self.request, template, shell | values)
+
+    def link(self, path: str, **query: str) -> str:
+        """The address of another page, which stays in practice if this one is."""
+        query |= {"practice": "true"} if self.practice else {}
+        return f"{path}?{urlencode(query)}" if query else path
+
+
+TheView = Annotated[View, Dependency(skip_validation=True)]  # view
+
+
+def page(path: str, *, needs: str | None, practice: bool = False) -> get:
+    """With `practice`, the page can also be opened with ?practice=true, inside the practice frame."""
+    return get(
+        path,
+        opt={"needs": needs, "practice": practice, "page": True},
+        dependencies={"view": Provide(_view)},
+        exception_handlers={Exception: _refused},
+        include_in_schema=False,
+    )
+
+
+async def _view(request: AnyRequest, engine: TheEngine) -> View:
+    entry = admitted(request.scope)
+    csrf = entry.identity.session.csrf if entry.identity and entry.identity.session else ""
+    return View(request, entry.caller, entry.practice, engine.state.centre.config, csrf)
+
+
+@cache
+def _pages(app: Litestar) -> dict[str, Mapping[str, Any]]:
+    return {path: handler.opt for path, handler in handlers(app) if handler.opt.get("page")}
+
+
+def _html(request: AnyRequest, template: str, values: Mapping[str, object], status: int = 200) -> Html:
+    language, theme = language_of(request), request.cookies.get("wbs_theme", "")
+    common = {"t": partial(phrase, language), "language": language, "theme": theme, "here": request.url.path}
+    text = _TEMPLATES.get_template(template).render({**common, **values})
+    return Response(text, media_type=MediaType.HTML, status_code=status)
+
+
+def _refused(request: AnyRequest, error: Exception) -> Html:
+    answer = refusal(request.scope, error)
+    context = {"user": "", "permissions": [], "csrf": "", "practice": False, "types": {}}
+    values = {"context": context, "practice": False, "cause": answer.content["error"]}
+    return _html(request, "refused.html", values, answer.status_code or 500)

@@ -1,0 +1,1 @@
+"""The pages. Every module here is found by itself, and has a list `ROUTES`."""

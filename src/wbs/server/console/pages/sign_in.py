@@ -1,0 +1,21 @@
+"""The use notice, and then the sign-in form."""
+
+from litestar.types import ControllerRouterHandler
+
+from wbs.server.console.page import Html, TheView, page
+from wbs.server.given import TheEngine
+
+
+@page("/sign-in", needs=None)
+async def sign_in(view: TheView, engine: TheEngine) -> Html:
+    notices = view.config.accounts.use_notice()
+    language = view.language if view.language in notices else next(iter(notices), view.language)
+    return view.render(
+        "sign-in.html",
+        notice=notices.get(language, ""),
+        notice_language=language,
+        has_accounts=bool(engine.state.accounts.people),
+    )
+
+
+ROUTES: list[ControllerRouterHandler] = [sign_in]

@@ -1,0 +1,47 @@
+"""The console's words, from phrases/GROUP.toml, where each key has its English and its French."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from wbs.server.given import AnyRequest
+
+LANGUAGES = ("en", "fr")
+_BLANK = re.compile(r"\{(\w+)\}")
+# French parts these signs from the word beside them by a space at which a line must not break.
+_FRENCH_SPACE = re.compile(r" (?=[:;?!»%])|(?<=«) ")
+
+
+@cache
+def phrases(language: str) -> dict[str, str]:
+    """By keys like "network.title"."""
+    found: dict[str, str] = {}
+    for file in files(__package__).joinpath("phrases").iterdir():
+        table = tomllib.loads(file.read_text("utf-8"))
+        found |= _flattened(table, file.name.removesuffix(".toml"), language)
+    return {key: _FRENCH_SPACE.sub("\u00a0", text) for key, text in found.items()}
+
+
+def phrase(language: str, key: str, /, **values: object) -> str:
+    """With a `count`, a phrase may have the forms KEY.one and KEY.other."""
+    known = phrases(language)
+    if key not in known and "count" in values:
+        key += ".one" if values["count"] in ((0, 1) if language == "fr" else (1,)) else ".other"
+    return _BLANK.sub(lambda blank: str(values[blank[1]]), known[key])
+
+
+def language_of(request: AnyRequest) -> str:
+    """The operator's choice, or else the browser's."""
+    asked = [request.cookies.get("wbs_language", ""), *request.headers.get("accept-language", "").split(",")]
+    return next((code for it in asked if (code := it.strip()[:2].lower()) in LANGUAGES), LANGUAGES[0])
+
+
+def _flattened(table: Mapping[str, Any], prefix: str, language: str) -> Iterator[tuple[str, str]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}.{name}", language)
+        elif name == language:
+            yield prefix, value

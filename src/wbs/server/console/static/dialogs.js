@@ -1,0 +1,60 @@
+// Questions that must be answered before anything is done.
+import { context, h, table } from "./dom.js";
+import { FieldError, onSubmit } from "./forms.js";
+import { t, typeName } from "./words.js";
+
+/**
+ * Resolves to whether the operator went ahead. Cancel has the focus, so Enter alone does nothing.
+ * `action`, if given, gets the FormData of any fields in `body`; if it throws, the dialog stays and says why.
+ */
+export function ask({ title, body, confirm, danger = false, action, kind }) {
+  const cancel = h("button", { type: "button", autofocus: true, onclick: () => dialog.close() }, t("shell.cancel"));
+  const form = h("form", { class: "stack" },
+    context.practice && h("p", { class: "notice live" }, h("strong", {}, t("shell.practice_note"))),
+    h("h2", {}, title),
+    typeof body === "string" ? h("p", {}, body) : body,
+    h("div", { class: "row actions" }, cancel, h("button", { class: danger ? "danger" : "primary" }, confirm)));
+  const dialog = h("dialog", { class: kind, "aria-label": title }, form);
+  onSubmit(form, async (values) => {
+    await action?.(values);
+    dialog.close("yes");
+  });
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => {
+    dialog.remove();
+    resolve(dialog.returnValue === "yes");
+  }));
+}
+
+/**
+ * `plans` are the API's planned tones. The operator types the event code and the number of stations, so a hand
+ * that is used to "RWT 1" cannot send a tornado warning to forty.
+ */
+export function confirmTones(plans) {
+  const types = [...new Set(plans.map((plan) => plan.type))];
+  const count = new Set(plans.map((plan) => plan.station)).size;
+  const answer = `${types.join(" ")} ${count}`;
+  const squeezed = (text) => text.replace(/\s/g, "").toUpperCase();
+  const rows = plans.map((plan) => [
+    h("strong", {}, plan.station),
+    plan.headers?.length ? plan.headers.map((header) => h("div", {}, h("code", {}, header))) : t("shell.tones.no_header"),
+    t(plan.alert_tone ? "shell.yes" : "shell.no"),
+  ]);
+  return ask({
+    kind: "tones",
+    danger: true,
+    title: t("shell.tones.title", { what: types.map(typeName).join(", "), count }),
+    confirm: t(context.practice ? "shell.tones.confirm_practice" : "shell.tones.confirm"),
+    body: [
+      !context.practice && h("p", { class: "notice danger" }, t("shell.tones.real")),
+      table(t("shell.tones.plan"), [t("shell.station"), t("shell.tones.header"), t("shell.tones.alert")], rows),
+      h("div", { class: "field" },
+        h("label", { for: "tones-answer" }, t("shell.tones.type"), " ", h("span", { class: "tag", id: "tones-asked" }, answer)),
+        h("input", { id: "tones-answer", name: "answer", autocomplete: "off", spellcheck: "false", autofocus: true })),
+    ],
+    action(values) {
+      if (squeezed(values.get("answer")) !== squeezed(answer)) throw new FieldError("answer", t("shell.tones.wrong"));
+    },
+  });
+}

@@ -1,0 +1,80 @@
+// What every page has: alarms seen and heard, the clock, and signing out.
+import { acknowledgeButton } from "./alarm-parts.js";
+import { post } from "./api.js";
+import { byId, context, fill, h, icon, may, redraw } from "./dom.js";
+import { act } from "./forms.js";
+import { isBlocked, siren } from "./siren.js";
+import { now, onLink, watch } from "./watch.js";
+import { capital, clock, t, zone } from "./words.js";
+
+const title = document.title;
+const banner = byId("alarm-banner");
+const listeners = new Set();
+// Whoever may not acknowledge an alarm can still stop this one browser from sounding it.
+const muted = new Set(JSON.parse(sessionStorage.getItem("muted") ?? "[]"));
+const nameOf = (alarm) => `${alarm.key} ${alarm.since}`;
+let [unanswered, lost] = [[], false];
+
+/** `listener` is given the real alarms, gravest first, whenever the shell is. */
+export const onAlarms = (listener) => listeners.add(listener);
+
+function mute() {
+  for (const alarm of unanswered) muted.add(nameOf(alarm));
+  sessionStorage.setItem("muted", JSON.stringify(unanswered.map(nameOf)));
+  show();
+}
+
+function show() {
+  const [first] = unanswered;
+  const loudest = unanswered.find((alarm) => !muted.has(nameOf(alarm)));
+  siren(lost ? "mild" : loudest ? (loudest.severity === "warning" ? "mild" : "grave") : null);
+  const mark = lost ? t("shell.link_lost") : first && t("shell.alarms", { count: unanswered.length });
+  document.title = mark ? `(${mark}) ${title}` : title;
+  banner.hidden = !first;
+  banner.dataset.severity = first?.severity ?? "";
+  redraw(banner, [first?.key, first?.text, unanswered.length, isBlocked(), Boolean(loudest)], () => first && [
+    icon("bell"),
+    h("p", { role: "alert" },
+      h("strong", {}, [context.practice && t("shell.real_alarm"), t(`shell.severity.${first.severity}`), first.station]
+        .filter(Boolean).join(" · ")),
+      " — ", h("span", { lang: "en" }, capital(first.text))),
+    unanswered.length > 1 && h("a", { href: "/alarms" }, t("shell.more_alarms", { count: unanswered.length - 1 })),
+    isBlocked() && h("button", { class: "small" }, icon("speaker"), t("shell.allow_sound")),
+    acknowledgeButton([first]) || (loudest && h("button", { class: "small", onclick: mute }, t("shell.mute"))),
+  ]);
+}
+
+onLink((isLost) => {
+  lost = isLost;
+  show();
+});
+
+if (may("view")) {
+  watch("alarms", ({ alarms, held }) => {
+    unanswered = alarms.filter((alarm) => alarm.sounding && !["debug", "info"].includes(alarm.severity));
+    for (const [name, count] of [["alarms", alarms.length], ["held", context.practice ? 0 : held]]) {
+      if (byId(`count-${name}`)) byId(`count-${name}`).textContent = count || "";
+    }
+    show();
+    for (const listener of listeners) listener(alarms);
+  }, { practice: false });
+}
+
+function showClock() {
+  const date = new Date(now());
+  const universal = date.getTimezoneOffset() !== 0 && ` · ${date.toISOString().slice(11, 16)} UTC`;
+  fill(byId("clock"), h("b", {}, clock(date)), ` ${zone(date)}`, universal);
+}
+
+showClock();
+setInterval(() => {
+  showClock();
+  show(); // Sound may have been allowed meanwhile.
+}, 500);
+
+byId("sign-out").addEventListener("click", act(async () => {
+  await post("/api/v1/logout", {}, { practice: false }).catch((error) => {
+    if (error.status !== 401) throw error;
+  });
+  location.assign("/sign-in");
+}));

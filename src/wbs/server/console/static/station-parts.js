@@ -1,0 +1,30 @@
+// How a station's state and a message's type are shown, wherever they appear.
+import { address } from "./api.js";
+import { badge, context, h } from "./dom.js";
+import { circle } from "./map-view.js";
+import { number, t, typeName } from "./words.js";
+
+/** By a station's state, the gravest first. */
+export const STATE_TONES = {
+  unlinked: "fault", silent: "fault", fault: "fault",
+  ean: "live", override: "live", live: "live",
+  warning: "danger", watch: "caution", normal: "ok", waiting: "ok",
+};
+
+export const stateBadge = (state) => badge(STATE_TONES[state], t(`network.states.${state}`));
+export const stationAddress = (id) => address(`/stations/${encodeURIComponent(id)}`);
+export const whyAddress = (id) => address("/history/why", { id }, false);
+export const typeTone = (type) => ({ warning: "danger", watch: "caution" })[context.types[type]?.priority] ?? "";
+export const typeTag = (type) => h("span", { class: `tag ${typeTone(type)}`, title: typeName(type) }, type);
+
+export const dial = ({ call_sign, frequency_mhz }) =>
+  [call_sign, frequency_mhz && `${number(frequency_mhz, 3)} MHz`].filter(Boolean).join(" · ");
+
+/** For the map, with the gravest on top. */
+export const hazardShapes = (hazards) => hazards.toReversed().flatMap((hazard) =>
+  [...hazard.polygons, ...hazard.circles.map((it) => circle(it.centre, it.radius_km))].map((points, index) => ({
+    points,
+    tone: STATE_TONES[hazard.priority],
+    label: index === 0 && hazard.type,
+    title: typeName(hazard.type),
+  })));

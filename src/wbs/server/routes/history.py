@@ -1,0 +1,5 @@
+"""Questions about the past."""
+
+from litestar.types import ControllerRouterHandler
+
+ROUTES: list[ControllerRouterHandler] = []

@@ -1,0 +1,60 @@
+"""The states that live views are sent. Each is worked out and encoded once, however many are watching."""
+
+import time
+from typing import Literal
+
+import msgspec
+
+from wbs.engine.core import Engine
+from wbs.engine.daemon import Daemon
+from wbs.model.limits_console import WATCH_SECONDS, WATCH_SHARE
+from wbs.model.status import Status
+from wbs.server import overview
+
+Part = Literal["alarms", "network", "hazards", "status", "station", "levels"]
+Stations = frozenset[str] | None
+
+
+class Watching:
+    """Of one engine: the real one, or someone's practice."""
+
+    def __init__(self) -> None:
+        self._status: Status | None = None
+        self._until = 0.0  # monotonic
+        self._encoded: dict[tuple[Part, str, Stations], bytes] = {}
+
+    def state(self, daemon: Daemon, engine: Engine, part: Part, station: str, allowed: Stations) -> bytes:
+        if part == "levels":
+            meter = daemon.meters.get(station) if engine is daemon.engine else None
+            return msgspec.json.encode({"level_dbfs": meter and round(meter.level_dbfs, 1)})
+        began, spent = time.monotonic(), time.thread_time()
+        if not self._status or began >= self._until:
+            self._status = daemon.status() if engine is daemon.engine else engine.status()
+            # Half the period, or a view that asks a moment too early would get each state twice.
+            self._until = began + WATCH_SECONDS / 2
+            self._encoded.clear()
+        if (slot := (part, station, allowed)) not in self._encoded:
+            status = overview.within(self._status, allowed)
+            self._encoded[slot] = msgspec.json.encode(_part(engine, status, part, station, allowed))
+        self._until += (time.thread_time() - spent) / WATCH_SHARE
+        return self._encoded[slot]
+
+
+def _part(engine: Engine, status: Status, part: Part, station: str, allowed: Stations) -> object:
+    centre = engine.state.centre
+    match part:
+        case "alarms":
+            return {"alarms": status.alarms, "held": len(status.held)}
+        case "network":
+            feeds = [{"name": it.name, "healthy": it.healthy, "problem": it.problem} for it in status.feeds]
+            return {"stations": list(overview.glances(status, centre.config)), "feeds": feeds}
+        case "hazards":
+            return {"hazards": overview.hazards(centre, allowed, status.at)}
+        case "station":
+            status = overview.within(status, frozenset([station]))
+            return {
+                "station": next(iter(status.stations), None),
+                "glance": next(overview.glances(status, centre.config), None),
+                "alarms": [alarm for alarm in status.alarms if alarm.station],
+            }
+    return status
