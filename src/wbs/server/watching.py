@@ -4,14 +4,16 @@ import time
 from typing import Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
 from wbs.model.limits_console import WATCH_SECONDS, WATCH_SHARE
 from wbs.model.status import Status
+from wbs.rules.status import alarm_list
 from wbs.server import overview
 
-Part = Literal["alarms", "network", "hazards", "status", "station", "levels"]
+Part = Literal["alarms", "duty", "network", "hazards", "status", "station", "levels"]
 Stations = frozenset[str] | None
 
 
@@ -45,6 +47,10 @@ def _part(engine: Engine, status: Status, part: Part, station: str, allowed: Sta
     match part:
         case "alarms":
             return {"alarms": status.alarms, "held": len(status.held)}
+        case "duty":
+            duty = alarm_list(engine.state, status.at)
+            ends = {it.station: end for it in status.stations if (end := it.silence_overridden_until)}
+            return replace(duty, alarms=status.alarms, silence_overrides=ends)
         case "network":
             feeds = [{"name": it.name, "healthy": it.healthy, "problem": it.problem} for it in status.feeds]
             return {"stations": list(overview.glances(status, centre.config)), "feeds": feeds}
@@ -56,5 +62,6 @@ def _part(engine: Engine, status: Status, part: Part, station: str, allowed: Sta
                 "station": next(iter(status.stations), None),
                 "glance": next(overview.glances(status, centre.config), None),
                 "alarms": [alarm for alarm in status.alarms if alarm.station],
+                "hazards": overview.hazards(centre, frozenset([station]), status.at),
             }
     return status

@@ -56,6 +56,7 @@ class View(NamedTuple):
         context = {
             "user": caller.name if caller.permissions else "",
             "permissions": sorted(caller.permissions),
+            "stations": None if caller.stations is None else sorted(caller.stations),
             "csrf": self.csrf,
             "practice": self.practice,
             "types": types,

@@ -1,7 +1,9 @@
 """The network at a glance, one station, and the alarms."""
 
+from litestar.exceptions import NotFoundException
 from litestar.types import ControllerRouterHandler
 
+from wbs.model.limits import TEST_TONE_SECONDS
 from wbs.server.console.page import Html, TheView, page
 
 
@@ -10,4 +12,18 @@ async def network(view: TheView) -> Html:
     return view.render("network.html")
 
 
-ROUTES: list[ControllerRouterHandler] = [network]
+@page("/stations/{name:str}", needs="view", practice=True)
+async def station(name: str, view: TheView) -> Html:
+    if not (settings := view.config.stations.get(name)):
+        raise NotFoundException(f'there is no station "{name}"')
+    view.caller.require_stations([name])
+    suites = [(it.name, it.name) for it in view.config.programs[settings.program].suites]
+    return view.render("station.html", station=settings, suites=suites, longest_tone=TEST_TONE_SECONDS)
+
+
+@page("/alarms", needs="view")
+async def alarms(view: TheView) -> Html:
+    return view.render("alarms.html")
+
+
+ROUTES: list[ControllerRouterHandler] = [network, station, alarms]

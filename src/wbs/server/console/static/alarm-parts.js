@@ -1,15 +1,72 @@
-// How an alarm is shown and acknowledged, wherever it appears.
+// How an alarm is shown and answered, wherever it appears.
 import { post } from "./api.js";
-import { badge, h, may } from "./dom.js";
+import { ask } from "./dialogs.js";
+import { badge, context, h, may } from "./dom.js";
 import { act } from "./forms.js";
-import { t } from "./words.js";
+import { stationAddress } from "./station-parts.js";
+import { capital, has, moment, t, timeOf } from "./words.js";
 
 const TONES = { critical: "fault", error: "danger", warning: "caution", info: "info", debug: "neutral" };
+const HOURS = [0.25, 1, 4, 12, 24];
 
 export const severityBadge = (severity) => badge(TONES[severity], t(`shell.severity.${severity}`));
+export const componentName = (name) => (has(`alarms.components.${name}`) ? t(`alarms.components.${name}`) : name);
 
-export function acknowledgeButton(alarms, words = t("shell.acknowledge")) {
-  const keys = alarms.map((alarm) => alarm.key);
-  const onclick = act(() => post("/api/v1/alarms/acknowledge", { keys }, { practice: false }));
-  return may("alarms") && h("button", { class: "small", "data-alarms": keys.join("\n"), onclick }, words);
+/** Someone who is limited to some stations cannot answer for the whole network. */
+export const mayAnswer = (alarm) => may("alarms") && (!context.stations || context.stations.includes(alarm.station));
+
+/** The key makes each button unlike another alarm's, so that the focus never passes between them. */
+export const alarmButton = (alarm, words, action, look = "") =>
+  h("button", { class: `small ${look}`, "data-alarm": alarm.key, onclick: act(action) }, words);
+
+export const acknowledgeButton = (alarm, { look, practice } = {}) => mayAnswer(alarm) && alarmButton(
+  alarm, t("shell.acknowledge"), () => post("/api/v1/alarms/acknowledge", { keys: [alarm.key] }, { practice }), look);
+
+/** Asks for how long and why, and posts that to `path` with `which`. */
+export function setAside(title, explanation, path, which) {
+  const options = HOURS.map((hours) =>
+    h("option", { value: `${hours * 60}m`, selected: hours === 1 }, hours < 1 ? `${hours * 60} min` : `${hours} h`));
+  const field = (name, control) => h("div", { class: "field" }, h("label", { for: `aside-${name}` }, t(`alarms.${name}`)), control);
+  return ask({
+    title,
+    confirm: title,
+    body: [
+      h("p", {}, explanation),
+      field("duration", h("select", { id: "aside-duration", name: "duration" }, options)),
+      field("reason", h("input", { id: "aside-reason", name: "reason", autocomplete: "off" })),
+    ],
+    action: (values) => post(path, { ...which, ...Object.fromEntries(values) }),
+  });
+}
+
+export const shelvedNote = (until, by, reason) =>
+  [t("alarms.shelved_until", { time: moment(until), name: by }), reason].filter(Boolean).join(" — ");
+
+function answer(alarm) {
+  if (alarm.shelved_until) return shelvedNote(alarm.shelved_until, alarm.shelved_by ?? "", alarm.shelved_reason);
+  return alarm.acknowledged_by && t("alarms.acknowledged", { name: alarm.acknowledged_by, time: moment(alarm.acknowledged_at) });
+}
+
+/** The inside of one item of a list of class "alarms". */
+export function alarmItem(alarm) {
+  const keys = [alarm.key];
+  const shelve = () => setAside(t("alarms.shelve"), t("alarms.shelve_note"), "/api/v1/alarms/shelve", { keys });
+  const facts = [
+    alarm.station && h("a", { href: stationAddress(alarm.station) }, alarm.station),
+    alarm.site,
+    componentName(alarm.component),
+    h("span", {}, t("alarms.since"), " ", timeOf(alarm.since)),
+    answer(alarm),
+  ].filter(Boolean);
+  return [
+    h("div", {}, severityBadge(alarm.severity)),
+    h("div", {},
+      h("p", { lang: "en" }, h(alarm.sounding ? "strong" : "span", {}, capital(alarm.text))),
+      h("p", { class: "hint" }, facts.map((fact, index) => [index > 0 && " · ", fact]))),
+    h("div", { class: "row" }, mayAnswer(alarm) && [
+      alarm.sounding && acknowledgeButton(alarm, { look: "primary" }),
+      !alarm.shelved_until && alarmButton(alarm, t("alarms.shelve"), shelve),
+      !alarm.sounding && !alarm.site && alarmButton(alarm, t("alarms.clear"), () => post("/api/v1/alarms/clear", { keys })),
+    ]),
+  ];
 }

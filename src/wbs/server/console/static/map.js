@@ -29,7 +29,7 @@ export function createMap(element, { onPick, onDraw } = {}) {
   const help = t(onDraw ? "shell.map.draw_help" : "shell.map.help");
   const canvas = svg("svg", { tabindex: 0, role: "application", "aria-label": `${t("shell.map.name")}. ${help}` },
     world, overlay, markers);
-  let [stations, polygons, moved, frame] = [[], [], false, 0];
+  let [stations, polygons, painted, moved, frame] = [[], [], "", false, 0];
   const drawing = onDraw && drawingOn(canvas, view, onDraw, render);
 
   function paint() {
@@ -141,6 +141,9 @@ export function createMap(element, { onPick, onDraw } = {}) {
   }, () => {}); // The grid and the scale are enough to work by.
 
   function paintAreas() {
+    const given = JSON.stringify([stations, polygons]);
+    if (given === painted) return;
+    painted = given;
     fill(areas,
       polygons.map(({ points, tone = "danger", title, label }) =>
         svg("path", { class: `area ${tone}`, d: trace(points) }, svg("title", {}, title ?? label))),

@@ -12,7 +12,7 @@ const byName = new Intl.Collator(language, { numeric: true }).compare;
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const map = createMap(byId("map"), { onPick: (id) => location.assign(stationAddress(id)) });
-let [stations, chosen, mapped] = [[], "all", ""];
+let [stations, chosen] = [[], "all"];
 
 const counts = (station, tally) => tally === "all" || STATE_TONES[station.state] === TALLIES[tally];
 
@@ -56,14 +56,13 @@ function show() {
 
   const unplaced = shown.filter((it) => !it.position).length;
   byId("unplaced").textContent = unplaced ? t("network.unplaced", { count: unplaced }) : "";
-  const markers = shown.map((it) => ({
+  map.showStations(shown.map((it) => ({
     id: it.station,
     position: it.position,
     label: it.call_sign || it.station,
     tone: STATE_TONES[it.state],
     title: [it.name, dial(it), t(`network.states.${it.state}`)].filter(Boolean).join(" · "),
-  }));
-  if (mapped !== (mapped = JSON.stringify(markers))) map.showStations(markers);
+  })));
 }
 
 function few(names) {

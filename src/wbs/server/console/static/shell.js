@@ -9,14 +9,10 @@ import { capital, clock, t, zone } from "./words.js";
 
 const title = document.title;
 const banner = byId("alarm-banner");
-const listeners = new Set();
 // Whoever may not acknowledge an alarm can still stop this one browser from sounding it.
 const muted = new Set(JSON.parse(sessionStorage.getItem("muted") ?? "[]"));
 const nameOf = (alarm) => `${alarm.key} ${alarm.since}`;
 let [unanswered, lost] = [[], false];
-
-/** `listener` is given the real alarms, gravest first, whenever the shell is. */
-export const onAlarms = (listener) => listeners.add(listener);
 
 function mute() {
   for (const alarm of unanswered) muted.add(nameOf(alarm));
@@ -40,7 +36,7 @@ function show() {
       " — ", h("span", { lang: "en" }, capital(first.text))),
     unanswered.length > 1 && h("a", { href: "/alarms" }, t("shell.more_alarms", { count: unanswered.length - 1 })),
     isBlocked() && h("button", { class: "small" }, icon("speaker"), t("shell.allow_sound")),
-    acknowledgeButton([first]) || (loudest && h("button", { class: "small", onclick: mute }, t("shell.mute"))),
+    acknowledgeButton(first, { practice: false }) || (loudest && h("button", { class: "small", onclick: mute }, t("shell.mute"))),
   ]);
 }
 
@@ -56,7 +52,6 @@ if (may("view")) {
       if (byId(`count-${name}`)) byId(`count-${name}`).textContent = count || "";
     }
     show();
-    for (const listener of listeners) listener(alarms);
   }, { practice: false });
 }
 

@@ -7,8 +7,11 @@ const NOTE_SECONDS = 0.16;
 let [audio, wanted, timer, hushed] = [null, null, 0, false];
 
 function sound() {
-  if (!wanted || hushed || audio.state !== "running") return;
-  NOTES[wanted].forEach((frequency, index) => {
+  if (wanted && !hushed && audio.state === "running") play(wanted);
+}
+
+function play(kind) {
+  NOTES[kind].forEach((frequency, index) => {
     const start = audio.currentTime + index * NOTE_SECONDS;
     const [note, gain] = [new OscillatorNode(audio, { frequency, type: "triangle" }), new GainNode(audio, { gain: 0 })];
     gain.gain.setValueAtTime(0, start).linearRampToValueAtTime(0.5, start + 0.01);
@@ -28,6 +31,12 @@ export function siren(kind) {
   audio ??= new AudioContext();
   audio.resume().then(sound);
   timer = setInterval(sound, EVERY_MS);
+}
+
+export async function trySound() {
+  audio ??= new AudioContext();
+  await audio.resume();
+  play("grave");
 }
 
 /** A browser plays nothing until the page has been clicked or typed in. */

@@ -1,0 +1,50 @@
+// The Alarms page.
+import { alarmButton, alarmItem, mayAnswer, shelvedNote } from "./alarm-parts.js";
+import { post } from "./api.js";
+import { badge, byId, h, may, redrawEach } from "./dom.js";
+import { act, toast } from "./forms.js";
+import { trySound } from "./siren.js";
+import { stationAddress } from "./station-parts.js";
+import { watch } from "./watch.js";
+import { capital, moment, t } from "./words.js";
+
+let answerable = [];
+
+function list(name, items, draw) {
+  redrawEach(byId(name), "li", items, (it) => it.key, draw);
+  byId(`${name}-none`).hidden = items.length > 0;
+}
+
+function asideItem(item) {
+  const { key, station, text, until, by, reason } = item;
+  const restore = () => (station ? post("/api/v1/silence/reset", { stations: [station] }) : post("/api/v1/alarms/unshelve", { keys: [key] }));
+  return [
+    h("div", {}, badge("neutral", t(station ? "alarms.overridden" : "alarms.shelved"))),
+    h("div", {},
+      station ? h("p", {}, h("a", { href: stationAddress(station) }, station)) : h("p", { lang: "en" }, capital(text)),
+      h("p", { class: "hint" }, station ? t("station.silence.overridden", { time: moment(until) }) : shelvedNote(until, by, reason))),
+    h("div", {}, may("alarms") && alarmButton(item, t("alarms.restore"), restore)),
+  ];
+}
+
+watch("duty", ({ alarms, shelves, silence_overrides }) => {
+  const sounding = alarms.filter((alarm) => alarm.sounding);
+  list("sounding", sounding, alarmItem);
+  list("answered", alarms.filter((alarm) => !alarm.sounding), alarmItem);
+  const overrides = Object.entries(silence_overrides).map(([station, until]) => ({ key: `override ${station}`, station, until }));
+  list("aside", [...shelves, ...overrides], asideItem);
+  answerable = sounding.filter(mayAnswer).map((alarm) => alarm.key);
+  byId("acknowledge-all").hidden = answerable.length < 2;
+  byId("acknowledge-all").textContent = t("alarms.acknowledge_all", { count: answerable.length });
+});
+
+// By their keys, so that one which comes in the same instant is not answered unseen.
+byId("acknowledge-all").addEventListener("click", act(() => post("/api/v1/alarms/acknowledge", { keys: answerable })));
+byId("test-sound").addEventListener("click", trySound);
+byId("test-notifications")?.addEventListener("click", act(async () => {
+  const results = await post("/api/v1/notifications/test");
+  if (!results.length) toast(t("alarms.nobody"), "info");
+  for (const { recipient, problem } of results) {
+    toast(problem ? `${recipient}: ${problem}` : t("alarms.notified", { recipient }), problem ? "danger" : "ok");
+  }
+}));

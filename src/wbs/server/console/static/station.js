@@ -1,0 +1,146 @@
+// The Station page.
+import { alarmItem } from "./alarm-parts.js";
+import { address } from "./api.js";
+import { badge, byId, context, h, may, redraw, redrawEach, table } from "./dom.js";
+import { toast } from "./forms.js";
+import { listen } from "./listen.js";
+import { createMap } from "./map.js";
+import { expireButton, id, showLevels } from "./station-controls.js";
+import { STATE_TONES, dial, hazardShapes, stateBadge, typeTag, typeTone, whyAddress } from "./station-parts.js";
+import { now, onLink, watch } from "./watch.js";
+import { minutes, moment, number, t, typeName } from "./words.js";
+
+const QUIETEST_DBFS = -60;
+const mayControl = may("control") || context.practice;
+const map = byId("map") && createMap(byId("map"));
+let [current, lost, metered] = [null, false, false];
+
+function airing({ current: it, live }) {
+  if (!it) return h("p", { class: "what neutral" }, t("station.between"));
+  const facts = [it.language.toUpperCase(), live?.speaker, it.message !== it.type && it.message].filter(Boolean);
+  return [
+    h("div", { class: "row spread" },
+      h("p", { class: `what ${typeTone(it.type)}` }, typeName(it.type)),
+      live && mayControl && expireButton(live.id, live.type, t("station.end_live"))),
+    h("p", { class: "hint" }, facts.join(" · ")),
+    (it.same || it.alert_tone) && h("p", { class: "row" },
+      it.alert_tone && badge("danger", t("shell.tones.alert")), it.same && [badge("danger", "SAME"), h("code", {}, it.same)]),
+  ];
+}
+
+function showProgress() {
+  if (lost) return;
+  const [bar, words] = byId("progress").children;
+  const elapsed = current ? Math.max(0, (now() - Date.parse(current.start)) / 1000) : 0;
+  const whole = current?.seconds && Math.max(current.seconds, elapsed);
+  bar.value = whole ? elapsed / whole : 0;
+  words.textContent = current ? minutes(elapsed) + (whole ? ` / ${minutes(whole)}` : "") : "";
+}
+
+function showLevel(name, dbfs) {
+  const [, meter, words] = byId(name).children;
+  meter.value = dbfs ?? QUIETEST_DBFS;
+  words.textContent = dbfs === null ? "—" : dbfs <= QUIETEST_DBFS ? t("station.level.quiet") : `${number(dbfs)} dBFS`;
+}
+
+function queueTable(queue) {
+  if (!queue.length) return h("p", { class: "muted" }, t("station.no_queue"));
+  const rows = queue.map((it, index) => [
+    index + 1,
+    [typeName(it.type), typeTone(it.type) && [" ", typeTag(it.type)],
+      it.turn !== "cycle" && h("span", { class: "hint" }, ` · ${t(`station.turns.${it.turn}`)}`)],
+    it.language.toUpperCase(),
+    minutes(it.seconds),
+  ]);
+  return table(t("station.queue"), ["#", t("station.message"), t("station.language"), t("station.length")], rows, [3]);
+}
+
+function activeItem(it) {
+  const facts = [
+    it.pending && t("station.from", { time: moment(it.effective) }),
+    it.expires && t("network.until", { time: moment(it.expires) }),
+    !it.aired && t("station.not_aired"),
+  ];
+  return [
+    h("div", {},
+      h("p", {}, h("strong", {}, typeName(it.type)), typeTone(it.type) && [" ", typeTag(it.type)]),
+      h("p", { class: "hint" },
+        context.practice ? it.message : h("a", { href: whyAddress(it.message) }, it.message),
+        facts.filter(Boolean).map((fact) => ` · ${fact}`))),
+    mayControl && expireButton(it.message, it.type),
+  ];
+}
+
+function facts(it) {
+  const rows = [
+    [t("station.mode"), t(`station.modes.${it.mode === "normal" && it.alerts_only ? "alerts_only" : it.mode}`)],
+    [t("station.suite"), [h("strong", { id: "suite" }, it.suite), it.pinned && [" ", badge("info", t("station.pinned", { suite: it.pinned }))]]],
+    it.site && [t("station.site"), [it.site, " ", badge(it.linked ? "ok" : "fault", t(it.linked ? "shell.link_up" : "shell.link_lost"))]],
+    it.feeds_down_since && [t("station.feeds"), badge("caution", t("station.feeds_down", { time: moment(it.feeds_down_since) }))],
+  ];
+  return rows.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]);
+}
+
+function silenceBadge([silent, until]) {
+  if (silent) return badge("fault", t("network.states.silent"));
+  return until ? badge("caution", t("station.silence.overridden", { time: moment(until) })) : badge("ok", t("station.silence.armed"));
+}
+
+watch("station", ({ station, glance, alarms, hazards }) => {
+  if (!station) return location.reload(); // It has left the configuration, and the daemon will say so.
+  const { mode, alerts_only, suite, pinned, site, linked, feeds_down_since, live } = station;
+  current = station.current;
+  redraw(byId("summary"), { ...glance, airing: null }, (it) => [
+    stateBadge(it.state), it.hazards.map(typeTag),
+    h("span", { class: "muted number" }, [it.station !== it.call_sign && it.station, dial(it)].filter(Boolean).join(" · ")),
+  ]);
+  byId("alarms").hidden = !alarms.length;
+  redrawEach(byId("alarms").firstElementChild, "li", alarms, (it) => it.key, alarmItem);
+  redraw(byId("airing"), { current: current && { ...current, seconds: null }, live }, airing);
+  redraw(byId("queue"), station.queue, queueTable);
+  byId("cycle").textContent = t("station.cycle", { time: minutes(station.cycle_seconds) });
+  // The parts of one alert share an id, and are expired together.
+  const active = new Map(station.active.map((it) => [`${it.message} ${it.type}`, { ...it, pending: Date.parse(it.effective) > now() }]));
+  redrawEach(byId("active"), "li", [...active.values()].reverse(), (it) => `${it.message} ${it.type}`, activeItem);
+  byId("no-active").hidden = active.size > 0;
+  redraw(byId("facts"), { mode, alerts_only, suite, pinned, site, linked, feeds_down_since }, facts);
+  if (byId("unpin")) byId("unpin").hidden = !pinned;
+  redraw(byId("silence"), [glance.state === "silent", station.silence_overridden_until], silenceBadge);
+  byId("receiver").hidden = !station.receiver;
+  byId("output").firstElementChild.disabled = Boolean(site);
+  showLevel("receiver", station.receiver_dbfs);
+  if (!metered) showLevel("output", station.level_dbfs);
+  showLevels(station.levels);
+  showProgress();
+  const marker = { id, position: glance.position, tone: STATE_TONES[glance.state], km: Number(byId("summary").dataset.km) };
+  map?.showStations([marker]);
+  map?.showPolygons(hazardShapes(hazards));
+}, { station: id });
+
+watch("levels", ({ level_dbfs }) => {
+  metered = level_dbfs !== null;
+  if (metered) showLevel("output", level_dbfs);
+}, { station: id });
+
+onLink((isLost) => (lost = isLost));
+setInterval(showProgress, 250);
+
+let listening = null;
+const output = context.practice ? "/api/v1/practice/listen.wav" : `/listen/${encodeURIComponent(id)}.wav`;
+for (const [name, path] of [["output", output], ["receiver", `/listen/off-air/${encodeURIComponent(id)}.wav`]]) {
+  const button = byId(name).firstElementChild;
+  button.addEventListener("click", async () => {
+    const wasOn = button.ariaPressed === "true";
+    listening?.abort();
+    if (wasOn) return;
+    const { signal } = (listening = new AbortController());
+    button.ariaPressed = "true";
+    try {
+      await listen(address(path), signal);
+      if (!signal.aborted) toast(t("station.listen.ended"), "danger");
+    } catch (error) {
+      toast(error.message, "danger");
+    }
+    button.ariaPressed = "false";
+  });
+}
