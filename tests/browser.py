@@ -18,7 +18,10 @@ CHROMIUM_FLAGS = [
     # The console needs nothing but its own daemon, and the browser may reach nothing else.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-_WCAG_21_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "section508"], "resultTypes": ["violations"]}
+_WCAG_21_AA = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "section508"],
+    "resultTypes": ["violations"],
+}
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -28,7 +31,11 @@ def assert_accessible(page):
     for scheme in ("dark", "light"):
         page.emulate_media(color_scheme=scheme)
         found = Axe().run(page, options=_WCAG_21_AA).response["violations"]
-        faults = [f"{it['id']}: {node['html'][:200]}: {node['failureSummary']}" for it in found for node in it["nodes"]]
+        faults = [
+            f"{it['id']}: {node['html'][:200]}: {node['failureSummary']}"
+            for it in found
+            for node in it["nodes"]
+        ]
         assert not faults, f"{page.url}, {scheme}:\n" + "\n".join(faults[:8])
 
 

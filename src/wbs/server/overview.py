@@ -70,7 +70,7 @@ def glances(status: Status, config: Config) -> Iterator[Glance]:
         )
         state = _trouble(it, alarms[it.station]) or (kinds[hazards[0]].priority if hazards else _calm(it))
         named = (it.station, it.name, it.call_sign, it.frequency_mhz, it.position)
-        yield Glance(*named, state, it.current and it.current.type, hazards, len(alarms[it.station]))
+        yield Glance(*named, state, it.current.type if it.current else None, hazards, len(alarms[it.station]))
 
 
 def hazards(centre: Centre, stations: frozenset[str] | None, now: datetime) -> list[Hazard]:

@@ -28,7 +28,9 @@ def visit(browser):
 
     def note(message):
         # The browser also logs each refusal by the API, and those are for the page to show.
-        if message.type == "error" and not message.text.startswith(("Failed to load", "WebSocket connection")):
+        if message.type == "error" and not message.text.startswith(
+            ("Failed to load", "WebSocket connection")
+        ):
             faults.append(message.text)
 
     def open_page(daemon, path="/", user="link", **options):
@@ -39,7 +41,9 @@ def visit(browser):
         context.on("weberror", lambda error: faults.append(error.error.stack))
         context.on("console", note)
         if user == "link":
-            context.request.get(daemon.request("POST", "/api/v1/sign-in-link").json()["path"], max_redirects=0)
+            context.request.get(
+                daemon.request("POST", "/api/v1/sign-in-link").json()["path"], max_redirects=0
+            )
         elif user:
             assert context.request.post("/api/v1/login", data={"username": user[0], "password": user[1]}).ok
         page = context.new_page()

@@ -16,7 +16,9 @@ def test_english_and_french_have_the_same_keys_and_blanks():
 
 def test_every_phrase_that_a_template_or_script_names_exists():
     known = {key.removesuffix(".other") for key in phrases("en")} | phrases("en").keys()
-    sources = [it for name in ("templates", "static") for it in (files("wbs.server.console") / name).iterdir()]
+    sources = [
+        it for name in ("templates", "static") for it in (files("wbs.server.console") / name).iterdir()
+    ]
     named = re.compile(r"""\bt\(\s*["']([\w.-]+)["']\s*[,)]""")
     used = {key for source in sources for key in named.findall(source.read_text("utf-8"))}
     assert len(used) > 50

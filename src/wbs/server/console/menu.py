@@ -43,7 +43,9 @@ class MenuEntry(NamedTuple):
     current: bool
 
 
-def menu(pages: Mapping[str, Mapping[str, Any]], caller: Caller, here: str, *, practice: bool) -> list[MenuEntry]:
+def menu(
+    pages: Mapping[str, Mapping[str, Any]], caller: Caller, here: str, *, practice: bool
+) -> list[MenuEntry]:
     """`pages` has each page's route options, by path. In practice, no entry leads to anything real."""
     entries = []
     for section, named in _MENU.items():

@@ -6,13 +6,16 @@ from wbs.server.routes import (
     alarms,
     authoring,
     centres,
+    history,
     library,
     live,
+    places,
     settings,
     sites,
     stations,
     transmitter,
     upkeep,
+    watch,
 )
 
 _SUBJECTS = (
@@ -27,5 +30,8 @@ _SUBJECTS = (
     upkeep,
     centres,
     sites,
+    watch,
+    history,
+    places,
 )
 ROUTES = [route for module in (*_SUBJECTS, console) for route in module.ROUTES]

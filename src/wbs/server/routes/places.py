@@ -36,7 +36,9 @@ class Outline(Struct):
 
 
 @get("/api/v1/places", opt=_ANYONE)
-async def places(daemon: TheDaemon, q: Annotated[str, Parameter(min_length=2, max_length=100)]) -> list[Found]:
+async def places(
+    daemon: TheDaemon, q: Annotated[str, Parameter(min_length=2, max_length=100)]
+) -> list[Found]:
     """Places by name or code, whole names first."""
     engine = daemon.engine
     hits = await engine.clock.offload(lambda: search_places(engine.world.places, q))

@@ -43,7 +43,9 @@ async def watch(
             while not engine.stopping:
                 state = watching.state(daemon, engine, part, station, caller.stations)
                 now = format_time(engine.clock.now(), milliseconds=True).encode()
-                await socket.send_text(b'{"now":"%b","state":%b}' % (now, b"null" if state == sent else state))
+                await socket.send_text(
+                    b'{"now":"%b","state":%b}' % (now, b"null" if state == sent else state)
+                )
                 sent = state
                 # Every view wakes on the same beat, and so shares one status.
                 with anyio.move_on_after(period - anyio.current_time() % period):

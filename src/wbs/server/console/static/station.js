@@ -1,6 +1,5 @@
 // The Station page.
 import { alarmItem } from "./alarm-parts.js";
-import { address } from "./api.js";
 import { badge, byId, context, h, may, redraw, redrawEach, table } from "./dom.js";
 import { toast } from "./forms.js";
 import { listen } from "./listen.js";
@@ -126,7 +125,7 @@ onLink((isLost) => (lost = isLost));
 setInterval(showProgress, 250);
 
 let listening = null;
-const output = context.practice ? "/api/v1/practice/listen.wav" : `/listen/${encodeURIComponent(id)}.wav`;
+const output = context.practice ? "/api/v1/practice/audio.wav" : `/listen/${encodeURIComponent(id)}.wav`;
 for (const [name, path] of [["output", output], ["receiver", `/listen/off-air/${encodeURIComponent(id)}.wav`]]) {
   const button = byId(name).firstElementChild;
   button.addEventListener("click", async () => {
@@ -136,7 +135,7 @@ for (const [name, path] of [["output", output], ["receiver", `/listen/off-air/${
     const { signal } = (listening = new AbortController());
     button.ariaPressed = "true";
     try {
-      await listen(address(path), signal);
+      await listen(path, signal);
       if (!signal.aborted) toast(t("station.listen.ended"), "danger");
     } catch (error) {
       toast(error.message, "danger");
