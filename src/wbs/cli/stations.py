@@ -1,0 +1,90 @@
+"""wbs stations"""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from wbs.cli import terminal
+from wbs.cli.options import ConfigOption, read_input, split_list
+from wbs.model.errors import RefusedError, did_you_mean
+
+_FAULTS_SHOWN = 20
+
+
+def import_(
+    file: Annotated[str, Parameter(allow_leading_hyphen=True)],
+    /,
+    *,
+    only: str = "",
+    states: str = "",
+    skip_bad: bool = False,
+    print_: Annotated[bool, Parameter(name="--print")] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Add a spreadsheet's stations to the configuration file, or update those that it already has.
+
+    Example: wbs stations import nwr-coverage.csv --states OH,MI
+
+    Parameters
+    ----------
+    file
+        A CSV file, or - for standard input.
+    only
+        Just these stations, such as A,B.
+    states
+        Just the stations in these states or provinces, such as OH,MI.
+    skip_bad
+        Leave out stations that cannot be read, in place of importing nothing.
+    print_
+        Print the new configuration, and change nothing.
+    """
+    import shutil
+
+    from wbs.engine.config_file import config_path, read_config
+    from wbs.engine.station_import import completed, with_stations
+    from wbs.ingest.station_table import read_stations
+    from wbs.model.config_text import parse_config
+
+    path, data = config_path(config), read_input(file)
+    old = read_config(path) if path.exists() else None
+    try:
+        table = read_stations(data)
+    except RefusedError as error:
+        raise RefusedError(f"{file}: {error}") from None
+    names, regions = split_list(only), split_list(states.upper())
+    for name in set(names) - {*table.stations, *table.faults}:
+        raise RefusedError(f'{file}: has no station "{name}"{did_you_mean(name, table.stations)}')
+    faults = {name: fault for name, fault in table.faults.items() if name in names or not names}
+    stations, known = {}, old.config.stations if old else {}
+    for name, keys in table.stations.items():
+        if (not names or name in names) and (not regions or keys.get("state") in regions):
+            try:
+                own = {key: value for key, value in keys.items() if key != "state"}
+                stations[name] = own if name in known else completed(keys)
+            except RefusedError as error:
+                faults[name] = str(error)
+    for name, fault in list(faults.items())[:_FAULTS_SHOWN]:
+        terminal.warn(f"{file}: {name}: {fault}")
+    if faults and not skip_bad:
+        raise RefusedError(f"nothing was imported; mend those {len(faults)}, or add --skip-bad")
+    if not stations:
+        raise RefusedError(f"{file}: has no station{f' in {states}' if states else ''}")
+    text = with_stations(old.text if old else "", stations)
+    parse_config(text, path)
+    for note in table.notes:
+        terminal.warn(f"{file}: {note}")
+    if print_:
+        print(text, end="")
+        return
+    real = path.resolve()
+    draft = real.with_name(f".{real.name}.new")
+    draft.touch(0o600 if old else 0o644)
+    draft.write_text(text, "utf-8")
+    if old:
+        shutil.copymode(real, draft)
+    draft.replace(real)
+    added = len(stations.keys() - known.keys())
+    terminal.show(f"{path}: {added} added, {len(stations) - added} already there. Next: wbs config apply")
+
+
+COMMANDS = {"import": import_}

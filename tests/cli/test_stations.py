@@ -1,0 +1,72 @@
+import pytest
+
+from tests.rig import station
+from wbs.cli import main
+from wbs.engine.config_file import read_config
+
+CLEAN = (
+    "Call sign,Name,Province,Latitude,Longitude,Frequency,Areas,Languages\n"
+    'VE3XA,Rivière-Bleue,ON,42.31,-83.04,162.475,"041410, 041420",en fr\n'
+)
+
+
+def imported(tmp_path, data, *flags):
+    (tmp_path / "in.csv").write_bytes(data)
+    config = tmp_path / "wbs.toml"
+    status = main(["stations", "import", str(tmp_path / "in.csv"), "--config", str(config), *flags])
+    return read_config(config).config.stations if status == 0 else None
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        CLEAN.encode(),
+        CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        ("Our network\n\n" + CLEAN + ",,,,\n").encode("cp1252"),
+        "INDICATIF;Nom;Province;Lat;Lon;Fréquence;CLC;Langues\n"
+        "VE3XA;Rivière-Bleue;Ontario;42,31;83,04 O;162,475;41410;EN/FR\n"
+        "VE3XA;Rivière-Bleue;Ontario;42,31;83,04 O;162,475;41420,0;\n".encode(),
+    ],
+)
+def test_a_table_gives_the_same_station_however_it_was_saved(tmp_path, data):
+    [it] = imported(tmp_path, data).values()
+    assert (it.id, it.name, it.country, it.timezone) == ("VE3XA", "Rivière-Bleue", "CA", "America/Toronto")
+    assert (it.position, it.frequency_mhz, it.languages) == ((42.31, -83.04), 162.475, ("en", "fr"))
+    assert it.areas == ("CA:041410", "CA:041420")
+
+
+def test_a_known_station_keeps_its_comments_and_other_keys(tmp_path):
+    (tmp_path / "wbs.toml").write_text("# Ours.\n" + station("A", extra="coverage_km = 20  # a low mast"))
+    data = b'id,name,areas,country,timezone\nA,"Say ""hi"" [x]",39095\nB,Bee,39063,US,America/Chicago\n'
+    stations = imported(tmp_path, data)
+    assert (stations["A"].name, stations["A"].areas) == ('Say "hi" [x]', ("US:039095",))
+    assert stations["B"].timezone == "America/Chicago"
+    text = (tmp_path / "wbs.toml").read_text()
+    assert "# Ours." in text
+    assert "coverage_km = 20  # a low mast" in text
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ('B,US,America/Chicago,"39,063,039,095"', "is not six digits"),
+        ("B,US,America/Chicago,039063,039095", "longer than the header"),
+        ("B,,America/Chicago,039063", "country is not known"),
+        ("B,US,,039063", "time zone is not known"),
+    ],
+)
+def test_a_bad_row_is_named_and_nothing_changes(tmp_path, capsys, row, cause):
+    data = f"id,country,timezone,areas\nA,US,America/Chicago,039063\n{row}\n".encode()
+    assert imported(tmp_path, data) is None
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "wbs.toml").exists()
+    assert list(imported(tmp_path, data, "--skip-bad")) == ["A"]
+
+
+def test_noaas_table_gives_one_station_a_transmitter(tmp_path, corpus):
+    stations = imported(tmp_path, (corpus / "places/nwr-coverage.csv").read_bytes())
+    assert len(stations) == 1_035
+    toledo = stations["WXL51"]
+    assert (toledo.name, toledo.frequency_mhz, toledo.timezone) == ("Toledo", 162.5, "America/New_York")
+    assert "US:039095" in toledo.areas
