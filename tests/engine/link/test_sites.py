@@ -1,0 +1,166 @@
+"""A real centre and a real site."""
+
+import signal
+from contextlib import closing
+from datetime import timedelta
+
+import httpx
+import pytest
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+
+from tests.daemon import Daemon, now, until
+from tests.decoders import RATE, multimon, samples_of
+from tests.rig import native, station
+from tests.sites import Cable, asrun, dial, longest_pause, site_of
+from wbs.engine.link import frames
+from wbs.events.airings import AiringEnded
+from wbs.model.airing import Airing
+from wbs.model.alarm import Alarm
+from wbs.model.times import parse_time
+from wbs.rules.briefing import Briefing
+
+CONFIG = (
+    station("A")
+    + station("B", ["039095"])
+    + '[voices.female]\nen = "espeak:en-us"\n[types.TOR]\ntones = "same"\n[same]\nbefore_voice_seconds = 1\n'
+)
+
+
+def fresh(id_, type_, areas="039063", **more):
+    return native(id_, type_, areas, issued=now() - timedelta(seconds=1), text="Hide.", **more)
+
+
+def heard(daemon, id_, station="A"):
+    def ended():
+        return [it for it in daemon.narration("airing-ended") if (it["id"], it["station"]) == (id_, station)]
+
+    return until(ended, 120, f"the airing of {id_}")
+
+
+def alarms(daemon):
+    return {alarm["key"]: alarm["text"] for alarm in daemon.status()["alarms"]}
+
+
+def linked(centre):
+    return centre.status()["stations"][0]["linked"]
+
+
+def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp_path):
+    with Daemon(tmp_path, CONFIG) as centre:
+        centre.send(fresh("before", "TOR"))
+        heard(centre, "before")
+        with site_of(centre, tmp_path / "harrow", "A", [centre.address]) as site:
+            until(lambda: linked(centre) and centre.airing())
+            assert site.request("GET", "/healthz").json()["role"] == "site"
+            assert [it["station"] for it in site.status()["stations"]] == ["A"]
+            assert "A" in centre.wbs("sites", "list").stdout
+            assert centre.wbs("dictionary", "add", "Hide", "Take shelter", "--lang", "en").returncode == 0
+            assert centre.wbs("suite", "watch", "--stations", "A").returncode == 0
+            until(lambda: site.status()["stations"][0]["pinned"] == "watch")
+            assert site.wbs("expire", "before").returncode == 1, "orders are given at the centre"
+
+            with httpx.stream("GET", f"{centre.address}/listen/A.wav", timeout=60, trust_env=False) as stream:
+                chunks, audio = stream.iter_bytes(), b""
+                while len(audio) < RATE:
+                    audio += next(chunks)
+                centre.send(fresh("after", "TOR"))
+                while len(audio) < RATE * 2 * 30 and "NNNN" not in multimon(audio[44:]):
+                    audio += b"".join(next(chunks) for _ in range(20))
+            heard(centre, "after")
+            assert centre.wbs("expire", "after").returncode == 0
+            until(lambda: [it["message"] for it in site.status()["stations"][0]["active"]] == ["before"])
+            assert site.stop() == 0
+        toned = [row for row in asrun(centre, "A") if row["same"]]
+        assert [row["message"] for row in toned] == ["before", "after"], "the site inherits what has toned"
+        assert toned[1]["spoken"] == "Take shelter."
+        assert multimon(audio[44:])[0] == toned[1]["same"]
+        assert toned[1]["same"] in centre.wbs("explain", "after").stdout
+        sent = b"".join(map(samples_of, sorted((tmp_path / "harrow").glob("air*.wav"))))
+        assert multimon(sent) == [toned[1]["same"], "NNNN", "NNNN", "NNNN"][: len(multimon(sent))] != []
+        assert centre.wbs("sites", "remove", "harrow").returncode == 0
+        until(lambda: centre.airing() and not centre.status()["stations"][0]["site"])
+        assert centre.wbs("log", "verify").returncode == 0
+
+
+def test_with_the_link_cut_a_site_plays_on_and_afterwards_its_as_run_is_whole(tmp_path):
+    with (
+        Daemon(tmp_path, CONFIG) as centre,
+        closing(Cable(centre.address)) as cable,
+        site_of(centre, tmp_path / "harrow", "A", [cable.address], 'notice_after = "3s"') as site,
+    ):
+        until(lambda: linked(centre))
+        centre.send(fresh("short", "SPS", expires=(expires := now() + timedelta(seconds=25))))
+        centre.send(fresh("long", "TOR"))
+        heard(centre, "long")
+        cable.whole = False
+        until(lambda: "link A" in alarms(centre))
+        centre.send(fresh("missed", "SVR", expires=now() + timedelta(seconds=3)))
+        until(lambda: any("missed was not delivered" in text for text in alarms(centre).values()))
+        until(lambda: [it["message"] for it in site.status()["stations"][0]["active"]] == ["long"])
+        until(lambda: site.airing().get("type") == "FEEDS_DOWN")
+        unbroken = asrun(site, "A")
+        site.stop(signal.SIGKILL)
+        site.start()
+        until(lambda: site.airing().get("message") == "long")
+        cable.whole = True
+        until(lambda: linked(centre) and "link A" not in alarms(centre))
+        until(lambda: not site.status()["stations"][0]["feeds_down_since"] and "link" not in alarms(site))
+        aired = asrun(site, "A")
+        until(lambda: aired[-1] in asrun(centre, "A"))
+        reported = [row for row in asrun(centre, "A") if row["start"] >= aired[0]["start"]]
+    assert reported[: len(aired)] == aired
+    assert longest_pause(unbroken) < 10
+    assert [row["message"] for row in aired if row["same"]] == ["long"]
+    assert all(parse_time(row["start"]) < expires for row in aired if row["message"] == "short")
+
+
+def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_path):
+    with Daemon(tmp_path, CONFIG) as centre:
+        tokens = {
+            name: centre.request("POST", "/api/v1/sites", json={"site": name, "stations": [name]}).json()[
+                "token"
+            ]
+            for name in "AB"
+        }
+        centre.send(fresh("mine", "SPS"))
+        centre.send(fresh("theirs", "SPS", "039095"))
+        forged = tokens["B"].partition(".")[0] + "." + tokens["A"].partition(".")[2]
+        for token in (forged, "", (centre.data / "token").read_text().strip()):
+            with pytest.raises(InvalidStatus), dial(centre, token or "none"):
+                pass
+        headers = {"Authorization": f"Bearer {tokens['A']}"}
+        assert (
+            httpx.get(f"{centre.address}/api/v1/stations", headers=headers, trust_env=False).status_code
+            == 401
+        )
+
+        with dial(centre, tokens["A"]) as site:
+            site.next(frames.Greeting)
+            site.send(frames.Hello(1, "0", "log", stations=("A", "B")))
+            briefing = site.next(Briefing)
+            assert list(briefing.orders) == list(briefing.setup.config.stations) == ["A"]
+            assert [copy.message.id for copy in briefing.messages] == ["mine"]
+
+            def airing(name, position):
+                said = Airing("told", "told", "SPS", "routine", "en")
+                return AiringEnded(
+                    said, now(), spoken="Told.", station=name, seen=0, relayed=position, at=now()
+                )
+
+            site.send(frames.Pulse(alarms=(Alarm("theirs", "output", "error", "No.", "B"),)))
+            for _ in range(2):
+                site.send(frames.Report((airing("B", 1), airing("A", 2))))
+            until(lambda: site.next(frames.Beat).reported == 2)
+            assert not [text for text in alarms(centre).values() if "No." in text]
+            assert centre.request("POST", "/api/v1/sites/revoke", json={"site": "A"}).status_code == 204
+            with pytest.raises(ConnectionClosed):
+                site.next(frames.Greeting)
+        with pytest.raises(InvalidStatus), dial(centre, tokens["A"]):
+            pass
+        assert [sum(row["message"] == "told" for row in asrun(centre, name)) for name in "AB"] == [1, 0]
+
+        with dial(centre, tokens["B"]) as site:
+            assert site.next(frames.Greeting).versions == frames.VERSIONS
+            site.send(frames.Hello(999, "99", "log"))
+            with pytest.raises(ConnectionClosed):
+                site.next(Briefing)
