@@ -6,7 +6,7 @@ from cyclopts import Parameter
 
 from wbs.cli import terminal
 from wbs.cli.client import call
-from wbs.cli.options import ConfigOption, StationsOption, UsageError, load, stations_option
+from wbs.cli.options import ConfigOption, PracticeOption, StationsOption, UsageError, load, stations_option
 
 
 def expire(
@@ -14,6 +14,7 @@ def expire(
     /,
     *,
     stations: StationsOption = None,
+    practice: PracticeOption = False,
     config: ConfigOption = None,
 ) -> None:
     """Take a message off the air at once. If it is airing it is cut, and any header gets its end of message.
@@ -23,9 +24,10 @@ def expire(
     Parameters
     ----------
     message
-        Its id, as wbs status shows it.
+        Its id, as wbs status shows it. That of live voice ends the override or broadcast.
     """
-    call(load(config).local.data_dir, "expire", {"id": message, "stations": stations_option(stations)})
+    body = {"id": message, "stations": stations_option(stations)}
+    call(load(config).local.data_dir, "expire", body, practice=str(practice).lower())
     terminal.show(f"{message} is off the air on {stations or 'every station'}.")
 
 

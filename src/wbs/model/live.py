@@ -1,7 +1,7 @@
 """Live voice: Emergency Override, EAN and Broadcast Live."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -11,7 +11,21 @@ from wbs.model.value import Value
 
 LiveMode = Literal["override", "ean", "live"]
 # Why live voice left a station: its speaker ended it or fell away, or something outranked it.
-LiveEnd = Literal["speaker", "dropped", "silence", "limit", "operator", "outranked", "warning", "restart"]
+LiveEnd = Literal[
+    "speaker", "dropped", "silence", "limit", "operator", "outranked", "warning", "restart", "lost"
+]
+NAMES: dict[LiveMode, str] = {"live": "Broadcast Live", "override": "Emergency Override", "ean": "EAN"}
+ENDINGS: dict[LiveEnd, str] = {
+    "speaker": "the speaker ended it",
+    "dropped": "the speaker's link dropped",
+    "silence": "the speaker was silent for a minute",
+    "limit": "its two minutes were up",
+    "operator": "an operator took it off the air",
+    "outranked": "live voice of a higher rank took over",
+    "warning": "a warning could wait no longer",
+    "restart": "the daemon stopped",
+    "lost": "none of its stations was on the air any more",
+}
 BROADCAST_LIVE = "LIVE"  # the type in the as-run
 
 
@@ -24,9 +38,10 @@ class LiveRequest(Value, frozen=True, forbid_unknown_fields=True):
     everywhere: bool = False  # every station must be asked for, never come by default
     type: str = ""
     tones: Tones = "none"
-    language: str = ""  # by default, the first station's first
-    lifetime: timedelta | None = None  # of the recording; by default, the type's
+    language: Annotated[str, Meta(pattern="^([a-z]{2,3})?$")] = ""  # by default, the first station's
+    lifetime: str = ""  # of the header and the recording, such as "45m"; by default, the type's
     rate: Annotated[int, Meta(ge=8_000, le=192_000)] = 22_050  # of the audio that will be sent
+    confirm: str = ""  # the plan's token, without which no tones sound
 
 
 class Live(Value, frozen=True):

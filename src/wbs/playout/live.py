@@ -1,25 +1,30 @@
 """Live voice on its way from one speaker to any number of stations."""
 
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Set
 
 import anyio
 
-from wbs.model.audio import Pcm, seconds_of, silence
+from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
 from wbs.model.limits import LIVE_GATHERING_SECONDS, TONED_SECONDS
+from wbs.model.limits_live import LIVE_QUEUED
 from wbs.playout.performance import Performance, Stage
 
-STEP = silence(0.02)
+STEP = silence(0.05)
 # With less than this in hand a station fills in silence, so that a stalled link never starves an output.
-_LOW_WATER_SECONDS = 0.06
-_REFILL = silence(0.08)
+_LOW_WATER_SECONDS = 0.08
+_REFILL = silence(0.1)
 
 
 class LiveFeed:
-    """Stations send their tones together, so that none sits silent for long before the speaker's cue."""
+    """Stations send their tones together, so that none sits silent for long before the speaker's cue.
 
-    def __init__(self, stations: Callable[[], Collection[str]], limited: bool) -> None:
+    A station joins `free`, then after its tones puts a queue in `queues` and drains it in real time.
+    """
+
+    def __init__(self, stations: Set[str], *, limited: bool) -> None:
+        self.stations = stations  # those that are expected; the session keeps it up to date
         self.limited = limited
         self.free: set[str] = set()  # stations that have left what they were airing
         self.queues: dict[str, deque[tuple[Pcm, Sound]]] = {}  # of those whose tones have ended
@@ -27,21 +32,22 @@ class LiveFeed:
         self.seconds = TONED_SECONDS if limited else float("inf")  # for the voice
         self.cued = False
         self.finished = False
-        self._stations = stations
         self._opened = anyio.current_time()
 
-    def gathered(self, present: Collection[str]) -> bool:
+    def gathered(self, present: Set[str]) -> bool:
         """A station that cannot come, such as a repeater on a busy channel, joins late."""
         late = anyio.current_time() - self._opened > LIVE_GATHERING_SECONDS
-        return all(name in present for name in self._stations()) or (late and bool(present))
+        return self.stations <= present or (late and bool(present))
 
     def backlog(self) -> float:
-        return max((sum(seconds_of(pcm) for pcm, _ in queue) for queue in self.queues.values()), default=0.0)
+        """Of the station that is furthest ahead, so that one which has stalled holds up no other."""
+        shortest = min(self.queues.values(), key=len, default=())
+        return sum(seconds_of(pcm) for pcm, _ in shortest)
 
     def push(self, pcm: Pcm, sound: Sound = "voice") -> None:
-        for name, queue in self.queues.items():
+        self.heard_on.update(self.queues)
+        for queue in self.queues.values():
             queue.append((pcm, sound))
-            self.heard_on.add(name)
 
 
 class LivePerformance(Performance):
@@ -51,20 +57,20 @@ class LivePerformance(Performance):
 
     async def _content(self) -> None:
         feed = self._feed
-        if not feed.limited:
-            self._deadline = None
-        queue = feed.queues[self._station] = deque()
+        queue = feed.queues[self._station] = deque(maxlen=LIVE_QUEUED)
         try:
             while not (feed.cued or feed.finished):
+                feed.seconds = min(feed.seconds, self._seconds_left())
                 await self._play(STEP)
-                if not feed.cued:
-                    feed.seconds = min(feed.seconds, self._seconds_left())
-            while (queue or not feed.finished) and self._seconds_left() > 0:
+            if feed.limited and self._deadline is None:
+                self._deadline = self._pacer.sent + feed.seconds * RATE
+            while (queue or not feed.finished) and (room := int(min(self._seconds_left(), 3_600) * RATE)) > 0:
                 if queue:
-                    await self._play(*queue.popleft())
-                elif self._pacer.ahead() > _LOW_WATER_SECONDS:
-                    await anyio.sleep(0.01)
+                    pcm, sound = queue.popleft()
+                    await self._play(pcm[:room], sound)
+                elif (spare := self._pacer.ahead() - _LOW_WATER_SECONDS) > 0.01:
+                    await anyio.sleep(spare / 2 + 0.005)
                 else:
-                    await self._play(_REFILL)
+                    await self._play(_REFILL[:room])
         finally:
             del feed.queues[self._station]

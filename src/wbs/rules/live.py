@@ -1,20 +1,22 @@
 """Opening and closing live voice, and what a warning does while it has to wait."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from msgspec.structs import replace
 
 from wbs.events import Event
 from wbs.events.live import LiveClosed, LiveOpened
+from wbs.model.airing import Airing
 from wbs.model.alarm import Alarm
 from wbs.model.area import canonical, parse_area
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import HEADER_AREAS
-from wbs.model.live import BROADCAST_LIVE, Live, LiveEnd, LiveMode, LiveRequest
+from wbs.model.live import BROADCAST_LIVE, NAMES, Live, LiveEnd, LiveMode, LiveRequest
 from wbs.model.message import Content, Message
 from wbs.model.message_type import STATION_ID, TIME, MessageType
 from wbs.model.places import Places
+from wbs.model.times import parse_duration
 from wbs.model.value import key_of
 from wbs.projections.state import State
 from wbs.rules import alarms
@@ -26,7 +28,7 @@ from wbs.rules.routing import Route
 from wbs.rules.threads import Standing
 
 _RANK: dict[LiveMode, int] = {"live": 0, "override": 1, "ean": 2}
-NAMES: dict[LiveMode, str] = {"live": "Broadcast Live", "override": "an Emergency Override", "ean": "an EAN"}
+WATCH_EVERY = timedelta(seconds=0.25)
 
 
 def plan_live(state: State, request: LiveRequest, places: Places, author: str, now: datetime) -> Live:
@@ -39,6 +41,9 @@ def plan_live(state: State, request: LiveRequest, places: Places, author: str, n
         raise RefusedError(f"{cause}; choose the tones none or alert")
     if not (request.stations or request.areas or request.everywhere):
         raise RefusedError("name the stations, or the areas, or ask for all stations")
+    lifetime = parse_duration(request.lifetime) if request.lifetime else kind.lifetime
+    if lifetime < timedelta(minutes=1):
+        raise RefusedError(f"a lifetime of {request.lifetime} would lapse while you speak; give at least 1m")
     addressed = tuple(map(parse_area, request.areas))
     named = stations_named(config, request.stations) if request.stations or request.everywhere else ()
     message = Message(
@@ -48,6 +53,11 @@ def plan_live(state: State, request: LiveRequest, places: Places, author: str, n
     chosen = named or [name for name, station in config.stations.items() if route.reach(station).reached]
     if not chosen:
         raise RefusedError(f"no station serves {', '.join(request.areas)}")
+    for name in chosen if request.tones in ("same", "both") else ():
+        if not config.type_at(config.stations[name], type_name).same_event:
+            raise RefusedError(
+                f"{type_name} has no SAME event code on {name}; choose the tones none or alert"
+            )
     return Live(
         id=f"{mode}-{now:%Y%m%dT%H%M%SZ}-{key_of(state.centre.version, now)[:4]}",
         mode=mode,
@@ -56,7 +66,7 @@ def plan_live(state: State, request: LiveRequest, places: Places, author: str, n
         tones=request.tones,
         language=request.language or config.stations[chosen[0]].languages[0],
         began=now,
-        expires=now + (request.lifetime or kind.lifetime),
+        expires=now + lifetime,
         areas={name: route.header_areas(config.stations[name])[0] for name in chosen},
         addressed=addressed,
     )
@@ -86,11 +96,12 @@ def open_live(state: State, live: Live, now: datetime) -> list[Event]:
                     f"{name} is in {NAMES[other.mode]} by {other.author}; end it with wbs expire {other.id}"
                 )
             outranked.setdefault(other.id, []).append(name)
-        opening = station.open_airing and station.open_airing.airing.protected
-        if live.mode == "live" and (opening or waiting_warnings(config, station, now)):
+        airing = station.open_airing and station.open_airing.airing
+        protected = airing and airing.protected and airing.turn != "live"
+        if live.mode == "live" and (protected or waiting_warnings(config, station, now)):
             raise RefusedError(f"{name} is airing a new warning; go live when it has finished")
     suspended = {
-        name: tuple(dict.fromkeys(it.message for it in upcoming(config, state.stations[name], now)))
+        name: tuple(dict.fromkeys(map(_label, upcoming(config, state.stations[name], now))))
         for name in live.areas
     }
     closed = [
@@ -114,7 +125,8 @@ def watch_live(state: State, now: datetime) -> list[Event]:
                 continue
             key, patience = f"live {name}", config.live.warning_waits
             since = centre.alarms[key].at if key in centre.alarms else now
-            if live.mode == "live" and patience and since + patience <= now:
+            # It may have been due for one look before its alarm, and the next look would be too late.
+            if live.mode == "live" and patience is not None and since + patience <= now + 2 * WATCH_EVERY:
                 events.append(LiveClosed(live.id, (name,), "warning", at=now))
             else:
                 first = waiting[0]
@@ -149,11 +161,19 @@ def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> M
     return message if kept else None
 
 
+def _label(airing: Airing) -> str:
+    return airing.type if airing.message == airing.type else f"{airing.type} {airing.message}"
+
+
 def _mode_and_type(config: Config, request: LiveRequest) -> tuple[LiveMode, str]:
     if request.mode == "live":
         return "live", BROADCAST_LIVE
     type_name = request.type or ("EAN" if request.mode == "ean" else "")
     types = config.every_type().keys() - {STATION_ID, TIME}
+    if not type_name:
+        raise RefusedError("an override needs a message type, such as CEM or TOR")
+    if request.mode == "ean" and type_name != "EAN":
+        raise RefusedError(f"an EAN has the type EAN, not {type_name}")
     if type_name not in types:
         raise RefusedError(f'"{type_name}" is not a message type{did_you_mean(type_name, types)}')
-    return "ean" if request.mode == "ean" or type_name == "EAN" else "override", type_name
+    return "ean" if type_name == "EAN" else "override", type_name

@@ -18,14 +18,13 @@ _KEPT_FRAMES = 50  # of silence on each side of speech, in a recording
 class LiveVoice:
     def __init__(self, rate: int = RATE) -> None:
         self.quiet_seconds = 0.0  # of the latest audio
-        self.spoke = False
         self._resampler = None if rate == RATE else soxr.ResampleStream(rate, RATE, 1, "int16")
         self._waiting = np.zeros(len(_BAND) - 1, np.float32)
         self._power = 10 ** (SPEECH_DBFS / 10)
         self._gain = 1.0
         self._guard = SameGuard()
 
-    def feed(self, pcm: Pcm) -> list[Pcm]:
+    def feed(self, pcm: Pcm) -> Pcm:
         """Whole frames of 20 ms. The rest waits for the next call."""
         if self._resampler:
             pcm = self._resampler.resample_chunk(np.ascontiguousarray(pcm))
@@ -35,18 +34,17 @@ class LiveVoice:
             frame = np.convolve(self._waiting[:span], _BAND, "valid")
             self._waiting = self._waiting[_FRAME:]
             frames.append(to_pcm((frame * self._gains(frame)).astype(np.float32)))
-        guarded = self._guard.feed(np.concatenate(frames)) if frames else pcm[:0]
-        return [guarded[start : start + _FRAME] for start in range(0, len(guarded), _FRAME)]
+        return self._guard.feed(np.concatenate(frames)) if frames else pcm[:0]
 
-    def flush(self) -> list[Pcm]:
+    def flush(self) -> Pcm:
         """What the filters still hold."""
-        return [*self.feed(np.zeros(4 * _FRAME, np.int16)), self._guard.flush()]
+        return np.concatenate([self.feed(np.zeros(4 * _FRAME, np.int16)), self._guard.flush()])
 
     def _gains(self, frame: np.ndarray) -> np.ndarray:
         """They follow the voice and rest in its pauses, so that hiss is never raised."""
         power = float(np.mean(frame**2))
         if power > _QUIET**2:
-            self.quiet_seconds, self.spoke = 0.0, True
+            self.quiet_seconds = 0.0
             if power > self._power / 100:
                 self._power += (power - self._power) * _SETTLING
         else:
@@ -62,5 +60,7 @@ def trim_silence(pcm: Pcm) -> Pcm:
     """A recording repeats in the cycle, where a minute of an abandoned microphone would be dead air."""
     frames = to_signal(pcm[: len(pcm) // _FRAME * _FRAME]).reshape(-1, _FRAME)
     heard = (frames**2).mean(axis=1) > _QUIET**2
+    if not heard.any():
+        return pcm[:0]
     near = np.convolve(heard, np.ones(2 * _KEPT_FRAMES + 1))[_KEPT_FRAMES:-_KEPT_FRAMES] > 0
-    return pcm[: frames.size][np.repeat(near, _FRAME)] if heard.any() else pcm[:RATE]
+    return pcm[: frames.size][np.repeat(near, _FRAME)]

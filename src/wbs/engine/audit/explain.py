@@ -7,9 +7,11 @@ from datetime import datetime
 from msgspec import Struct
 
 from wbs.engine.audit.book import Book
+from wbs.engine.audit.explain_live import live_outline, live_sentences
 from wbs.engine.audit.explain_station import Story, listed, station_sentences
 from wbs.engine.audit.text import printable
 from wbs.events import Event
+from wbs.events.live import LiveOpened
 from wbs.events.messages import (
     InputRejected,
     MessageAccepted,
@@ -96,6 +98,11 @@ async def _near(book: Book, name: str) -> list[str]:
 
 
 async def _part(book: Book, key: str) -> Part:
+    for logged in await book.matching(Filter(messages=(key,), activities=("live-opened",))):
+        if isinstance(opened := logged.event, LiveOpened):
+            events = [it.event for it in await book.matching(Filter(messages=(key,)))]
+            told = [OnStation(name, *live_sentences(opened, events, name)) for name in opened.live.areas]
+            return Part(key, key, opened.live.type, list(live_outline(opened, events)), told)
     history = await book.matching(Filter(log="message", messages=(key,)))
     events = [logged.event for logged in history]
     named = await read_known(book.db, [it.by for it in events if isinstance(it, MessageWithdrawn)])

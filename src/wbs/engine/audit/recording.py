@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from anyio.to_thread import run_sync
 from msgspec import Struct
+from msgspec.structs import replace
 
 from wbs.engine.audit.book import Book
 from wbs.engine.audit.replay import check_period
 from wbs.events.airings import AiringEnded
+from wbs.events.live import LiveRecorded
 from wbs.events.messages import MessageAccepted
 from wbs.events.operation import ConfigApplied, DictionaryChanged
 from wbs.model.audio import RATE, Pcm, silence
@@ -72,6 +74,11 @@ class Booth:
                 fold_centre(self._centre, logged.event)
                 self._lexicons.clear()
         said = await book.event(aired.said, AiringEnded) if aired.said else event
+        if event.airing.turn == "live":
+            # Broadcast Live is never recorded, so its voice is a part that is lost.
+            voice = await book.matching(Filter(messages=(event.airing.key,), activities=("live-recorded",)))
+            blobs = tuple(it.event.blob for it in voice if isinstance(it.event, LiveRecorded))
+            said = replace(event, spoken="", recordings=blobs or ("",))
         words = _Words(said, bool(said.recordings) and await self._has_text(event))
         return event, await run_sync(self._reconstruct, event, words), False
 

@@ -10,6 +10,7 @@ from wbs.engine.link.frames import Frame, LiveAudio, LiveCue, LiveReadiness
 from wbs.engine.link.wire import samples
 from wbs.model.audio import seconds_of
 from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS
+from wbs.model.limits_live import LIVE_QUEUED
 from wbs.model.live import Live
 from wbs.playout.live import LiveFeed
 from wbs.playout.outputs.wav import wav_bytes
@@ -38,7 +39,7 @@ class LiveSender:
         feed.free.update(name for name in news.free if name in mine)
         for name in mine:
             if name in news.ready:
-                feed.queues.setdefault(name, deque())
+                feed.queues.setdefault(name, deque(maxlen=LIVE_QUEUED))
         if not feed.cued and mine:
             feed.seconds = min(feed.seconds, news.seconds)
 
@@ -96,8 +97,8 @@ class LiveReceiver:
 
     def open(self, live: Live) -> None:
         """Before its stations learn of it."""
-        limited = live.mode == "override"
-        self._engine.live_feeds[live.id] = LiveFeed(lambda: [*self._on(live.id), _ELSEWHERE], limited)
+        stations = {name for name in live.areas if name in self._engine.channels} | {_ELSEWHERE}
+        self._engine.live_feeds[live.id] = LiveFeed(stations, limited=live.mode == "override")
 
     def hear(self, frame: LiveCue | LiveAudio) -> None:
         if not (feed := self._engine.live_feeds.get(frame.id)):
@@ -111,9 +112,10 @@ class LiveReceiver:
     def due(self) -> Iterator[Frame]:
         before, self._told = self._told, {}
         for id_, feed in list(self._engine.live_feeds.items()):
-            if not self._on(id_):
+            if not (on := self._on(id_)):
                 self._end(id_)
                 continue
+            feed.stations = {*on, _ELSEWHERE}
             free = tuple(sorted(feed.free - {_ELSEWHERE}))
             self._told[id_] = news = LiveReadiness(id_, free, tuple(feed.queues), round(feed.seconds, 1))
             if news != before.get(id_):

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple, get_args
 
-from wbs.events import Event, airings, messages, operation
+from wbs.events import Event, airings, live, messages, operation
 from wbs.events.base import Note
 from wbs.model.airing import Airing
 from wbs.model.alarm import Severity
@@ -151,6 +151,12 @@ def _system(event: Event, memory: Memory) -> Iterator[Line]:
         case airings.SuiteChanged():
             text = _suite_change(event, memory.station(event.station))
             yield Line("suite", text, component="playout", station=event.station)
+        case live.LiveOpened() | live.LiveClosed() | live.LiveAlertSounded() | live.LiveRecorded():
+            tag, note = str(event.__struct_config__.tag), event.note()
+            line = line._replace(activity=tag, severity=note.severity, component=note.component, key=event.id)
+            for name in note.stations or ("",):
+                cycle = event.suspension(name) if isinstance(event, live.LiveOpened) else ""
+                yield line._replace(text=note.text + cycle, station=name, failed=note.failed)
         case operation.EngineStarted() if memory.running:
             text = f"wbs {event.version} started; the run before did not stop cleanly"
             yield Line("started", text, "warning", component="engine")

@@ -9,6 +9,7 @@ import msgspec
 
 from wbs.events import Event
 from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
+from wbs.events.live import LiveAlertSounded, LiveClosed, LiveOpened, LiveRecorded
 from wbs.events.messages import (
     InputRejected,
     MessageAccepted,
@@ -29,6 +30,10 @@ _MILLISECOND = timedelta(milliseconds=1)
 STATEMENTS = {
     "entry": f"INSERT INTO entries VALUES ({', '.join('?' * 15)})",
     "airing": f"INSERT INTO airings VALUES ({', '.join('?' * 14)}, NULL)",
+    # A site's repeat may be reported after its message has gone, and its words with it.
+    "late": "UPDATE airings AS t SET said = (SELECT said FROM airings INDEXED BY airings_by_key "
+    "WHERE key = t.key AND at < t.at AND station = t.station AND language = t.language AND NOT cut "
+    "ORDER BY at DESC LIMIT 1) WHERE position = ?",
     "audio": "UPDATE airings INDEXED BY airings_by_station SET audio = ? "
     "WHERE station = ? AND at = ? AND key = ?",
     "message": "INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?)",
@@ -38,6 +43,7 @@ STATEMENTS = {
     "aired": "UPDATE deliveries SET aired = ?, interrupt = ? WHERE key = ? AND station = ? AND aired IS NULL",
     "withdrawn": "UPDATE deliveries SET withdrawn = ? WHERE key = ? AND station = ?",
     "undelivered": "UPDATE deliveries SET undelivered = ? WHERE key = ? AND station = ?",
+    "delivered": "UPDATE deliveries SET undelivered = NULL WHERE key = ? AND station = ?",
     "air_time": "INSERT INTO air_time VALUES (?, ?, ?, 1, ?) ON CONFLICT DO UPDATE "
     "SET airings = airings + 1, milliseconds = milliseconds + excluded.milliseconds",
     "run": "INSERT INTO runs VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
@@ -109,6 +115,8 @@ def _key_of(event: Event) -> str:
             return rejection_key(event)
         case AlarmRaised():
             return event.alarm.message
+        case LiveOpened() | LiveClosed() | LiveAlertSounded() | LiveRecorded():
+            return event.id
     return getattr(event, "key", "")
 
 
@@ -122,6 +130,10 @@ def _about(event: Event, key: str, known: dict[str, Known]) -> Known:
             return Known(event.airing.message, event.airing.type)
         case MessageIgnored():
             return Known(event.id, event.type)
+        case LiveOpened():
+            return Known(key, event.live.type)
+        case LiveClosed() | LiveAlertSounded() | LiveRecorded():
+            return Known(key)
     return Known("")
 
 
@@ -133,6 +145,9 @@ def _airing(rows: Rows, position: int, event: AiringEnded, memory: Memory) -> No
     what = (position, start, end, event.station, airing.key, airing.type, airing.suite, airing.language)
     how = (airing.same or None, airing.alert_tone, event.outcome == "cut", airing.first or airing.toned)
     rows["airing"].append((*what, *how, said, event.spoken))
+    if event.relayed and airing.first and event.outcome == "complete" and not event.unheard:
+        rows["delivered"].append((airing.key, event.station))
+    rows["late"] += [(position,)] if said is None else []
     rows["air_time"].append((start - start % HOUR, event.station, airing.type, end - start))
 
 
@@ -141,7 +156,7 @@ def _index(rows: Rows, event: Event, key: str, about: Known) -> None:
         case MessageAccepted():
             rows["name"].append((about.id, key))
             rows["thread"] += [(root, key) for roots in event.threads for root in roots]
-        case MessageIgnored():
+        case MessageIgnored() | LiveOpened():
             rows["name"].append((about.id, key))
         case InputRejected():
             rows["name"] += [(key, key), (event.name, key)]

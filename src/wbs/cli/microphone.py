@@ -1,0 +1,48 @@
+"""The microphone and the loudspeaker, through PortAudio."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from wbs.model.audio import RATE
+from wbs.model.errors import RefusedError
+
+_CHUNKS_A_SECOND = 50
+
+
+@contextmanager
+def microphone(device: str | None = None) -> Iterator[Iterator[bytes]]:
+    """Endless 20 ms chunks of mono 16-bit audio at 22,050 Hz, from a device that is known to open."""
+    import soxr
+
+    with portaudio("the microphone") as sounddevice:
+        found = sounddevice.query_devices(device, "input")
+        rate = int(found["default_samplerate"])
+        resampler = soxr.ResampleStream(rate, RATE, 1, "int16")
+        stream = sounddevice.InputStream(rate, device=found["index"], channels=1, dtype="int16", latency=0.1)
+        stream.start()
+
+    def chunks() -> Iterator[bytes]:
+        with portaudio("the microphone"):
+            while True:
+                samples, _ = stream.read(rate // _CHUNKS_A_SECOND)
+                yield resampler.resample_chunk(samples[:, 0].copy()).astype("<i2").tobytes()
+
+    try:
+        yield chunks()
+    finally:
+        stream.close()
+
+
+@contextmanager
+def portaudio(what: str) -> Iterator[Any]:
+    """The `sounddevice` module, whose errors become one sentence."""
+    try:
+        import sounddevice
+    except OSError:
+        raise RefusedError("PortAudio is not installed; on Debian, install libportaudio2") from None
+    try:
+        yield sounddevice
+    except (sounddevice.PortAudioError, ValueError) as error:
+        cause = "there is none" if "device -1" in str(error) else str(error).splitlines()[0]
+        raise RefusedError(f"{what} cannot be used: {cause}; choose one with --device") from None
