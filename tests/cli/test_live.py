@@ -20,7 +20,9 @@ from tests.server.people import add, login, signed_in
 from tests.speakers import VOICE_HZ, seconds_at, voice
 
 pytestmark = pytest.mark.xdist_group("live")
-QUICK = '[voices.female]\nen = "espeak:en-us"\n[same]\nbefore_voice_seconds = 1\n[types.TOR]\ntones = "same"\n'
+QUICK = (
+    '[voices.female]\nen = "espeak:en-us"\n[same]\nbefore_voice_seconds = 1\n[types.TOR]\ntones = "same"\n'
+)
 
 
 @pytest.fixture(scope="module")
@@ -34,14 +36,16 @@ def daemon(tmp_path_factory, pulse):
     """CARD plays on the sound card. Each test has stations of its own."""
     config = QUICK + station("CARD", extra='outputs = [{ kind = "device" }]')
     for number, name in enumerate(["MIC", "TECH", "C", "D"]):
-        config += station(name, [f"03900{number}"], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]')
+        config += station(name, [f"03901{number}"], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]')
     with Daemon(tmp_path_factory.mktemp("live"), config, pulse.env) as running:
         yield running
         assert running.stop() == 0
 
 
 def wav(folder, seconds):
-    soundfile.write(path := folder / f"{seconds}.wav", np.column_stack([voice(seconds).repeat(2)] * 2), 2 * RATE)
+    soundfile.write(
+        path := folder / f"{seconds}.wav", np.column_stack([voice(seconds).repeat(2)] * 2), 2 * RATE
+    )
     return path
 
 
@@ -108,12 +112,13 @@ def test_an_override_cuts_a_warning_on_a_real_sound_card_and_survives_a_dropped_
 
 def test_the_microphone_airs_and_unconfirmed_tones_do_not(daemon, tmp_path):
 
-
     with Pulse() as room:
         env = {**os.environ, **room.env}
         with (
             subprocess.Popen(["paplay", wav(tmp_path, 120)], env=env) as talker,
-            command(daemon, "override", "--stations", "MIC", "--type", "CEM", "--tones", "both", env=env) as pat,
+            command(
+                daemon, "override", "--stations", "MIC", "--type", "CEM", "--tones", "both", env=env
+            ) as pat,
         ):
             try:
                 says(pat, "SPEAK NOW")
@@ -130,7 +135,16 @@ def test_a_file_that_cannot_air_is_refused_before_any_tone(daemon, tmp_path):
     (tmp_path / "words.wav").write_text("not audio")
     soundfile.write(tmp_path / "quiet.wav", np.zeros(RATE), RATE)
     for name, cause in (("words", "is damaged"), ("quiet", "holds no sound"), ("absent", "No such file")):
-        arguments = ("--stations", "C", "--type", "CEM", "--tones", "both", "--audio", tmp_path / f"{name}.wav")
+        arguments = (
+            "--stations",
+            "C",
+            "--type",
+            "CEM",
+            "--tones",
+            "both",
+            "--audio",
+            tmp_path / f"{name}.wav",
+        )
         done = daemon.wbs("override", *arguments, "--yes")
         assert (done.returncode, cause in done.stderr) == (1, True)
     assert not [row for row in asrun(daemon, "C") if row["same"]]
@@ -154,21 +168,25 @@ def test_a_speaker_is_held_to_their_stations_and_to_the_ean_permission(daemon):
 
 
 def test_practice_is_heard_by_its_trainee_and_by_no_station(daemon, tmp_path):
-    assert daemon.send(native("past", "TOR", "039002", issued=now(), text="Hide.")).is_success
-    listing = until(lambda: [it for it in daemon.wbs("practice", "storms").stdout.splitlines() if "--like C" in it])
+    assert daemon.send(native("past", "TOR", "039012", issued=now(), text="Hide.")).is_success
+    listing = until(
+        lambda: [it for it in daemon.wbs("practice", "storms").stdout.splitlines() if "--like C " in it]
+    )
     before = daemon.wbs("log", "export", "--kind", "events").stdout
     with command(daemon, "practice", "listen", "--out", tmp_path / "ear.wav") as ear:
         until(lambda: (tmp_path / "ear.wav").exists() and (tmp_path / "ear.wav").stat().st_size > RATE)
         assert daemon.wbs(*listing[0].split()[1:]).returncode == 0
         until(lambda: multimon((tmp_path / "ear.wav").read_bytes()[44:]))
-        done = daemon.wbs("override", "--practice", "--type", "EAN", "--tones", "none", "--audio", wav(tmp_path, 2))
+        done = daemon.wbs(
+            "override", "--practice", "--type", "EAN", "--tones", "none", "--audio", wav(tmp_path, 2)
+        )
         assert "stays in the cycle on PRACTICE" in done.stdout, done.stderr
         real = daemon.wbs("override", "--practice", "--stations", "C", "--type", "CEM", "--tones", "none")
         assert (real.returncode, 'no station or group "C"' in real.stderr) == (1, True)
         assert daemon.wbs("practice", "stop").returncode == 0
         assert ear.wait(60) == 0
     trainee = samples_of(tmp_path / "ear.wav")
-    assert minimodem(trainee)[0].startswith("ZCZC-WXR-TOR-039002+")
+    assert minimodem(trainee)[0].startswith("ZCZC-WXR-TOR-039012+")
     assert minimodem(trainee)[0].endswith("-PRACTICE-")
     assert seconds_at(VOICE_HZ, trainee) > 1
     assert seconds_at(VOICE_HZ, heard(daemon, "C")) < 0.5

@@ -64,7 +64,9 @@ def refused(when, speaker, sentence):
 
 def test_an_override_cuts_a_warning_which_tones_again_and_the_recording_stays(tmp_path):
     pat = override()
-    result = run(tmp_path, ESPEAK + TWO, send(1, cap("tor", text=LONG)), speaks(25, pat), length="3m", audio=True)
+    result = run(
+        tmp_path, ESPEAK + TWO, send(1, cap("tor", text=LONG)), speaks(25, pat), length="3m", audio=True
+    )
     cut, live, again = [row for row in result.of(station="A") if row.same]
     assert (cut.message, cut.outcome, again.message) == ("tor", "cut", "tor")
     assert (live.message, live.outcome, live.alert_tone) == (pat.id, "complete", True)
@@ -92,10 +94,18 @@ def test_an_unconfirmed_override_airs_without_tones(tmp_path, token):
 
 def test_a_token_stands_for_one_set_of_stations_and_headers(tmp_path):
     base, tokens = {"stations": ("A",), "type": "CEM", "tones": "both"}, []
-    others = [{"stations": ("A", "B")}, {"type": "TOR"}, {"tones": "same"}, {"areas": ("139063",)}, {"lifetime": "15m"}]
+    others = [
+        {"stations": ("A", "B")},
+        {"type": "TOR"},
+        {"tones": "same"},
+        {"areas": ("139063",)},
+        {"lifetime": "15m"},
+    ]
 
     def plan(engine, author="pat", **change):
-        live = plan_live(engine.state, LiveRequest(**base | change), engine.world.places, author, engine.clock.now())
+        live = plan_live(
+            engine.state, LiveRequest(**base | change), engine.world.places, author, engine.clock.now()
+        )
         tokens.append(plan_of(engine, live).confirm)
 
     steps = [does(1, plan), does(70, plan), does(71, lambda engine: plan(engine, "sam"))]
@@ -137,7 +147,9 @@ def test_a_speaker_who_falls_away_gets_an_end_of_message(tmp_path, ending, cause
 
 def test_a_link_that_drops_before_the_cue_cuts_the_tones_and_leaves_no_recording(tmp_path):
     pat = override()
-    result = run(tmp_path, TWO, meanwhile(speaks(5, pat), does(12, lambda _: pat.session.end("dropped"))), length="1m")
+    result = run(
+        tmp_path, TWO, meanwhile(speaks(5, pat), does(12, lambda _: pat.session.end("dropped"))), length="1m"
+    )
     (row,) = result.of(pat.id)
     assert (row.outcome, length(row) < 13) == ("cut", True)
     assert not result.logged(LiveRecorded)
@@ -222,9 +234,19 @@ def test_a_header_heard_by_the_microphone_or_uploaded_never_reaches_the_air(tmp_
     assert minimodem(burst.tobytes()) or multimon(burst.tobytes())
     audio = np.concatenate([voice(1), burst, voice(1)])
     inner = f'<audio lang="en" type="audio/flac">{b64encode(to_flac(audio)).decode()}</audio>'
-    upload, pat = send(0, native("upload", "FORECAST", text=None, inner=inner)), override(tones="none", audio=audio)
+    upload, pat = (
+        send(0, native("upload", "FORECAST", text=None, inner=inner)),
+        override(tones="none", audio=audio),
+    )
     seconds = round(len(audio) / 22_050)
-    result = run(tmp_path, ESPEAK + station(), upload, speaks(seconds + 15, pat), length=f"{3 * seconds + 25}s", audio=True)
+    result = run(
+        tmp_path,
+        ESPEAK + station(),
+        upload,
+        speaks(seconds + 15, pat),
+        length=f"{3 * seconds + 25}s",
+        audio=True,
+    )
     assert result.of("upload", outcome="complete")
     assert len(result.of(pat.id, outcome="complete")) > 1
     heard = samples_of(result.folder / "A.wav")
