@@ -63,7 +63,9 @@ async def receive(
     """
     clock, centre = engine.clock, engine.state.centre
     arrival = Arrival(origin, name, digest(data), clock.now())
-    messages, problems, blobs = await clock.offload(lambda: _read(data, arrival, reading, audio, prepared))
+    messages, problems, blobs = await clock.offload(
+        lambda: read_messages(data, arrival, reading, audio, prepared)
+    )
 
     now = clock.now()
     if caller and caller.stations is not None:
@@ -97,7 +99,7 @@ async def receive(
     return receipt
 
 
-def _read(
+def read_messages(
     data: bytes,
     arrival: Arrival,
     reading: Reading | None,

@@ -22,7 +22,7 @@ def config_text(config: Config, local: Local, revision: int) -> str:
             tables[key] = str(
                 folder.relative_to(local.folder) if folder.is_relative_to(local.folder) else folder
             )
-    tables |= {key: _plain(getattr(local, key)) for key in LOCAL_TABLES}
+    tables |= {key: _plain(getattr(local, key)) for key in LOCAL_TABLES if getattr(local, key)}
     tables |= _plain(config)
     tables["types"] = _types(config.types, built_in_types())
     if config.programs[DEFAULT_PROGRAM] == default_program(config.every_type()):

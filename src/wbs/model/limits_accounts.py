@@ -11,10 +11,14 @@ SIGN_IN_LINK = timedelta(minutes=30)
 
 # The server
 OPEN_BODY_BYTES = 10_000  # of a request that needs no sign-in
-CONNECTIONS = 600
-CONNECTIONS_AN_ADDRESS = 300
+CONNECTIONS = 2_000  # not counting WebSockets
 HEADERS_SECONDS = 10.0  # from connecting, or from the last answer, to the end of a request's headers
 STALL_SECONDS = 20.0  # without a byte of a body that was promised, or without the client taking one
+LINGER_SECONDS = 3.0  # for which a refused body is still taken, and thrown away
 BODY_BYTES_A_SECOND = 1_000  # the slowest upload
-MESSAGES_AT_ONCE = 2  # from one sender; the rest wait their turn
-MESSAGES_WAITING = 50  # from one sender
+WEBSOCKET_FRAME_BYTES = 4_000_000
+LISTENER_SILENCE_SECONDS = 10.0  # without any audio to send
+MESSAGES_AT_ONCE = 4  # from one sender; the rest wait their turn
+MESSAGES_WAITING = 200  # from one sender
+MESSAGES_WAITING_BYTES = 100_000_000
+REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time

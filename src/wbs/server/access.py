@@ -1,21 +1,22 @@
 """Who is calling."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from hmac import compare_digest
 from typing import Any, Literal, NamedTuple
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 import anyio
 from litestar.connection import ASGIConnection
-from litestar.exceptions import NotAuthorizedException, TooManyRequestsException
+from litestar.exceptions import NotAuthorizedException
 
 from wbs.engine.accounts import Keyring
-from wbs.model.access import Caller
-from wbs.model.limits import SOURCE_MESSAGES_A_MINUTE
+from wbs.events.accounts import AccessRefused
+from wbs.model.access import Caller, ForbiddenError
+from wbs.model.limits_accounts import REFUSAL_LOGGED_SECONDS
 from wbs.rules.accounts import caller_for
 from wbs.rules.sign_in import node_of
+from wbs.server.senders import Senders
 from wbs.server.sessions import Session, Sessions
 
 Kind = Literal["operator", "source"]
@@ -38,9 +39,9 @@ def node_calling(connection: Connection) -> str:
 class Gate:
     def __init__(self, keyring: Keyring, tokens: Mapping[Kind, str]) -> None:
         """`tokens` are those in the data folder."""
-        self.keyring, self.sessions = keyring, Sessions(keyring)
+        self.keyring, self.sessions, self.senders = keyring, Sessions(keyring), Senders()
         self._tokens = tokens
-        self._sent: dict[str, deque[float]] = {}
+        self._quiet_until: dict[str, float] = {}
         self._streams: dict[anyio.CancelScope, Callable[[], bool]] = {}
 
     def identify(self, connection: Connection) -> Identity:
@@ -83,12 +84,13 @@ class Gate:
         for scope in self._streams:
             scope.cancel()
 
-    def count_message(self, origin: Caller) -> None:
-        sent = self._sent.setdefault(f"{origin.kind} {origin.name}", deque(maxlen=SOURCE_MESSAGES_A_MINUTE))
-        now = anyio.current_time()
-        if len(sent) == sent.maxlen and (wait := sent[0] + 60 - now) > 0:
-            raise TooManyRequestsException(
-                f"a source may send {sent.maxlen} messages a minute",
-                headers={"Retry-After": str(int(wait) + 1)},
-            )
-        sent.append(now)
+    def note_refusal(self, connection: Connection, error: Exception) -> None:
+        """Logs that someone who is known tried what they may not do."""
+        with suppress(NotAuthorizedException):
+            name, now = self.identify(connection).caller.name, anyio.current_time()
+            if isinstance(error, ForbiddenError) and now >= self._quiet_until.get(name, 0):
+                self._quiet_until[name] = now + REFUSAL_LOGGED_SECONDS
+                request = (
+                    f"{connection.scope.get('method', 'WebSocket')} {quote(connection.scope['path'])[:200]}"
+                )
+                self.keyring.note([AccessRefused(name, request, str(error), at=self.keyring.clock.now())])

@@ -8,7 +8,8 @@ from typing import Any
 
 import anyio
 import uvicorn
-from litestar import Litestar
+from litestar import Litestar, Response
+from litestar.datastructures import State
 from litestar.di import Provide
 from litestar.types import ASGIApp, ControllerRouterHandler, Scope
 
@@ -20,10 +21,14 @@ from wbs.model.access import Caller
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
+from wbs.model.limits_accounts import WEBSOCKET_FRAME_BYTES
 from wbs.playout.outputs.listener import Listener
+from wbs.server import description
 from wbs.server.access import Gate
 from wbs.server.browsers import with_safety_headers
+from wbs.server.connections import BoundedProtocol
 from wbs.server.door import Door, admitted, check_declarations
+from wbs.server.given import AnyRequest
 from wbs.server.refusals import refusal
 from wbs.server.routes import ROUTES
 from wbs.server.tls import tls_context
@@ -43,12 +48,17 @@ def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandl
         entry = admitted(scope)
         return await daemon.practice.engine_for(entry.caller.name) if entry.practice else daemon.engine
 
+    def refuse(request: AnyRequest, error: Exception) -> Response[Any]:
+        gate.note_refusal(request, error)
+        return refusal(request.scope, error)
+
     providers: dict[str, Any] = {"daemon": the_daemon, "gate": the_gate, "caller": caller, "engine": engine}
     app = Litestar(
-        routes,
+        [*routes, *description.ROUTES],
+        state=State({"describing": anyio.Lock()}),
         dependencies={name: Provide(provider) for name, provider in providers.items()},
         middleware=[partial(Door, daemon=daemon, gate=gate)],
-        exception_handlers={Exception: lambda request, error: refusal(request.scope, error)},
+        exception_handlers={Exception: refuse},
         request_max_body_size=INPUT_BYTES,
         logging_config=None,
         openapi_config=None,
@@ -81,6 +91,8 @@ async def serve(app: ASGIApp, local: Local, listener: socket.socket) -> AsyncIte
     settings = uvicorn.Config(
         with_safety_headers(app),
         interface="asgi3",
+        http=BoundedProtocol,
+        ws_max_size=WEBSOCKET_FRAME_BYTES,
         log_config=None,
         access_log=False,
         lifespan="off",
@@ -125,12 +137,14 @@ async def serving(daemon: Daemon, listener: socket.socket) -> AsyncIterator[str]
         chores.start_soon(gate.watch)
         yield address
         # Listeners hear the end of any message before they are hung up on.
-        channels = list(daemon.engine.channels.values())
-        daemon.engine.stop()
+        engine = daemon.engine
+        channels = list(engine.channels.values())
+        heard = [engine.taps(name) or [] for name in engine.stations_on_air()]
+        engine.stop()
         for channel in channels:
             await channel.finished.wait()
-            for tap in channel.pacer.taps:
-                if isinstance(tap, Listener):
-                    tap.close()
+        for tap in (tap for taps in heard for tap in taps):
+            if isinstance(tap, Listener):
+                tap.close()
         chores.cancel_scope.cancel()
         gate.end_streams()

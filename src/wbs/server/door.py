@@ -25,10 +25,12 @@ from wbs.engine.daemon import Daemon
 from wbs.model.access import EVERY_PERMISSION, Caller, ForbiddenError
 from wbs.model.errors import RefusedError
 from wbs.server.access import Connection, Gate, Identity
+from wbs.server.bodies import bounded
 from wbs.server.browsers import check_csrf, check_origin
 from wbs.server.refusals import refusal
 
 _NEEDS = {None, "sign-in", "local", *EVERY_PERMISSION}
+_AT_A_SITE = ("sign-in", "local", "maintain", "alarms", "accounts")
 _NOBODY = Caller("operator", "nobody", frozenset())
 
 
@@ -68,13 +70,16 @@ class Door:
             scope["auth"] = entry = self._admit(connection)
         except (HTTPException, RefusedError) as error:
             if scope["type"] != ScopeType.HTTP:
+                self._gate.note_refusal(connection, error)
                 await _turn_away(scope, send, error)
             elif isinstance(error, NotAuthorizedException) and _is_page(scope):
                 await _to_sign_in(scope, send)
             else:
                 raise
         else:
-            if entry.identity and not _changes_something(scope):
+            if _changes_something(scope):
+                await self._app(scope, bounded(scope, receive, signed_in=bool(entry.identity)), send)
+            elif entry.identity:
                 await self._watched(connection, receive, send)
             else:
                 await self._app(scope, receive, send)
@@ -119,6 +124,9 @@ class Door:
             raise ForbiddenError("a source's token can only send messages")
         if needs == "local" and identity.role != "local":
             raise ForbiddenError("this is done only with the wbs command, on the daemon's own machine")
+        acts = _changes_something(scope) or (scope["type"] == ScopeType.WEBSOCKET and needs != "view")
+        if acts and self._daemon.role == "site" and needs not in _AT_A_SITE:
+            raise ForbiddenError("this is a site; do that at the centre")
         if practice:
             caller.require("practice")
             return Entry(replace(caller, stations=None), practice, identity)

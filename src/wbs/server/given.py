@@ -4,7 +4,8 @@ A route says what it needs with `opt={"needs": PERMISSION}`, or `{"needs": None}
 `"practice": True` it can also be called with `?practice=true`, and `engine` is then the caller's own
 practice engine. With `"background": True`, using it does not put off the idle sign-out.
 
-`"needs": "sign-in"` admits any account, and `"local"` only the owner of the data folder.
+A route that reads its body as bytes names their media type with `"body"`. `"needs": "sign-in"` admits any
+account, and `"local"` only the owner of the data folder.
 """
 
 from typing import Annotated, Any

@@ -1,13 +1,11 @@
 """The routes. Each checks who is calling and hands over to the engine or a rule."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 from litestar import Response, get, post
-from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
 from litestar.params import Parameter
-from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -19,12 +17,11 @@ from wbs.events.base import Origin
 from wbs.model.access import Caller
 from wbs.model.config_text import parse_config
 from wbs.model.dictionary import DictionaryEntry
-from wbs.model.limits import INPUT_BYTES, LISTENERS
 from wbs.model.status import Status
-from wbs.playout.outputs.listener import Listener
 from wbs.rules import control
 from wbs.rules.reach import changed_by
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine, TheGate
+from wbs.server.routes.listen import listen
 
 
 class Health(Struct):
@@ -69,31 +66,12 @@ class NewConfig(Struct, forbid_unknown_fields=True):
 
 @get("/healthz", opt={"needs": None})
 async def healthz(daemon: TheDaemon) -> Response[Health]:
+    """200 when fit for its role, and otherwise 503."""
     problem = daemon.unfit()
     return Response(Health(daemon.role, problem or None, daemon.epoch), status_code=503 if problem else 200)
 
 
-@get("/listen/{file:str}", opt={"needs": "view", "listening": True})
-async def listen(file: str, daemon: TheDaemon) -> Stream:
-    channels = daemon.engine.channels
-    if not file.endswith(".wav") or not (channel := channels.get(file.removesuffix(".wav"))):
-        raise NotFoundException("there is no such station; the address is /listen/STATION.wav")
-    if sum(isinstance(tap, Listener) for each in channels.values() for tap in each.pacer.taps) >= LISTENERS:
-        raise ServiceUnavailableException(f"{LISTENERS} listeners are already connected")
-
-    async def audio() -> AsyncIterator[bytes]:
-        listener = Listener()
-        channel.pacer.taps.append(listener)
-        try:
-            async for chunk in listener.endless_wav():
-                yield chunk
-        finally:
-            channel.pacer.taps.remove(listener)
-
-    return Stream(audio(), media_type="audio/wav", headers={"Cache-Control": "no-store"})
-
-
-@post("/api/v1/messages", opt={"needs": "send", "practice": True, "sources": True})
+@post("/api/v1/messages", opt={"needs": "send", "practice": True, "sources": True, "body": "application/xml"})
 async def messages(
     request: AnyRequest,
     engine: TheEngine,
@@ -102,14 +80,14 @@ async def messages(
     confirm: str = "",
     name: Annotated[str, Parameter(max_length=255)] = "request body",
 ) -> Response[Receipt]:
-    gate.count_message(caller)
-    origin = Origin(caller.kind, caller.name)
-    too_large = ClientException(
-        f"it is larger than the limit of {INPUT_BYTES // 1_000_000} MB", status_code=413
-    )
-    if (request.content_length or 0) > INPUT_BYTES:
-        raise too_large
-    receipt = await receive(engine, await request.body(), name, origin, confirm=confirm, caller=caller)
+    """Takes a message in any input format. 2xx only once it is stored.
+
+    409 lists the tones that would sound: send the same bytes again with `confirm`.
+    """
+    async with gate.senders.body_in_turn(caller, request) as body:
+        receipt = await receive(
+            engine, body, name, Origin(caller.kind, caller.name), confirm=confirm, caller=caller
+        )
     if receipt.confirm:
         return Response(receipt, status_code=409)
     if receipt.rejected and not receipt.messages:
@@ -119,36 +97,43 @@ async def messages(
 
 @get("/api/v1/stations", opt={"needs": "view", "practice": True})
 async def stations(daemon: TheDaemon, engine: TheEngine) -> Status:
+    """What `wbs status --json` shows."""
     return daemon.status() if engine is daemon.engine else engine.status()
 
 
 @post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
 async def expire(data: Expire, engine: TheEngine, caller: TheCaller) -> Done:
+    """Takes a message off the air, on the stations named or everywhere."""
     return await _do(engine, caller, control.expire_message, data.id, data.stations)
 
 
 @post("/api/v1/suite", status_code=200, opt={"needs": "control", "practice": True})
 async def suite(data: Pin, engine: TheEngine, caller: TheCaller) -> Done:
+    """Pins a suite. An empty name lets triggers decide again."""
     return await _do(engine, caller, control.pin_suite, data.suite, data.stations)
 
 
 @post("/api/v1/held/release", status_code=200, opt={"needs": "control", "practice": True})
 async def release(data: Release, engine: TheEngine, caller: TheCaller) -> Done:
+    """Lets a held message air."""
     return await _do(engine, caller, control.release, data.id, data.as_written)
 
 
 @post("/api/v1/held/edit", status_code=200, opt={"needs": "control", "practice": True})
 async def edit(data: Edit, engine: TheEngine, caller: TheCaller) -> Done:
+    """Gives a held message a new text, and releases it."""
     return await _do(engine, caller, control.edit, data.id, data.texts)
 
 
 @post("/api/v1/dictionary", status_code=200, opt={"needs": "dictionary"})
 async def dictionary(data: DictionaryChange, engine: TheEngine, caller: TheCaller) -> Done:
+    """Adds, changes and removes dictionary entries."""
     return await _do(engine, caller, control.change_dictionary, data.add, data.remove)
 
 
 @post("/api/v1/config", status_code=200, opt={"needs": "local"})
 async def config(data: NewConfig, daemon: TheDaemon, caller: TheCaller) -> Applied:
+    """Applies a configuration file, for `wbs config apply`."""
     file = await daemon.engine.clock.offload(lambda: parse_config(data.text, Path(data.path)))
     return await daemon.configure(file, caller.name)
 

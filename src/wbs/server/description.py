@@ -1,0 +1,70 @@
+"""The OpenAPI description, made from the routes themselves."""
+
+import inspect
+import re
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+from litestar import Litestar, MediaType, Response, get
+from litestar.handlers import HTTPRouteHandler
+from litestar.openapi import OpenAPIConfig
+from litestar.types import ControllerRouterHandler
+
+from wbs.server.door import handlers
+from wbs.server.given import AnyRequest, TheDaemon
+
+_REFUSAL = {
+    "description": "Refused. `error` says why, in one sentence.",
+    "content": {
+        "application/json": {"schema": {"type": "object", "properties": {"error": {"type": "string"}}}}
+    },
+}
+_PRACTICE = {
+    "name": "practice",
+    "in": "query",
+    "description": "Act on the caller's own practice station, and nowhere else.",
+    "schema": {"type": "boolean", "default": False},
+}
+
+
+def describe(app: Litestar) -> dict[str, Any]:
+    # Set only now, or Litestar would add pages of its own that load scripts from the internet.
+    app.openapi_config = OpenAPIConfig("wbs", version("wbs"), description="A weather radio broadcast system.")
+    document = app.openapi_schema.to_schema()
+    document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    document["x-websockets"] = {}
+    for route, handler in handlers(app):
+        path, needs = re.sub(r":\w+}", "}", route), handler.opt["needs"]
+        summary, _, more = inspect.cleandoc(handler.fn.__doc__ or "").partition("\n\n")
+        told = {"summary": " ".join(summary.split()) or path, "x-needs": needs}
+        if not isinstance(handler, HTTPRouteHandler):
+            document["x-websockets"][path] = told | {"description": more}
+            continue
+        for method in handler.http_methods:
+            if operation := document["paths"].get(path, {}).get(method.lower()):
+                operation |= told | {"description": more, "security": [{"token": []}] if needs else []}
+                operation["tags"] = [handler.fn.__module__.rpartition(".")[2]]
+                operation["responses"].pop("400", None)
+                operation["responses"] |= {"4XX": _REFUSAL, "503": _REFUSAL}
+                if handler.opt.get("practice"):
+                    operation.setdefault("parameters", []).append(_PRACTICE)
+                if body := handler.opt.get("body"):
+                    content = {body: {"schema": {"type": "string", "format": "binary"}}}
+                    operation["requestBody"] = {"required": True, "content": content}
+    return document
+
+
+@get("/api/v1/openapi.json", opt={"needs": None}, media_type=MediaType.JSON)
+async def openapi(request: AnyRequest, daemon: TheDaemon) -> Response[Any]:
+    """This description. `x-needs` is the permission that each operation needs."""
+    app = request.app
+    async with app.state.describing:
+        if "description" not in app.state:
+            app.state.description = await daemon.engine.clock.offload(
+                lambda: msgspec.json.encode(describe(app))
+            )
+    return Response(app.state.description)
+
+
+ROUTES: list[ControllerRouterHandler] = [openapi]

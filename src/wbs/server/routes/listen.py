@@ -1,0 +1,66 @@
+"""A station's live audio."""
+
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from typing import Any
+
+import anyio
+from litestar import get
+from litestar.exceptions import NotFoundException, ServiceUnavailableException
+from litestar.response import Stream
+from litestar.types import ASGIApp, Receive, Scope, Send
+
+from wbs.model.limits import LISTENERS
+from wbs.model.limits_accounts import LISTENER_SILENCE_SECONDS
+from wbs.playout.outputs.listener import Listener
+from wbs.server.given import TheDaemon
+
+
+def _counted(app: ASGIApp) -> ASGIApp:
+    """Around the whole answer, so that those who come together cannot all find the last place free."""
+    listening = 0
+
+    async def within_limit(scope: Scope, receive: Receive, send: Send) -> None:
+        nonlocal listening
+        if listening >= LISTENERS:
+            raise ServiceUnavailableException(f"{LISTENERS} listeners are already connected")
+        listening += 1
+        try:
+            await app(scope, receive, send)
+        finally:
+            listening -= 1
+
+    return within_limit
+
+
+@get(
+    "/listen/{file:str}",
+    opt={"needs": "view", "listening": True, "background": True},
+    middleware=[_counted],
+    media_type="audio/wav",
+)
+async def listen(file: str, daemon: TheDaemon) -> Stream:
+    """A station's live audio as an endless WAV, at STATION.wav. Open unless `public_listening` is off."""
+    engine, name = daemon.engine, file.removesuffix(".wav")
+    if name == file or name not in engine.state.centre.config.stations:
+        raise NotFoundException("there is no such station; the address is /listen/STATION.wav")
+    if (taps := engine.taps(name)) is None:
+        raise ServiceUnavailableException(f"{name} cannot be heard from here just now")
+
+    async def audio() -> AsyncIterator[bytes]:
+        listener = Listener()
+        chunks: Any = listener.endless_wav()
+        taps.append(listener)
+        try:
+            async with aclosing(chunks):
+                while engine.stopping or engine.taps(name) is taps:
+                    chunk = None
+                    with anyio.move_on_after(LISTENER_SILENCE_SECONDS):
+                        chunk = await anext(chunks, None)
+                    if chunk is None:
+                        return
+                    yield chunk
+        finally:
+            taps.remove(listener)
+
+    return Stream(audio(), media_type="audio/wav")

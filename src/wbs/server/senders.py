@@ -1,0 +1,47 @@
+"""Each sender of messages has a share of its own, so that a flood from one delays no other."""
+
+from collections import defaultdict, deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+import anyio
+from litestar import Request
+from litestar.exceptions import TooManyRequestsException
+
+from wbs.model.access import Caller
+from wbs.model.limits import INPUT_BYTES, SOURCE_MESSAGES_A_MINUTE
+from wbs.model.limits_accounts import MESSAGES_AT_ONCE, MESSAGES_WAITING, MESSAGES_WAITING_BYTES
+
+
+class _Share:
+    def __init__(self) -> None:
+        self.sent: deque[float] = deque(maxlen=SOURCE_MESSAGES_A_MINUTE)
+        self.turn = anyio.Semaphore(MESSAGES_AT_ONCE)
+        self.waiting: list[int] = []  # the size of each
+
+
+class Senders:
+    def __init__(self) -> None:
+        self._shares: dict[tuple[str, str], _Share] = defaultdict(_Share)
+
+    @asynccontextmanager
+    async def body_in_turn(self, caller: Caller, request: Request[Any, Any, Any]) -> AsyncIterator[bytes]:
+        """A body is read before its turn, so that a stalled upload holds up nothing."""
+        share, size = self._shares[caller.kind, caller.name], request.content_length or INPUT_BYTES
+        if len(share.sent) == share.sent.maxlen and (wait := share.sent[0] + 60 - anyio.current_time()) > 0:
+            raise _refusal(f"a source may send {SOURCE_MESSAGES_A_MINUTE} messages a minute", int(wait) + 1)
+        if len(share.waiting) >= MESSAGES_WAITING or sum(share.waiting) + size > MESSAGES_WAITING_BYTES:
+            raise _refusal(f"{len(share.waiting)} of your messages are still being read; wait for them", 1)
+        share.sent.append(anyio.current_time())
+        share.waiting.append(size)
+        try:
+            body = await request.body()
+            async with share.turn:
+                yield body
+        finally:
+            share.waiting.remove(size)
+
+
+def _refusal(cause: str, seconds: int) -> TooManyRequestsException:
+    return TooManyRequestsException(cause, headers={"Retry-After": str(seconds)})
