@@ -22,3 +22,9 @@ MESSAGES_AT_ONCE = 4  # from one sender; the rest wait their turn
 MESSAGES_WAITING = 200  # from one sender
 MESSAGES_WAITING_BYTES = 100_000_000
 REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time
+
+# Settings
+REVISIONS_KEPT = 20  # that can be undone
+SETTINGS_DEPTH = 8  # of tables and lists within one another
+SETTINGS_BODY_BYTES = 1_000_000
+SAMPLE_CHARACTERS = 300  # of a text that is spoken to try a dictionary entry
