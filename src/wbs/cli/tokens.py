@@ -35,7 +35,8 @@ def add(
     async def offline(keyring: "Keyring", author: str) -> dict[str, str]:
         return {"token": await keyring.issue_token(name, role, limits, author)}
 
-    print(carry_out(config, "POST tokens", {"name": name, "role": role, "stations": limits}, offline)["token"])
+    body = {"name": name, "role": role, "stations": limits}
+    print(carry_out(config, "POST tokens", body, offline)["token"])
     terminal.warn("Keep it now: it cannot be shown again. Send it as Authorization: Bearer TOKEN.")
 
 

@@ -5,7 +5,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from wbs.ingest.decoding import decode_text
 from wbs.model.config_text import ConfigFile, parse_config
 from wbs.model.errors import RefusedError
 
@@ -16,7 +15,7 @@ def config_path(given: Path | None) -> Path:
 
 def read_config(path: Path) -> ConfigFile:
     try:
-        text = decode_text(path.read_bytes())
+        text = _text(path.read_bytes())
     except FileNotFoundError:
         raise RefusedError(
             f"{path}: no such file; write one with wbs init, or name one with --config"
@@ -32,7 +31,17 @@ def record_revision(file: ConfigFile, revision: int) -> None:
     """A file that says which revision it is based on is kept up to date, so that it can be edited again."""
     if file.revision not in (None, revision):
         with suppress(OSError, RefusedError):
-            text = decode_text(file.path.read_bytes())
+            text = _text(file.path.read_bytes())
             if text == file.text:
                 text = re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1)
                 file.path.write_text(text, "utf-8")
+
+
+def _text(data: bytes) -> str:
+    """Plain UTF-8 is spared the import of every parser, which is a fifth of a command's start-up."""
+    with suppress(UnicodeDecodeError):
+        if not re.search("[\0\r\ufeff\u0300-\u036f]", text := data.decode()):
+            return text
+    from wbs.ingest.decoding import decode_text
+
+    return decode_text(data)

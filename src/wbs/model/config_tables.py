@@ -89,7 +89,11 @@ def plain(value: Any) -> Any:
 @cache
 def _fields(kind: type[msgspec.Struct]) -> list[tuple[str, str, Any]]:
     return [
-        (it.name, it.encode_name, it.default if it.default_factory is msgspec.NODEFAULT else it.default_factory())
+        (
+            it.name,
+            it.encode_name,
+            it.default if it.default_factory is msgspec.NODEFAULT else it.default_factory(),
+        )
         for it in msgspec.structs.fields(kind)
     ]
 

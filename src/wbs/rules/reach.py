@@ -16,12 +16,12 @@ from wbs.rules.threads import Standing, thread_of
 
 def bears_on(centre: Centre, message: Message, world: Surroundings) -> set[str]:
     """Where it is addressed, and where its threads are. It replaces others only where it airs itself."""
-    stations = _addressed(centre, message, world)
+    stations = addressed(centre, message, world)
     for strand in message.strands:
         thread = [other.filed for other in thread_of(centre, strand)]
         for filed in thread:
             if filed.message.key in centre.active:
-                stations |= {*filed.placements, *_addressed(centre, filed.message, world)}
+                stations |= {*filed.placements, *addressed(centre, filed.message, world)}
         if message.from_agency and not thread and not message.areas and strand.ends:
             return set(centre.config.stations)  # It would end its thread wherever that later turns up.
     return stations
@@ -33,7 +33,7 @@ def changed_by(centre: Centre, events: Iterable[Event], world: Surroundings) -> 
     for event in events:
         match event:
             case MessageWithdrawn(final=True) if centre.active[event.key].hold:
-                stations |= _addressed(centre, centre.active[event.key].message, world)
+                stations |= addressed(centre, centre.active[event.key].message, world)
             case MessageWithdrawn() | LiveClosed() | SuitePinned():
                 stations.update(event.stations)
             case MessageReleased():
@@ -45,7 +45,7 @@ def changed_by(centre: Centre, events: Iterable[Event], world: Surroundings) -> 
     return stations
 
 
-def _addressed(centre: Centre, message: Message, world: Surroundings) -> set[str]:
+def addressed(centre: Centre, message: Message, world: Surroundings) -> set[str]:
     whole = Standing(alive=True, areas=tuple(dict.fromkeys(map(canonical, message.areas))))
     route = Route(centre.config, message, whole, world.places)
     return {name for name, station in centre.config.stations.items() if route.reach(station).reached}

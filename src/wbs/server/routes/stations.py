@@ -102,8 +102,10 @@ async def stations(daemon: TheDaemon, engine: TheEngine) -> Status:
 
 
 @post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
-async def expire(data: Expire, engine: TheEngine, caller: TheCaller) -> Done:
+async def expire(data: Expire, daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Done:
     """Takes a message off the air, on the stations named or everywhere."""
+    if (live := engine.state.centre.live.get(data.id)) and live.mode == "ean" and engine is daemon.engine:
+        caller.require("ean")
     return await _do(engine, caller, control.expire_message, data.id, data.stations)
 
 
