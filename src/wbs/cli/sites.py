@@ -7,7 +7,7 @@ import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
-from wbs.cli.client import call, endpoint
+from wbs.cli.client import call
 from wbs.cli.options import ConfigOption, JsonOption, load, split_list, stations_option
 
 
@@ -30,22 +30,9 @@ def enrol(
     centres
         Every centre's address as the site reaches it, such as A,B. Default: this daemon's own.
     """
-    import tomlkit
-
-    from wbs.model.errors import RefusedError
-    from wbs.model.site import SiteSettings
-
-    data_dir = load(config).local.data_dir
-    addresses = split_list(centres) or (endpoint(data_dir)[0],)
-    for _, problem in SiteSettings(addresses, "", plain_http=True).problems():
-        raise RefusedError(f"--centres: {problem}")
-    enrolled = call(data_dir, "sites", {"site": site, "stations": stations_option(stations)})
-    tables = {
-        "site": {"centres": addresses, "token": enrolled["token"]},
-        "stations": {name: {"outputs": []} for name in enrolled["stations"]},
-    }
-    print(f"# Site {site}. Keep this file private, and give each station its outputs.")
-    print(tomlkit.dumps(tables), end="")
+    asked = {"site": site, "stations": stations_option(stations), "centres": split_list(centres)}
+    enrolled = call(load(config).local.data_dir, "sites", asked)
+    print(enrolled["file"], end="")
     terminal.warn(f"Site {site} plays {', '.join(enrolled['stations'])} from when it first connects.")
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from hmac import compare_digest
 
 import anyio
+import tomlkit
 from msgspec import Struct
 
 from wbs.engine.core import Engine
@@ -44,6 +45,16 @@ async def enrol_site(engine: Engine, site: str, names: tuple[str, ...], author: 
     _hang_up(engine, site)
     await engine.carry_out(events)
     return token
+
+
+def site_file(site: str, stations: tuple[str, ...], centres: tuple[str, ...], token: str) -> str:
+    tables = {
+        "site": {"centres": centres, "token": token},
+        "stations": {name: {"outputs": tomlkit.array()} for name in stations},
+    }
+    return (
+        f"# Site {site}. Keep this file private, and give each station its outputs.\n{tomlkit.dumps(tables)}"
+    )
 
 
 async def revoke_site(engine: Engine, site: str, author: str, *, remove: bool) -> None:

@@ -12,21 +12,23 @@ from msgspec import Struct
 from wbs.engine.link.centre import serve_site
 from wbs.engine.link.frames import PATH
 from wbs.engine.link.wire import LinkError, Wire
-from wbs.engine.sites import SiteStatus, enrol_site, list_sites, revoke_site, site_of
-from wbs.model.access import Caller
-from wbs.rules.control import stations_named
-from wbs.server.given import TheCaller, TheDaemon
+from wbs.engine.sites import SiteStatus, enrol_site, list_sites, revoke_site, site_file, site_of
+from wbs.model.errors import RefusedError
+from wbs.model.site import SiteSettings
+from wbs.server.given import AnyRequest, TheCaller, TheDaemon
 
 
 class Enrol(Struct, forbid_unknown_fields=True):
     site: str
-    stations: tuple[str, ...] = ()
+    stations: tuple[str, ...] = ()  # and groups; empty keeps those that it had
+    centres: tuple[str, ...] = ()  # for its file; empty is the address that this request came to
 
 
 class Enrolled(Struct):
     site: str
     stations: tuple[str, ...]
     token: str
+    file: str  # a configuration to run it with
 
 
 class Revoke(Struct, forbid_unknown_fields=True):
@@ -35,23 +37,25 @@ class Revoke(Struct, forbid_unknown_fields=True):
 
 
 @get("/api/v1/sites", opt={"needs": "view"})
-async def sites(daemon: TheDaemon, caller: TheCaller) -> list[SiteStatus]:
-    allowed = caller.stations
-    return [it for it in list_sites(daemon.engine) if allowed is None or allowed.issuperset(it.stations)]
+async def sites(daemon: TheDaemon) -> list[SiteStatus]:
+    """The sites, with their stations, links and versions."""
+    return list_sites(daemon.engine)
 
 
 @post("/api/v1/sites", status_code=200, opt={"needs": "configure"})
-async def enrol(data: Enrol, daemon: TheDaemon, caller: TheCaller) -> Enrolled:
-    state = daemon.engine.state
-    _require_site(caller, daemon, data.site)
-    caller.require_stations(stations_named(state.centre.config, data.stations) if data.stations else ())
+async def enrol(data: Enrol, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> Enrolled:
+    """Give a site a new token, which ends any that it had."""
+    centres = data.centres or (str(request.base_url).rstrip("/"),)
+    for key, problem in SiteSettings(centres, "", plain_http=True).problems():
+        raise RefusedError(f"{key}: {problem}")
     token = await enrol_site(daemon.engine, data.site, data.stations, caller.name)
-    return Enrolled(data.site, state.sites.enrolled[data.site].stations, token)
+    stations = daemon.engine.state.sites.enrolled[data.site].stations
+    return Enrolled(data.site, stations, token, site_file(data.site, stations, centres, token))
 
 
 @post("/api/v1/sites/revoke", status_code=204, opt={"needs": "configure"})
 async def revoke(data: Revoke, daemon: TheDaemon, caller: TheCaller) -> None:
-    _require_site(caller, daemon, data.site)
+    """End a site's token and, if it is removed, play its stations at the centre again."""
     await revoke_site(daemon.engine, data.site, caller.name, remove=data.remove)
 
 
@@ -71,11 +75,6 @@ async def link(socket: WebSocket[Any, Any, Any], daemon: TheDaemon) -> None:
         structlog.get_logger().info("link ended", site=known[0])
     with suppress(WebSocketDisconnect, OSError, RuntimeError):
         await socket.close()
-
-
-def _require_site(caller: Caller, daemon: TheDaemon, site: str) -> None:
-    known = daemon.engine.state.sites.enrolled.get(site)
-    caller.require_stations(known.stations if known else ())
 
 
 ROUTES: list[ControllerRouterHandler] = [sites, enrol, revoke, link]
