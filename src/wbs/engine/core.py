@@ -11,6 +11,7 @@ from anyio.abc import TaskGroup
 from wbs.engine.link.remote import Remote
 from wbs.events import Event
 from wbs.events.airings import AiringEnded
+from wbs.events.duty import SilenceOverridden, SilenceReset
 from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import MessageRouted, MessageWithdrawn
 from wbs.events.operation import (
@@ -253,5 +254,7 @@ def _ordered_by(event: Event) -> Iterable[str]:
         case LevelsSet():
             return event.levels
         case LiveClosed() | ToneRequested() | SuitePinned() | FeedsLost() | FeedsRestored():
+            return event.stations
+        case SilenceOverridden() | SilenceReset():
             return event.stations
     return ()

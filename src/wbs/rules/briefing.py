@@ -48,6 +48,8 @@ class Orders(Value, frozen=True):
     tone: Tone | None = None
     live: Live | None = None
     feeds_down_since: datetime | None = None
+    silence_overridden: datetime | None = None  # until
+    silence_reset: datetime | None = None
 
 
 class Briefing(Value, frozen=True, tag="briefing"):
@@ -83,7 +85,8 @@ def setup_for(centre: Centre, names: tuple[str, ...]) -> Setup:
     return Setup(centre.revision, config, lead_ins, dictionary)
 
 
-def orders_for(station: StationState) -> Orders:
+def orders_for(state: State, name: str) -> Orders:
+    station = state.stations[name]
     return Orders(
         placements={key: entry.placement for key, entry in station.entries.items()},
         taken_off=tuple(sorted(station.stopped)),
@@ -92,6 +95,8 @@ def orders_for(station: StationState) -> Orders:
         tone=station.tone,
         live=station.live,
         feeds_down_since=station.feeds_down_since,
+        silence_overridden=state.duty.overrides.get(name),
+        silence_reset=state.duty.resets.get(name),
     )
 
 

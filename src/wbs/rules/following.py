@@ -7,11 +7,13 @@ import msgspec
 from msgspec.structs import replace
 
 from wbs.events import Event
+from wbs.events.duty import SilenceOverridden, SilenceReset
 from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import Cause, MessageAccepted, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, DictionaryChanged, FeedsLost, FeedsRestored, SuitePinned
 from wbs.events.sites import TonesInherited
 from wbs.model.value import key_of
+from wbs.projections.duty import Duty
 from wbs.projections.state import State
 from wbs.projections.station import StationState
 from wbs.rules.briefing import Briefing, Copy, Orders
@@ -37,6 +39,7 @@ def follow(
         apply(list(_place(state, copy, briefing.orders, now)))
     for name, orders in briefing.orders.items():
         apply(list(_obey(state.stations[name], orders, obeyed, now)))
+        apply(list(_obey_on_silence(state.duty, name, orders, now)))
     lives = [it.live for it in briefing.orders.values() if it.live and it.live.id not in obeyed]
     for id_, live in {live.id: live for live in lives}.items():
         areas = {name: codes for it in lives if it.id == id_ for name, codes in it.areas.items()}
@@ -106,3 +109,11 @@ def _obey(station: StationState, orders: Orders, obeyed: Collection[str], now: d
     if orders.feeds_down_since != station.feeds_down_since:
         since = orders.feeds_down_since
         yield FeedsLost(here, since, at=now) if since else FeedsRestored(here, at=now)
+
+
+def _obey_on_silence(duty: Duty, name: str, orders: Orders, now: datetime) -> Iterator[Event]:
+    reset, until = orders.silence_reset, orders.silence_overridden
+    if fresh := bool(reset and (name not in duty.resets or duty.resets[name] < reset)):
+        yield SilenceReset((name,), CENTRE, at=now)
+    if until and (fresh or until != duty.overrides.get(name)):
+        yield SilenceOverridden((name,), until, CENTRE, at=now)

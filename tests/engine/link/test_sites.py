@@ -1,17 +1,20 @@
 """A real centre and a real site."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
 
 import httpx
 import pytest
+import soundfile
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from tests.daemon import Daemon, now, until
 from tests.decoders import RATE, multimon, samples_of
 from tests.rig import native, station
 from tests.sites import Cable, asrun, dial, longest_pause, site_of
+from tests.speakers import VOICE_HZ, seconds_at, voice
 from wbs.engine.link import frames
 from wbs.events.airings import AiringEnded
 from wbs.model.airing import Airing
@@ -112,6 +115,43 @@ def test_with_the_link_cut_a_site_plays_on_and_afterwards_its_as_run_is_whole(tm
     assert longest_pause(unbroken) < 10
     assert [row["message"] for row in aired if row["same"]] == ["long"]
     assert all(parse_time(row["start"]) < expires for row in aired if row["message"] == "short")
+
+
+def test_an_override_is_heard_at_a_site_and_a_dropped_link_closes_its_header(tmp_path):
+    for name, seconds in (("short", 3), ("long", 100)):
+        soundfile.write(tmp_path / f"{name}.wav", voice(seconds), RATE)
+    override = ("override", "--stations", "A,B", "--type", "TOR", "--tones", "same", "--yes", "--audio")
+    with (
+        Daemon(tmp_path, CONFIG) as centre,
+        closing(Cable(centre.address)) as cable,
+        site_of(centre, tmp_path / "harrow", "A", [cable.address]) as site,
+        ThreadPoolExecutor() as pool,
+    ):
+
+        def sent():
+            return b"".join(map(samples_of, sorted(site.folder.glob("air*.wav"))))
+
+        until(lambda: linked(centre) and centre.airing())
+        assert centre.wbs(*override, tmp_path / "short.wav").returncode == 0
+        [live] = [row for row in asrun(centre, "A") if row["same"]]
+        assert live["outcome"] == "complete"
+        until(lambda: seconds_at(VOICE_HZ, sent()) > 5, what="the voice, and then its recording")
+        assert centre.wbs("expire", live["message"]).returncode == 0
+
+        speaking = pool.submit(centre.wbs, *override, tmp_path / "long.wav")
+        until(lambda: site.status()["stations"][0]["mode"] == "override")
+        before = seconds_at(VOICE_HZ, sent())
+        until(lambda: seconds_at(VOICE_HZ, sent()) > before + 1)
+        cable.whole = False
+        until(lambda: site.status()["stations"][0]["mode"] == "normal")
+        assert centre.status()["stations"][1]["mode"] == "override", "it goes on where it can"
+        cable.whole = True
+        until(lambda: linked(centre) and centre.status()["stations"][0]["mode"] == "normal")
+        assert centre.wbs("expire", centre.airing(1)["message"]).returncode == 0
+        speaking.result()
+        assert site.stop() == 0
+    assert multimon(sent())[-1] == "NNNN"
+    assert len([row for row in asrun(site, "A") if row["same"]]) == 2
 
 
 def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_path):

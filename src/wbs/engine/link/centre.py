@@ -99,7 +99,7 @@ class _Downlink:
     async def _brief(self) -> None:
         self._check()
         state, centre, names = self._state, self._state.centre, sites.stations_of(self._state, self._site)
-        orders = {name: orders_for(state.stations[name]) for name in names}
+        orders = {name: orders_for(state, name) for name in names}
         stamp = (centre.revision, centre.dictionary)
         if orders == self._orders and stamp == self._setup:
             return
