@@ -29,8 +29,18 @@ class Pulse:
             *("-L", "module-null-sink sink_name=air rate=44100 channels=2 norewinds=1"),
         ]
         self.process = subprocess.Popen(command, env={**os.environ, **home}, stderr=subprocess.DEVNULL)
-        asking = {"env": {**os.environ, **self.env}, "capture_output": True}
-        until(lambda: b"air" in subprocess.run(["pactl", "list", "short", "sinks"], **asking).stdout)
+        until(lambda: "air" in self.pactl("list", "short", "sinks"))
+
+    def pactl(self, *arguments):
+        done = subprocess.run(["pactl", *arguments], env={**os.environ, **self.env}, capture_output=True)
+        return done.stdout.decode()
+
+    def cut_loop(self):
+        """The default source is the sink's monitor, so what is played comes back until this."""
+        self.pactl("set-source-mute", "air.monitor", "1")
+
+    def mend_loop(self):
+        self.pactl("set-source-mute", "air.monitor", "0")
 
     def stop(self):
         self.process.terminate()

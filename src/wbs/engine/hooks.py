@@ -1,7 +1,100 @@
-""""""
+"""Telling other programs what is in force: commands when a type starts or clears, and the files' summary."""
+
+import json
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+
+import anyio
+import msgspec
+import structlog
 
 from wbs.engine.daemon import Daemon
+from wbs.engine.summary import Summaries, facts_of
+from wbs.model.alarm import Alarm
+from wbs.model.errors import RefusedError
+from wbs.model.limits_outputs import HOOK_SECONDS
+from wbs.model.repeater import Hook
+from wbs.playout.commands import cause_of, run_command
+from wbs.rules import alarms
+from wbs.rules.repeater import hook_changes, in_force
+
+_CHECK_SECONDS = 0.25
+_ALARM_STANDS = timedelta(hours=24)
+
+log = structlog.get_logger()
 
 
 async def run_hooks(daemon: Daemon) -> None:
-    pass
+    hooks, summaries = _Hooks(daemon), Summaries(daemon.engine)
+    async with anyio.create_task_group() as tasks:
+        while True:
+            for name, wiring in daemon.local.wiring.items():
+                if name in daemon.engine.channels and name in daemon.engine.state.centre.config.stations:
+                    summaries.refresh(name, wiring)
+                    if wiring.hooks and name not in hooks.busy and (now := hooks.changed(name)) is not None:
+                        hooks.busy.add(name)
+                        tasks.start_soon(hooks.run, name, wiring.hooks, now)
+            await anyio.sleep(_CHECK_SECONDS)
+
+
+class _Hooks:
+    """A station's commands run one at a time, in order.
+
+    What they have been told is about this machine's equipment, so it is kept in a file and not in the log.
+    A restart then repeats no start, and still clears what ended meanwhile.
+    """
+
+    def __init__(self, daemon: Daemon) -> None:
+        self.busy: set[str] = set()
+        self._engine, self._folder = daemon.engine, daemon.local.folder
+        self._path, self._saving = daemon.local.data_dir / "hooks.json", anyio.Lock()
+        self._told: dict[str, list[str]] = {}  # types, by station
+        with suppress(OSError, msgspec.DecodeError):
+            self._told = msgspec.json.decode(self._path.read_bytes(), type=dict[str, list[str]])
+
+    def changed(self, name: str) -> dict[str, dict[str, str]] | None:
+        """The newest message of each type in force, if those are not the types that were told."""
+        state, now = self._engine.state, self._engine.clock.now()
+        entries = in_force(state.centre.config, state.stations[name], now)
+        newest = {entry.placement.type: entry for entry in sorted(entries, key=lambda it: it.order)}
+        if newest.keys() == set(self._told.get(name, ())):
+            return None
+        return {it.placement.type: facts_of(state, name, newest[it.placement.type]) for it in entries}
+
+    async def run(self, name: str, hooks: tuple[Hook, ...], now: dict[str, dict[str, str]]) -> None:
+        for number, hook in enumerate(hooks, 1):
+            for change, type_name in hook_changes(hook, self._told.get(name, []), list(now)):
+                facts = {"change": change, "station": name, "type": type_name, **now.get(type_name, {})}
+                await self._run(f"hook {name} {number}", hook, facts, list(filter(hook.watches, now)))
+        self._told[name] = list(now)
+        async with self._saving:
+            with suppress(OSError):  # A full disk has an alarm of its own.
+                part = anyio.Path(self._path.with_suffix(".part"))
+                await part.write_text(json.dumps(self._told))
+                await part.replace(self._path)
+        self.busy.discard(name)
+
+    async def _run(self, key: str, hook: Hook, facts: dict[str, str], types: list[str]) -> None:
+        if not (command := hook.start if facts["change"] == "start" else hook.clear):
+            return
+        # The words go only to standard input, where no careless expansion in a script can meet them.
+        env = {
+            f"WBS_{name.upper()}": facts.get(name, "") for name in ("change", "station", "type", "expires")
+        }
+        env["WBS_IN_FORCE"] = " ".join(types)
+        data = json.dumps({**facts, "in_force": types}).encode() + b"\n"
+        work = partial(run_command, command, self._folder, HOOK_SECONDS, env=env, secrets=hook.env, data=data)
+        engine, station = self._engine, facts["station"]
+        try:
+            await anyio.to_thread.run_sync(work, abandon_on_cancel=True, limiter=anyio.CapacityLimiter(1))
+        except (RefusedError, OSError) as error:
+            text, now = (
+                f"the {facts['change']} hook of {facts['type']}: {cause_of(error)}",
+                engine.clock.now(),
+            )
+            alarm = Alarm(key, "hook", "error", text, station, until=now + _ALARM_STANDS)
+            engine.decide(alarms.raise_alarm(engine.state.centre, alarm, now))
+        else:
+            log.info("hook-ran", station=station, change=facts["change"], type=facts["type"])
+            engine.decide(alarms.clear_alarm(engine.state.centre, key, engine.clock.now()))

@@ -1,59 +1,117 @@
-"""The configured outputs of every channel, kept in step with the configuration."""
+"""The configured outputs and keying of every channel, kept in step with the configuration."""
 
+import time
 from contextlib import suppress
 from typing import NamedTuple
 
 from wbs.model.alarm import Alarm
 from wbs.model.config import Local, Wiring
+from wbs.model.limits_outputs import KEYING_SECONDS, OUTPUT_CLOSING_SECONDS
 from wbs.model.output import Output
 from wbs.playout.channel import Channel
-from wbs.playout.outputs import open_output
+from wbs.playout.keyer import Keyer
+from wbs.playout.outputs.device import Cards
+from wbs.playout.outputs.kinds import open_output
 from wbs.playout.outputs.outlet import Outlet
 
 
 class _Open(NamedTuple):
-    channel: Channel
+    settings: Output
     outlet: Outlet
+
+
+class _Wired:
+    """One station's. It outlives a channel that is replaced at once by another."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.outputs: list[_Open] = []
+        self.keyer: Keyer | None = None
 
 
 class Outputs:
     def __init__(self, local: Local) -> None:
         self.local = local
-        self._open: dict[tuple[str, Output], _Open] = {}
+        self._cards = Cards()
+        self._wired: dict[str, _Wired] = {}
+        self._stopped = False
+        self._leaving: list[Outlet] = []  # since the last stop
+        self._last_keyers: dict[str, Keyer] = {}
 
     def connect(self, channel: Channel) -> None:
         """Opens what the channel lacks. An output that is unchanged is not touched, so it has no gap."""
-        for settings in self.local.wiring.get(channel.name, Wiring()).outputs:
-            known = self._open.get((channel.name, settings))
-            if not known or known.channel is not channel:
-                outlet = known.outlet if known else open_output(settings, self.local.folder)
-                self._open[channel.name, settings] = _Open(channel, outlet)
+        if self._stopped:
+            return
+        name, wiring = channel.name, self.local.wiring.get(channel.name, Wiring())
+        wired = self._wired.setdefault(name, _Wired(channel))
+        wired.channel = channel
+        for settings in wiring.outputs:
+            if all(settings != it.settings for it in wired.outputs):
+                outlet = open_output(settings, name, self.local, self._cards, after=self._leaving)
+                wired.outputs.append(_Open(settings, outlet))
+        for _, outlet in wired.outputs:
+            if outlet not in channel.pacer.taps:
                 channel.pacer.taps.append(outlet)
+        if wiring.keying and not wired.keyer:
+            wired.keyer = Keyer(wiring.keying, name, self.local.folder, self._last_keyers.get(name))
+            self._last_keyers[name] = wired.keyer
+        channel.transmitter.attach(wired.keyer)
 
     def disconnect_unwanted(self) -> list[Outlet]:
         """The caller closes them. A station that is leaving keeps its outputs for its end of message."""
         gone = []
-        for (name, settings), (channel, outlet) in list(self._open.items()):
-            dropped = name in self.local.wiring and settings not in self.local.wiring[name].outputs
-            if dropped or channel.finished.is_set():
-                with suppress(ValueError):
-                    channel.pacer.taps.remove(outlet)
-                gone.append(self._open.pop((name, settings)).outlet)
+        for name, wired in list(self._wired.items()):
+            if wired.channel.finished.is_set():
+                gone += self._unwire(self._wired.pop(name), Wiring())
+            elif name in self.local.wiring:
+                gone += self._unwire(wired, self.local.wiring[name])
         return gone
 
+    def stop(self) -> None:
+        """Off the air at once, and without waiting: what is queued is dropped, and transmitters unkey."""
+        self._stopped = True
+        if leaving := [outlet for wired in self._wired.values() for outlet in self._unwire(wired, Wiring())]:
+            self._leaving = leaving
+        self._wired.clear()
+        for outlet in leaving:
+            outlet.release(drain=False)
+
+    def start(self) -> None:
+        """Undoes `stop`. Each channel is then to be connected again."""
+        self._stopped = False
+
     def alarms(self) -> list[Alarm]:
+        troubles = []
+        for name, wired in self._wired.items():
+            troubles += [(name, f"output {it.name}", it.trouble) for _, it in wired.outputs if it.trouble]
+            if wired.keyer and wired.keyer.problem:
+                troubles.append((name, "keying", wired.keyer.problem))
         return [
             Alarm(
-                f"output {name} {outlet.name}",
-                "output",
-                "critical",
-                f"output {outlet.name}: {outlet.problem}",
-                name,
+                f"output {name} {what.removeprefix('output ')}", "output", "critical", f"{what}: {why}", name
             )
-            for (name, _), (_, outlet) in self._open.items()
-            if outlet.problem
+            for name, what, why in troubles
         ]
 
     def close(self) -> None:
-        for _, outlet in self._open.values():
-            outlet.close()
+        """Blocks while they all close together."""
+        outlets = [outlet for wired in self._wired.values() for _, outlet in wired.outputs]
+        parts: list[Outlet | Keyer] = [*self._last_keyers.values(), *outlets, *self._leaving]
+        for part in parts:
+            part.release()
+        deadline = time.monotonic() + OUTPUT_CLOSING_SECONDS + KEYING_SECONDS
+        for part in parts:
+            part.close(max(0, deadline - time.monotonic()))
+
+    def _unwire(self, wired: _Wired, kept: Wiring) -> list[Outlet]:
+        if wired.keyer and wired.keyer.settings != kept.keying:
+            wired.keyer.release()
+            wired.keyer = None
+            wired.channel.transmitter.attach(None)
+        gone = [it.outlet for it in wired.outputs if it.settings not in kept.outputs]
+        for outlet in gone:
+            with suppress(ValueError):
+                wired.channel.pacer.taps.remove(outlet)
+        if gone:
+            wired.outputs = [it for it in wired.outputs if it.outlet not in gone]
+        return gone

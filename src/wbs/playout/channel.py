@@ -1,5 +1,6 @@
 """A station's playout task: ask the rules what is next, play it, record it, for ever."""
 
+import math
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -15,16 +16,19 @@ from wbs.model.airing import Airing, CutBy
 from wbs.model.alarm import Alarm
 from wbs.model.audio import Pcm, silence
 from wbs.model.config import Config
+from wbs.model.station import Station
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
 from wbs.playout.live import STEP, LiveFeed, LivePerformance
 from wbs.playout.morse import morse
-from wbs.playout.outputs.outlet import Outlet
+from wbs.playout.outputs.sink import Began, Cue, Ended
 from wbs.playout.pacer import Pacer
 from wbs.playout.performance import Performance, Stage, TonePerformance
+from wbs.playout.repeater import Booth, Transmission
 from wbs.playout.spoken import SpokenPerformance
 from wbs.playout.studio import Studio
 from wbs.playout.tones import end_of_message
+from wbs.playout.transmitter import Transmitter
 from wbs.projections.station import Progress
 from wbs.rules import alarms
 from wbs.rules.next_airing import cut_by, next_airing
@@ -53,12 +57,19 @@ class Channel:
         self.name = name
         self.pacer = Pacer(clock, lambda: self._station.levels)
         self.on_air: tuple[Airing, datetime] | None = None
-        self.idle = False  # silent on purpose
+        self.transmitter = Transmitter(self.pacer)
         self.stopping = False
         self.finished = anyio.Event()
-        self._journal, self._studio, self._clock = journal, studio, clock
+        self._journal, self.studio, self._clock = journal, studio, clock
         self._aired, self._live_feeds, self._keep_audio = aired, live_feeds, keep_audio
         self._station = journal.state.stations[name]
+        self._last_settings = self._config.stations[name]
+        self._tasks: TaskGroup
+
+    @property
+    def idle(self) -> bool:
+        """Silent on purpose."""
+        return bool(self._settings.repeater) and self.transmitter.keyed_at is None
 
     def stop(self) -> None:
         """It ends as soon as any header has had its end of message."""
@@ -66,42 +77,81 @@ class Channel:
         self.pacer.wake()
 
     async def run(self) -> None:
-        async with anyio.create_task_group() as tasks:
+        async with anyio.create_task_group() as self._tasks:
             await self._close_broken_airing(self._journal.last_logged)
             while not self.stopping:
                 try:
-                    await self._air_next(tasks)
+                    await self._air_next()
                 except Exception as error:  # A fault on one station must silence neither it nor the others.
                     log.exception("playout failed", station=self.name)
                     text, until = f"playout failed: {error!r}", self._clock.now() + timedelta(hours=1)
                     self._raise(
                         Alarm(f"playout {self.name}", "playout", "critical", text, self.name, until=until)
                     )
-                    await self._close_broken_airing(self.pacer.now())
-                    await self._identify_in_morse()
+                    await self._recover()
+            await self.transmitter.key_down()
         self.finished.set()
 
     @property
     def _config(self) -> Config:
         return self._journal.state.centre.config
 
+    @property
+    def _settings(self) -> Station:
+        """A station that has left the configuration finishes under the settings that it had."""
+        self._last_settings = self._config.stations.get(self.name, self._last_settings)
+        return self._last_settings
+
     def _stamp(self, at: datetime) -> dict[str, Any]:
         return {"station": self.name, "seen": self._journal.state.centre.seen, "at": at}
 
     def _next(self, now: datetime) -> Airing:
-        return next_airing(self._config, self._station, lambda it: self._studio.ready(self.name, it), now)
+        return next_airing(self._config, self._station, lambda it: self.studio.ready(self.name, it), now)
 
     def _must_cut(self, airing: Airing | None) -> CutBy:
         return "shutdown" if self.stopping else cut_by(self._config, self._station, airing, self.pacer.now())
 
-    async def _air_next(self, tasks: TaskGroup) -> None:
+    def _due(self) -> Airing | None:
+        airing = None if self.stopping else self._next(self.pacer.now())
+        return airing if airing and airing.turn != "filler" else None
+
+    async def _air_next(self) -> None:
+        if repeater := self._settings.repeater:
+            booth = Booth(
+                *(
+                    self.pacer,
+                    self._clock,
+                    self.studio,
+                    self.transmitter,
+                    self._due,
+                    self._air,
+                    self._perform,
+                ),
+                *(self._gather_for_live, self._raise, lambda: self.stopping),
+            )
+            await Transmission(booth, self._settings, repeater, self._config.same, self._station.suite).run()
+        else:
+            await self.transmitter.key_up()
+            await self._air()
+
+    async def _air(self, last: float = math.inf) -> None:
         await self._gather_for_live()
         if self.stopping:
             return
-        start, journal = self.pacer.now(), self._journal
+        start, journal, repeater = self.pacer.now(), self._journal, self._settings.repeater
         journal.record(change_suite(self._config, self._station, journal.state.centre.seen, start))
         airing = self._next(start)
-        performance = self._performance(airing, start)
+        if repeater and airing.turn == "filler":
+            return
+        performance = self._performance(airing, start, last)
+        await self._perform(airing, performance, start)
+        if performance.mute and not (performance.cut_by or repeater):
+            await self._identify_in_morse()
+        elif airing.same or not performance.cut_by:
+            await self._pause(cuttable=not airing.same)
+
+    async def _perform(self, airing: Airing, performance: Performance, start: datetime) -> None:
+        journal = self._journal
         self.on_air = (airing, start)
         if airing.toned or airing.first:
             stored = journal.record([AiringStarted(airing, **self._stamp(start))])
@@ -110,28 +160,34 @@ class Channel:
         # An EAN may be endless and Broadcast Live is never recorded.
         endless = airing.turn == "live" and not (self._station.live and self._station.live.mode == "override")
         self.pacer.kept = [] if airing.toned and self._keep_audio and not endless else None
+        self._cue(_began(self._config, self._settings, airing))
         await performance.play()
+        self._cue(Ended(whole=not performance.cut_by or airing.turn == "live"))
+        if self._settings.repeater:
+            self._cue(Began(self._settings.name))
         audio, self.pacer.kept, self.on_air = self.pacer.kept, None, None
 
         self._record_end(airing, start, performance)
         if audio:
-            tasks.start_soon(self._record_audio, airing, start, audio)
+            self._tasks.start_soon(self._record_audio, airing, start, audio)
         if performance.voice_fault:
             self._raise(Alarm(f"voice {performance.voice}", "speech", "warning", performance.voice_fault))
         elif not (performance.fallback or performance.mute or performance.recordings):
             journal.record(alarms.clear_alarm(journal.state.centre, f"voice {performance.voice}", start))
-        if performance.mute and not performance.cut_by:
-            await self._identify_in_morse()
-        elif airing.same or not performance.cut_by:
-            await self._pause(cuttable=not airing.same)
 
-    def _performance(self, airing: Airing, start: datetime) -> Performance:
-        stage = Stage(airing, self._config.same, self.pacer, self._clock, lambda: self._must_cut(airing))
+    def _cue(self, cue: Cue) -> None:
+        for outlet in self.transmitter.outlets():
+            outlet.cue(cue)
+
+    def _performance(self, airing: Airing, start: datetime, last: float) -> Performance:
+        stage = Stage(
+            airing, self._config.same, self.pacer, self._clock, lambda: self._must_cut(airing), last
+        )
         if airing.turn == "live":
             return LivePerformance(stage, self._live_feeds[airing.key], self.name)
         if airing.turn == "tone" and self._station.tone:
             return TonePerformance(stage, self._station.tone)
-        return SpokenPerformance(stage, self._studio.take(self.name, airing, start))
+        return SpokenPerformance(stage, self.studio.take(self.name, airing, start))
 
     async def _gather_for_live(self) -> None:
         while (live := self._station.live) and not self.stopping:
@@ -147,7 +203,7 @@ class Channel:
             # The time of day is worded for the moment it is heard, so this is the voice's only head start.
             then = self.pacer.now() + timedelta(seconds=_PAUSE_SECONDS)
             if (coming := self._next(then)).turn not in ("live", "tone"):
-                self._studio.take(self.name, coming, then)
+                self.studio.take(self.name, coming, then)
             await self.pacer.play(
                 silence(_PAUSE_SECONDS), (lambda: self._must_cut(None)) if cuttable else None
             )
@@ -156,7 +212,7 @@ class Channel:
         said = self._station.progress.get(airing.key, Progress()).said.get(airing.language)
         words = ("\n".join(performance.sentences), performance.voice, tuple(performance.recordings))
         as_before = said and not performance.cut_by and words == (said.spoken, said.voice, said.recordings)
-        outlets = [tap for tap in self.pacer.taps if isinstance(tap, Outlet)]
+        outlets = self.transmitter.outlets()
         event = AiringEnded(
             airing,
             start,
@@ -183,15 +239,33 @@ class Channel:
         self.on_air, self.pacer.kept = None, None
         if started := self._station.open_airing:
             if started.airing.same:
+                await self.transmitter.key_up()
                 for pcm in (*end_of_message(self._config.same), silence(_PAUSE_SECONDS)):
                     await self.pacer.play(pcm, sound="same")
             stamp = self._stamp(max(started.at, broken_at or started.at))
             self._journal.record([AiringEnded(started.airing, started.at, "cut", "crash", "", **stamp)])
 
+    async def _recover(self) -> None:
+        """A repeater is never left keyed by a fault."""
+        await self._close_broken_airing(self.pacer.now())
+        if not self.idle:
+            await self._identify_in_morse()
+        if repeater := self._settings.repeater:
+            await self.transmitter.key_down()
+            await self.pacer.play(silence(repeater.rest.total_seconds()))
+
     async def _identify_in_morse(self) -> None:
-        settings = self._config.stations.get(self.name)
-        name = settings.call_sign if settings and settings.call_sign else self.name
+        name = self._settings.call_sign or self.name
         await self.pacer.play(morse(name), lambda: "shutdown" if self.stopping else "")
 
     def _raise(self, alarm: Alarm) -> None:
         self._journal.record(alarms.raise_alarm(self._journal.state.centre, alarm, self._clock.now()))
+
+
+def _began(config: Config, station: Station, airing: Airing) -> Began:
+    kind = config.type_at(station, airing.type)
+    what = kind.name.get(airing.language) or airing.type.replace("_", " ").capitalize()
+    news = airing.toned or airing.turn == "live" or (airing.first and kind.priority != "routine")
+    announced = airing.turn != "filler" if station.repeater else news or airing.turn == "interrupt"
+    title = f"{station.name} - {what}"
+    return Began(title, airing.message, airing.type, airing.language, bool(airing.same), announced)

@@ -1,16 +1,17 @@
 """The pace-setter of a channel: it hands audio to the outputs, a little ahead of the listener."""
 
+import asyncio
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Protocol
 
-import anyio
 import numpy as np
 
 from wbs.model.airing import CutBy
 from wbs.model.audio import RATE, Pcm
 from wbs.model.levels import Levels, Sound
 from wbs.playout.clock import Clock
+from wbs.playout.metronome import finish, next_beat
 from wbs.speech.levels import fade_out, to_pcm, to_signal
 
 _FADE_SAMPLES = RATE // 200
@@ -30,9 +31,10 @@ class Pacer:
         self.gaps = 0  # times that the audio ran out
         self.kept: list[Pcm] | None = None  # while it is a list, what is played is added to it
         self._clock, self._levels = clock, levels
-        self._origin = anyio.current_time()
+        self._loop = asyncio.get_running_loop()
+        self._origin = self._loop.time()
         self._news = False
-        self._asleep: anyio.CancelScope | None = None
+        self._asleep: asyncio.Future[None] | None = None
 
     def now(self) -> datetime:
         """When the next sample will be heard."""
@@ -42,14 +44,14 @@ class Pacer:
         """Something has changed that might cut what is playing."""
         self._news = True
         if self._asleep:
-            self._asleep.cancel()
+            finish(self._asleep)
 
     async def play(
         self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None, sound: Sound = "voice"
     ) -> CutBy:
         """Returns why it was cut, or nothing once its last sample has been handed over."""
         while len(pcm):
-            due = max(0, round((self._clock.lead - self.ahead()) * RATE))
+            due = max(0, round((self._clock.lead - self._catch_up()) * RATE))
             if must_cut and self._news:
                 self._news = False
                 if reason := must_cut():
@@ -57,12 +59,12 @@ class Pacer:
                     return reason
             self._emit(pcm[:due], sound)
             if len(pcm := pcm[due:]):
-                await self._sleep(min(self._clock.tick, len(pcm) / RATE))
+                await self._sleep(len(pcm) / RATE)
         return ""
 
     def ahead(self) -> float:
         """The seconds of audio that the outputs have in hand."""
-        return self._origin + self.sent / RATE - anyio.current_time()
+        return self._origin + self.sent / RATE - self._loop.time()
 
     def _emit(self, pcm: Pcm, sound: Sound) -> None:
         if len(pcm):
@@ -75,10 +77,25 @@ class Pacer:
                 self.kept.append(pcm)
             self.sent += len(pcm)
 
+    def _catch_up(self) -> float:
+        """`ahead`, once any gap has been dealt with."""
+        ahead = self.ahead()
+        if ahead < 0 and self._clock.lead:
+            self.gaps += bool(self.sent)
+            if not self.sent or -ahead > _CATCH_UP_SECONDS:
+                self._origin -= ahead
+                return 0.0
+        return ahead
+
     async def _sleep(self, seconds: float) -> None:
-        with anyio.CancelScope() as self._asleep:
-            await anyio.sleep(seconds)
-        self._asleep = None
-        if self._clock.lead and (behind := -self.ahead()) > 0:
-            self.gaps += 1
-            self._origin += behind if behind > _CATCH_UP_SECONDS else 0
+        """For a tick at most. This is the hottest path there is, so it has no cancel scope."""
+        if seconds >= self._clock.tick:
+            self._asleep = next_beat(self._loop, self._clock.tick)
+            await self._asleep
+            return
+        self._asleep = self._loop.create_future()
+        timer = self._loop.call_later(seconds, finish, self._asleep)
+        try:
+            await self._asleep
+        finally:
+            timer.cancel()

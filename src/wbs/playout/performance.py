@@ -1,5 +1,6 @@
 """One airing, played: header, alert tone, content, end of message."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from wbs.model.limits import TONED_SECONDS
 from wbs.playout.clock import Clock
 from wbs.playout.pacer import Pacer
 from wbs.playout.tones import end_of_message, opening, tone_segments
+from wbs.speech.levels import fade_out
 
 
 class Stage(NamedTuple):
@@ -22,6 +24,7 @@ class Stage(NamedTuple):
     pacer: Pacer
     clock: Clock
     must_cut: Callable[[], CutBy]
+    last: float = math.inf  # the sample by which a repeater must have finished it
 
 
 class _CutError(Exception):
@@ -40,14 +43,18 @@ class Performance(ABC):
         self.voice_fault = ""  # the fallback's cause, if it was more than lateness
         self.shortened = False
         self.mute = False  # there were words, and nothing could speak them
-        self._airing, self._same, self._pacer, self._clock, self._must_cut = stage
+        self._airing, self._same, self._pacer, self._clock, self._must_cut, self._last = stage
         self._deadline: float | None = None  # in samples sent
 
     async def play(self) -> None:
         """Whatever happens to the rest, a header gets its end of message."""
+        closing = sum(map(len, end_of_message(self._same))) if self._airing.same else 0
         if self._airing.same and not self._airing.same[9:].startswith("EAN"):
-            closing = sum(map(len, end_of_message(self._same)))
             self._deadline = self._pacer.sent + (TONED_SECONDS - 0.1) * RATE - closing
+        self._last -= closing
+        # Words are shortened to a repeater's limit. Live voice is cut at it, and goes on at other stations.
+        if self._last < math.inf and self._airing.turn not in ("live", "tone"):
+            self._deadline, self._last = min(self._deadline or math.inf, self._last), math.inf
         try:
             for pcm, sound in opening(self._airing, self._same):
                 await self._play(pcm, sound, cuttable=sound != "same")
@@ -64,8 +71,13 @@ class Performance(ABC):
         return float("inf") if self._deadline is None else (self._deadline - self._pacer.sent) / RATE
 
     async def _play(self, pcm: Pcm, sound: Sound = "voice", *, cuttable: bool = True) -> None:
+        over = cuttable and self._pacer.sent + len(pcm) > self._last
+        if over:
+            pcm = fade_out(pcm[: max(0, int(self._last - self._pacer.sent))])
         if reason := await self._pacer.play(pcm, self._must_cut if cuttable else None, sound):
             raise _CutError(reason)
+        if over:
+            raise _CutError("limit")
 
 
 class TonePerformance(Performance):

@@ -105,6 +105,14 @@ class Studio:
         )
         return take
 
+    def brief(self, name: str, entry: Entry) -> Take:
+        """A message's event, places and time, for a summary."""
+        station = self._state.centre.config.stations[name]
+        kind = self._state.centre.config.type_at(station, entry.placement.type)
+        desk = self._desk(station, kind, entry.placement.languages[0])
+        script = _brief(self._state.centre.active[entry.message.key].message, kind, station, desk)
+        return _started(Take(desk.voice, (), self._lines(script, desk, _LANGUAGE_SECONDS)))
+
     def close(self) -> None:
         self._loader.shutdown(cancel_futures=True)
 
@@ -122,7 +130,8 @@ class Studio:
             for language in placement.languages:
                 desk = self._desk(station, kind, language)
                 lead_in = (kind.lead_in.get(language), kind.lead_in_audio.get(language))
-                variant = (placement.type, placement.brief, station.timezone, station.speech, lead_in, desk)
+                brief = (placement.brief, _is_terse(station))
+                variant = (placement.type, brief, station.timezone, station.speech, lead_in, desk)
                 key = (entry.message.key, *variant)
                 if key not in self._takes:
                     self._takes[key] = self._message(station, entry, kind, desk)
@@ -145,7 +154,9 @@ class Studio:
         script = _script(message, kind, station, desk, placement.brief)
         content = message.content(language)
         recording = None
-        if content and content.audio and (station.speech == "recorded" or not script.sentences):
+        if _is_terse(station) and script.sentences:
+            script = _brief(message, kind, station, desk)
+        elif content and content.audio and (station.speech == "recorded" or not script.sentences):
             recording = self._recording(content.audio, script.spoken)
         opening = () if placement.ending else self._lead_in(kind, desk, delay)
         return _started(Take(desk.voice, opening, self._lines(script, desk, delay), recording))
@@ -201,6 +212,20 @@ def _script(message: Message, kind: MessageType, station: Station, desk: _Desk, 
     if script.sentences or kind.priority == "routine" or (content and content.audio):
         return script
     return script_for(message, desk.lexicon, station.timezone, type_name=name, brief=True)
+
+
+def _is_terse(station: Station) -> bool:
+    return bool(station.repeater and station.repeater.brief)
+
+
+def _brief(message: Message, kind: MessageType, station: Station, desk: _Desk) -> Script:
+    """A message that names no place keeps its first sentence, which is the likeliest to say where."""
+    script = _script(message, kind, station, desk, True)
+    content = message.content(desk.lexicon.language)
+    if not content or content.places or message.is_ending:
+        return script
+    first = script_of(content.script, desk.lexicon).sentences[:1]
+    return Script(script.text, script.sentences + first)
 
 
 def _started(take: Take) -> Take:

@@ -1,7 +1,8 @@
 """What a station airs next, and with which tones: one function of its state and the time.
 
 In order: live voice; interrupts; new watches, warnings and endings; a technician's tone; time-inserted
-messages; the cycle; and when there is nothing else, station identification.
+messages; the cycle; and when there is nothing else, station identification. An alerts-only station has
+reminders in place of time-inserted messages, has no cycle, and takes the identification to mean silence.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ from wbs.projections.station import Cursor, Entry, Progress, StationState
 from wbs.rules.cycle import Item, Slot, items_of, round_from, timed
 from wbs.rules.header import header
 from wbs.rules.live_airing import live_airing
+from wbs.rules.repeater import reminders
 from wbs.rules.suites import current_suite, program_of, rank_of
 from wbs.rules.tones import Toning, is_news, mark_for, toning
 
@@ -68,6 +70,10 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
         yield Airing(
             tone.id, tone.id, TEST_TONE, suite.name, settings.languages[0], "tone", True, alert_tone=alert
         )
+    if settings.repeater:
+        for slot in reminders(config, station, now):
+            yield _airing(config, station, suite, slot, "timed", None, now)
+        return
     items = items_of(suite, settings, station, now)
     for slot in timed(items, settings, station, now):
         yield _airing(config, station, suite, slot, "timed", None, now)
@@ -84,11 +90,11 @@ def cut_by(config: Config, station: StationState, airing: Airing | None, now: da
     if airing and airing.protected:
         return ""
     suite, _ = current_suite(config, station, now)
-    return (
-        "interrupt"
-        if any(claim.turn == "interrupt" for claim in _claims(config, station, suite, now))
-        else ""
-    )
+    claims = _claims(config, station, suite, now)
+    # An untoned repeat gives way to its own tones, which fall due when a blackout ends.
+    repeat = airing.key if airing and not airing.toned else None
+    own_tones = any(claim.tones.areas and claim.entry.message.key == repeat for claim in claims)
+    return "interrupt" if own_tones or any(claim.turn == "interrupt" for claim in claims) else ""
 
 
 def waiting_warnings(config: Config, station: StationState, now: datetime) -> list[Entry]:
@@ -118,9 +124,16 @@ def _claim(config: Config, station: StationState, suite: Suite, entry: Entry, no
     progress = station.progress.get(entry.message.key, Progress())
     tones = toning(station, entry, kind, settings.timezone, now)
     turn = _opening_turn(station, entry, kind, progress, tones)
+    if repeater := settings.repeater:
+        loud = placement.interrupt or placement.tones != "none"
+        if not (placement.ending or repeater.carries(placement.type, kind, loud=loud)):
+            return None
+        if not (turn or placement.ending or progress.said):
+            turn = "new"  # There is no cycle to bring it round.
     opening = turn is not None
     if (
         turn == "new"
+        and not repeater
         and kind.priority == "routine"
         and not placement.ending
         and placement.type not in suite.types

@@ -4,77 +4,163 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import suppress
 from datetime import datetime
-from typing import Protocol
+
+import numpy as np
 
 from wbs.model.audio import RATE, Pcm
 from wbs.model.limits import OUTPUT_BACKLOG_SECONDS
+from wbs.model.limits_outputs import OUTPUT_CLOSING_SECONDS, OUTPUT_RETRY_SECONDS
+from wbs.playout.commands import cause_of
+from wbs.playout.outputs.sink import Began, Cue, Ended, Sink
 
-_RETRY_SECONDS = 2.0
-
-
-class Sink(Protocol):
-    """An open output. Its methods may block, and may raise anything."""
-
-    def write(self, pcm: Pcm, at: datetime) -> None: ...
-    def close(self) -> None: ...
+# A command that starts and then fails takes audio for a moment, and that must not clear its alarm.
+_PROOF_SECONDS = 2.0
+_CUES = 1_000
 
 
 class Outlet:
-    """A thread and a bounded queue. An output that fails is dropped, and opened again until it works."""
+    """A bounded queue, and a thread that opens the output again until it works.
+
+    What is offered while the output opens is kept for it, so a header sent at start-up loses nothing.
+    """
 
     def __init__(self, name: str, open_sink: Callable[[], Sink]) -> None:
         self.name = name
         self.problem = ""  # why it is down
         self._open_sink = open_sink
-        self._queue: deque[tuple[Pcm, datetime]] = deque()
+        self._lock = threading.Lock()  # never held across a call that may block
+        self._queue: deque[tuple[Pcm | Cue, datetime | None]] = deque()
         self._queued = 0  # samples
-        self._changed = threading.Condition()
-        self._closing = False
+        self._standing: dict[type, Cue] = {}  # what an output that returns must be told
+        self._sink: Sink | None = None
+        self._direct = False  # the sink is written by `offer`
+        self._opened = 0.0
+        self._ending: bool | None = None  # once closing, whether to drain
+        self._wake = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"output {name}", daemon=True)
         self._thread.start()
 
+    @property
+    def trouble(self) -> str:
+        """What its alarm says, if it has one."""
+        return self.problem or (sink.problem if (sink := self._sink) else "")
+
     def offer(self, pcm: Pcm, at: datetime) -> None:
-        with self._changed:
+        with self._lock:
+            if self._direct and self._sink:
+                try:
+                    self._sink.write(pcm, at)
+                    if self.problem:
+                        self._review(self._sink)
+                except Exception as error:
+                    self._fail(error)
+                return
             if self._queued > OUTPUT_BACKLOG_SECONDS * RATE:
                 self.problem = self.problem or "it is not keeping up"
+                self._opened = time.monotonic()
                 self._forget()
             self._queue.append((pcm, at))
             self._queued += len(pcm)
-            self._changed.notify()
 
-    def close(self, seconds: float = 2.0) -> None:
+    def cue(self, cue: Cue) -> None:
+        with self._lock:
+            if not isinstance(cue, Ended):
+                late = cue._replace(announcement=False) if isinstance(cue, Began) else cue
+                self._standing[type(cue)] = late
+            if not (self._direct and self._sink):
+                self._queue.append((cue, None))
+                if len(self._queue) > _CUES + self._queued:
+                    self._forget()
+                return
+            try:
+                self._sink.cue(cue)
+            except Exception as error:
+                self._fail(error)
+
+    def delay(self) -> float:
+        """The seconds until the last sample offered is heard, as far as is known."""
+        with self._lock:
+            return self._sink.delay() if self._direct and self._sink else 0.0
+
+    def release(self, *, drain: bool = True) -> None:
+        """Starts closing it, and does not wait."""
+        with self._lock:
+            self._ending, self._direct = drain and self._ending is not False, False
+            if not drain:
+                self._queue.clear()
+        self._wake.set()
+
+    def close(self, seconds: float = OUTPUT_CLOSING_SECONDS) -> None:
         """Lets what is queued go out, for at most this long."""
-        with self._changed:
-            self._closing = True
-            self._changed.notify()
+        self.release()
         self._thread.join(seconds)
 
     def _run(self) -> None:
+        pause, longest = OUTPUT_RETRY_SECONDS
         while True:
+            began = time.monotonic()
             try:
-                with closing(self._open_sink()) as sink:
-                    while audio := self._next():
-                        sink.write(*audio)
-                        self.problem = ""
-                return
+                self._serve(self._open_sink())
             except Exception as error:
-                self.problem = getattr(error, "strerror", None) or str(error) or type(error).__name__
-            if self._closing:
+                self.problem = cause_of(error)
+            if time.monotonic() - began > 10 * longest:
+                pause = OUTPUT_RETRY_SECONDS[0]
+            self._wake.clear()
+            if self._ending is not None or self._wake.wait(pause):
                 return
-            time.sleep(_RETRY_SECONDS)
-            with self._changed:
+            pause = min(2 * pause, longest)
+            with self._lock:
                 self._forget()
 
-    def _next(self) -> tuple[Pcm, datetime] | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._closing)
-            if not self._queue:
-                return None
-            self._queued -= len(self._queue[0][0])
-            return self._queue.popleft()
+    def _serve(self, sink: Sink) -> None:
+        """Until it fails, or is released."""
+        self._sink, self._opened, drain = sink, time.monotonic(), False
+        try:
+            while self._sink:
+                ending = self._ending
+                if ending is not False:
+                    self._empty_into(sink)
+                if ending is not None:
+                    drain = ending
+                    return
+                with self._lock:
+                    self._direct = not (sink.period or self._queue) and self._ending is None
+                    waits = sink.period or self._direct
+                if waits:
+                    self._wake.wait(sink.period or None)
+        finally:
+            with self._lock:
+                self._sink, self._direct = None, False
+            with suppress(Exception):
+                sink.close(drain=drain)
+
+    def _empty_into(self, sink: Sink) -> None:
+        with self._lock:
+            waiting, self._queue, self._queued = self._queue, deque(), 0
+        while waiting and self._ending is not False:
+            item, at = waiting.popleft()
+            if not isinstance(item, np.ndarray):
+                sink.cue(item)
+                continue
+            pieces = [item]
+            while waiting and isinstance(more := waiting[0][0], np.ndarray):
+                pieces.append(more)
+                waiting.popleft()
+            assert at
+            sink.write(np.concatenate(pieces), at)
+            self._review(sink)
+
+    def _review(self, sink: Sink) -> None:
+        age = time.monotonic() - self._opened
+        if self.problem and age > _PROOF_SECONDS and sink.delay() < min(age / 2, OUTPUT_BACKLOG_SECONDS):
+            self.problem = ""
+
+    def _fail(self, error: Exception) -> None:
+        self.problem, self._sink, self._direct = cause_of(error), None, False
+        self._wake.set()
 
     def _forget(self) -> None:
-        self._queue.clear()
+        self._queue = deque((cue, None) for cue in self._standing.values())
         self._queued = 0

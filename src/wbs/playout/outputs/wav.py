@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from wbs.model.audio import RATE, Pcm
+from wbs.playout.outputs.sink import Sink
 
 _HEADER_BYTES = 44
 MAX_BYTES = 0xFFFF_FFFF - _HEADER_BYTES - 1
@@ -44,8 +45,10 @@ class WavFile:
         self._file.flush()
 
 
-class HourlyWav:
+class HourlyWav(Sink):
     """The current hour is at `path`. Earlier files stand beside it, named for when each began, in UTC."""
+
+    period = 0.5
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -63,7 +66,7 @@ class HourlyWav:
         self._began = self._began or at
         self._file.write(pcm, at)
 
-    def close(self) -> None:
+    def close(self, *, drain: bool = True) -> None:
         self._file.close()
 
     def _put_aside(self, began: datetime) -> None:

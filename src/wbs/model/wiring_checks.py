@@ -1,0 +1,32 @@
+"""Mistakes in how stations are wired: two on one line, and types that do not exist."""
+
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+
+from wbs.model.config import Config, Local, Wiring
+from wbs.model.errors import did_you_mean
+from wbs.model.output import places_of
+from wbs.model.repeater import SerialKeying
+
+
+def wiring_mistakes(config: Config, local: Local) -> Iterator[str]:
+    """A part that could not be read is None."""
+    users: dict[str, str] = {}
+    types = config.every_type()
+    for name, station in config.stations.items():
+        key, wiring = f"stations.{name}", local.wiring.get(name, Wiring())
+        wanted = [("outputs", places_of(output)) for output in wiring.outputs]
+        if isinstance(wiring.keying, SerialKeying):
+            wanted.append(("keying", [f'keys through "{wiring.keying.port}"']))
+        for field, places in wanted:
+            if taken := next((place for place in places if place in users), None):
+                yield f"{key}.{field}: {users[taken]} already {taken}"
+            users |= dict.fromkeys(places, name)
+        for pattern in (pattern for hook in wiring.hooks for pattern in hook.types):
+            if not any(fnmatchcase(it, pattern) for it in types):
+                yield f'{key}.hooks.types: "{pattern}" matches no message type{did_you_mean(pattern, types)}'
+        if station and station.repeater:
+            if not station.call_sign:
+                yield f"{key}.call_sign: is missing, and a repeater must give it"
+            for unknown in (it for it in station.repeater.types if it not in types):
+                yield f'{key}.repeater.types: "{unknown}" is not a message type{did_you_mean(unknown, types)}'

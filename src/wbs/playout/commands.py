@@ -1,0 +1,94 @@
+"""Running the commands that the configuration names. No shell is involved."""
+
+import os
+import re
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from wbs.model.errors import RefusedError
+from wbs.model.limits_outputs import COMMAND_ERROR_CHARACTERS
+
+# An address often carries a password or a stream key, and programs quote it when they fail.
+_ADDRESS = re.compile(r"\w+://\S+")
+_SHORTEST_SECRET = 6
+TAIL_BYTES = 4_096
+
+
+def start_command(
+    command: Sequence[str],
+    folder: Path,
+    env: Mapping[str, str],
+    stdin: int | IO[bytes],
+    stderr: int | IO[bytes],
+) -> "subprocess.Popen[bytes]":
+    """In a session of its own, so that its children can be ended with it."""
+    try:
+        return subprocess.Popen(
+            command,
+            0,
+            stdin=stdin,
+            stdout=subprocess.DEVNULL,
+            stderr=stderr,
+            cwd=folder,
+            env={**os.environ, **env},
+            start_new_session=True,
+        )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise RefusedError(f"{Path(command[0]).name} cannot be started: {cause}") from None
+
+
+def end_command(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
+    """Says whether it ended by itself in time."""
+    try:
+        process.wait(seconds)
+    except subprocess.TimeoutExpired:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        return False
+    return True
+
+
+def run_command(
+    command: Sequence[str],
+    folder: Path,
+    seconds: float,
+    *,
+    env: Mapping[str, str] = {},
+    secrets: Mapping[str, str] = {},
+    data: bytes = b"",
+    good: tuple[int, ...] = (0,),
+) -> int:
+    """Blocks, and returns one of the `good` exit statuses or refuses. `secrets` join the environment."""
+    with tempfile.TemporaryFile() as stdin, tempfile.TemporaryFile() as stderr:
+        stdin.write(data)
+        stdin.seek(0)
+        process = start_command(command, folder, {**secrets, **env}, stdin, stderr)
+        if not end_command(process, seconds):
+            raise RefusedError(f"{Path(command[0]).name} did not finish in {seconds:g} s")
+        if process.returncode not in good:
+            stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - TAIL_BYTES))
+            raise failure(command, process.returncode, stderr.read(), secrets.values())
+    return process.returncode
+
+
+def failure(command: Sequence[str], status: int, said: bytes, secrets: Iterable[str]) -> RefusedError:
+    """With its last line, less anything that it was given and that could be a password."""
+    line = _ADDRESS.sub("…", "".join(said.decode(errors="replace").strip().splitlines()[-1:]))
+    words = [word for argument in command[1:] for word in re.split(r"[\s=:'\"]", argument)]
+    hidden = [*filter(None, secrets), *(word for word in words if len(word) >= _SHORTEST_SECRET)]
+    for secret in sorted(hidden, key=len, reverse=True):
+        line = line.replace(secret, "…")
+    line = "".join(filter(str.isprintable, line))[:COMMAND_ERROR_CHARACTERS]
+    how = f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"
+    return RefusedError(f"{Path(command[0]).name} {how}" + f": {line}" * bool(line))
+
+
+def cause_of(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error) or type(error).__name__

@@ -1,0 +1,56 @@
+"""Opening an output from its settings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from wbs.model.config import Local
+from wbs.model.output import (
+    CommandOutput,
+    DeviceOutput,
+    FilesOutput,
+    IcecastOutput,
+    Output,
+    RtpOutput,
+    WavOutput,
+)
+from wbs.playout.outputs.command import Pipe
+from wbs.playout.outputs.device import Cards, SoundCard
+from wbs.playout.outputs.files import Files
+from wbs.playout.outputs.icecast import Icecast
+from wbs.playout.outputs.outlet import Outlet
+from wbs.playout.outputs.rtp import Rtp
+from wbs.playout.outputs.sink import Sink
+from wbs.playout.outputs.wav import HourlyWav
+
+
+def open_output(
+    settings: Output, station: str, local: Local, cards: Cards, after: Sequence[Outlet] = ()
+) -> Outlet:
+    """Never fails: what is wrong becomes the outlet's `problem`. It opens once `after` have let go."""
+    earlier = [outlet for outlet in after if outlet.name == str(settings)]
+
+    def open_sink() -> Sink:
+        while earlier:
+            earlier.pop().close()
+        match settings:
+            case WavOutput():
+                return HourlyWav(local.folder / Path(settings.path).expanduser())
+            case DeviceOutput():
+                return SoundCard(settings, cards, _highest_channel(local, settings.name))
+            case IcecastOutput():
+                return Icecast(settings, station, local.folder)
+            case RtpOutput():
+                return Rtp(settings)
+            case CommandOutput():
+                return Pipe(settings, local.folder)
+            case FilesOutput():
+                return Files(settings, station, local.folder)
+
+    return Outlet(str(settings), open_sink)
+
+
+def _highest_channel(local: Local, card: str) -> int:
+    outputs = (
+        it for wiring in local.wiring.values() for it in wiring.outputs if isinstance(it, DeviceOutput)
+    )
+    return max((max(it.channels) for it in outputs if it.name.casefold() == card.casefold()), default=2)

@@ -1,0 +1,70 @@
+"""One station's audio on its way to a sound card, whose clock is never quite the machine's."""
+
+from collections import deque
+
+import numpy as np
+import soxr
+
+from wbs.model.audio import RATE, Pcm
+from wbs.model.limits_outputs import CARD_CLOCK_ERROR
+from wbs.speech.levels import to_pcm, to_signal
+
+IN_HAND_SECONDS = 0.3  # so a channel can be this late, less a tick, with no gap
+_SMOOTHING_SECONDS = 5.0
+_SETTLING_SECONDS = 60.0
+_PIECE = RATE // 100
+
+
+class Governor:
+    """Chooses how fast audio is used, so that what is in hand stays level however long it runs."""
+
+    def __init__(self) -> None:
+        self._in_hand = IN_HAND_SECONDS
+
+    def speed(self, in_hand: float, seconds: float) -> float:
+        """Near 1. `seconds` have passed on the card since it was last asked."""
+        self._in_hand += (in_hand - self._in_hand) * min(1, seconds / _SMOOTHING_SECONDS)
+        excess = (self._in_hand - IN_HAND_SECONDS) / _SETTLING_SECONDS
+        return 1 + max(-CARD_CLOCK_ERROR, min(CARD_CLOCK_ERROR, excess))
+
+
+class Lane:
+    """One thread puts and another takes. No sample is dropped or repeated: the rate of conversion moves."""
+
+    def __init__(self, rate: int) -> None:
+        self.gaps = 0
+        self.ending = False  # no more will be put
+        self._rate = rate
+        self._resampler = soxr.ResampleStream(RATE * (1 + 2 * CARD_CLOCK_ERROR), rate, 1, "float32", vr=True)
+        self._governor = Governor()
+        self._queue: deque[Pcm] = deque()
+        self._put = self._taken = 0  # samples; each is changed by one thread only
+        self._ready = np.zeros(0, np.float32)
+        self._flowing = False
+
+    def in_hand(self) -> float:
+        return (self._put - self._taken) / RATE + len(self._ready) / self._rate
+
+    def put(self, pcm: Pcm) -> None:
+        self._queue.append(pcm)
+        self._put += len(pcm)
+
+    def take(self, frames: int) -> Pcm:
+        """After running dry it is silent until it has enough again: one gap is better than a stutter."""
+        self._flowing = self._flowing or self.ending or self.in_hand() >= IN_HAND_SECONDS
+        if not self._flowing:
+            return np.zeros(frames, np.int16)
+        speed = self._governor.speed(self.in_hand(), frames / self._rate)
+        self._resampler.set_io_ratio(RATE * speed, self._rate)
+        while len(self._ready) < frames and self._queue:
+            pcm, wanted = self._queue.popleft(), (frames - len(self._ready)) * RATE // self._rate + _PIECE
+            if len(pcm) > wanted:
+                self._queue.appendleft(pcm[wanted:])
+            converted = self._resampler.resample_chunk(to_signal(pcm[:wanted]))
+            self._ready = np.concatenate([self._ready, converted])
+            self._taken += len(pcm[:wanted])
+        block, self._ready = self._ready[:frames], self._ready[frames:]
+        if len(block) < frames:
+            self.gaps, self._flowing = self.gaps + 1, False
+            block = np.pad(block, (0, frames - len(block)))
+        return to_pcm(block)

@@ -1,0 +1,56 @@
+"""The contract of an output."""
+
+from abc import ABC, abstractmethod
+from datetime import datetime
+from typing import NamedTuple, TypeAlias
+
+from wbs.model.audio import Pcm
+
+
+class Began(NamedTuple):
+    """The audio that follows is this item."""
+
+    title: str
+    message: str = ""  # its id
+    type: str = ""
+    language: str = ""
+    header: bool = False  # it opens with one
+    announcement: bool = False  # it is news of an alert
+
+
+class Ended(NamedTuple):
+    whole: bool
+
+
+class InForce(NamedTuple):
+    """The watches and warnings of the moment, and their summary as speech."""
+
+    messages: tuple[dict[str, str], ...] = ()
+    speech: tuple[Pcm, ...] = ()
+
+
+Cue: TypeAlias = Began | Ended | InForce
+
+
+class Sink(ABC):
+    """An open output. Opening and closing may block, and any method may raise anything."""
+
+    # The seconds of audio that its own thread gathers for each turn. With 0 it promises that `write` and
+    # `cue` never block, and is written from the channel's tick: a thousand threads woken ten times a second
+    # would cost more than all the rest of playout.
+    period = 0.0
+    problem = ""  # something wrong that opening it again would not mend
+
+    @abstractmethod
+    def write(self, pcm: Pcm, at: datetime) -> None: ...
+
+    @abstractmethod
+    def close(self, *, drain: bool = True) -> None:
+        """With `drain`, what it holds goes out first."""
+
+    def cue(self, cue: Cue) -> None:
+        return None
+
+    def delay(self) -> float:
+        """The seconds of audio that it has taken and that have not been heard, where it can tell."""
+        return 0.0

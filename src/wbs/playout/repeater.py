@@ -1,0 +1,128 @@
+"""An alerts-only station: silent until something is due, then one transmission with its call sign."""
+
+from collections.abc import Awaitable, Callable
+from datetime import datetime
+from typing import NamedTuple
+
+from wbs.model.airing import Airing, CutBy
+from wbs.model.alarm import Alarm
+from wbs.model.audio import RATE, seconds_of, silence
+from wbs.model.config import Same
+from wbs.model.limits import TONED_SECONDS
+from wbs.model.limits_outputs import SPOKEN_CALL_SIGN_SECONDS
+from wbs.model.message_type import STATION_ID
+from wbs.model.repeater import Repeater
+from wbs.model.station import Station
+from wbs.playout.clock import Clock
+from wbs.playout.line import outcome
+from wbs.playout.morse import morse
+from wbs.playout.pacer import Pacer
+from wbs.playout.performance import Performance, Stage
+from wbs.playout.spoken import SpokenPerformance
+from wbs.playout.studio import Studio, Take
+from wbs.playout.tones import end_of_message, opening
+from wbs.playout.transmitter import Transmitter
+
+_IDLE = silence(1)
+# The pause after the last message, and what estimates of the call sign and the tail may be out by.
+_MARGIN_SECONDS = 2.5
+_LIVE_SECONDS = 60.0  # with less left, live voice and test tones get a transmission of their own
+
+
+class Booth(NamedTuple):
+    """What a channel lends to its repeater."""
+
+    pacer: Pacer
+    clock: Clock
+    studio: Studio
+    transmitter: Transmitter
+    due: Callable[[], Airing | None]
+    air: Callable[[float], Awaitable[None]]  # what is due, to be over by that sample
+    perform: Callable[[Airing, Performance, datetime], Awaitable[None]]
+    gather: Callable[[], Awaitable[None]]
+    alarm: Callable[[Alarm], None]
+    stopping: Callable[[], bool]
+
+
+class _Morse(Performance):
+    def __init__(self, stage: Stage, call_sign: str) -> None:
+        super().__init__(stage)
+        self.voice, self.sentences = "morse", [call_sign]
+
+    async def _content(self) -> None:
+        await self._play(morse(self.sentences[0]))
+
+
+class Transmission:
+    def __init__(self, booth: Booth, station: Station, repeater: Repeater, same: Same, suite: str) -> None:
+        self._booth, self._station, self._repeater, self._same = booth, station, repeater, same
+        self._pacer, self._transmitter = booth.pacer, booth.transmitter
+        self._call_sign = Airing(STATION_ID, STATION_ID, STATION_ID, suite, station.languages[0], "filler")
+
+    async def run(self) -> None:
+        """With nothing due, a second of silence."""
+        booth = self._booth
+        if self._transmitter.keyed_at is None:
+            if not booth.due():
+                await self._pacer.play(_IDLE, self._roused)
+                return
+            if not await self._transmitter.wait_until_clear(self._repeater, lambda: bool(booth.due())):
+                booth.alarm(self._still_busy())
+            await booth.gather()
+            if not booth.due():
+                return
+        fresh = self._transmitter.keyed_at is None
+        await self._transmitter.key_up()
+        take = self._take(self._call_sign)
+        reserved = seconds_of(morse(self._station.call_sign))
+        if self._repeater.identify == "voice":
+            reserved = max(reserved, min(_seconds(take) * 1.25, SPOKEN_CALL_SIGN_SECONDS))
+        await self._air_what_fits(reserved + _MARGIN_SECONDS, fresh=fresh)
+        await self._identify(take, reserved)
+        await self._transmitter.key_down()
+        await self._pacer.play(silence(self._repeater.rest.total_seconds()), self._stopped)
+
+    async def _air_what_fits(self, reserved: float, *, fresh: bool) -> None:
+        """The first airing is shortened to fit. A later one that would not fit waits for the next."""
+        assert self._transmitter.keyed_at is not None
+        seconds = self._repeater.longest_transmission.total_seconds() - reserved
+        last = self._transmitter.keyed_at + (seconds - self._transmitter.tail_seconds()) * RATE
+        while airing := self._booth.due():
+            if not fresh and self._pacer.sent + self._length(airing) * RATE > last:
+                return
+            await self._booth.air(last)
+            fresh = False
+
+    def _length(self, airing: Airing) -> float:
+        if airing.turn in ("live", "tone"):
+            return _LIVE_SECONDS
+        tones = [pcm for pcm, _ in opening(airing, self._same)]
+        tones += end_of_message(self._same) if airing.same else ()
+        seconds = sum(map(seconds_of, tones)) + _seconds(self._take(airing)) * 1.1
+        return min(seconds, TONED_SECONDS) if airing.same else seconds
+
+    async def _identify(self, take: Take, seconds: float) -> None:
+        """Nothing cuts it. Morse stands in for a voice that is not ready, so it is never left out."""
+        stage = Stage(self._call_sign, self._same, self._pacer, self._booth.clock, lambda: "")
+        ready = all(self._booth.clock.is_done(it.start()) and outcome(it.start()) for it in take.wanted)
+        spoken = self._repeater.identify == "voice" and ready and 0 < _seconds(take) <= seconds
+        performance = SpokenPerformance(stage, take) if spoken else _Morse(stage, self._station.call_sign)
+        await self._booth.perform(self._call_sign, performance, self._pacer.now())
+
+    def _take(self, airing: Airing) -> Take:
+        return self._booth.studio.take(self._station.id, airing, self._pacer.now())
+
+    def _roused(self) -> CutBy:
+        return self._stopped() or ("interrupt" if self._booth.due() else "")
+
+    def _stopped(self) -> CutBy:
+        return "shutdown" if self._booth.stopping() else ""
+
+    def _still_busy(self) -> Alarm:
+        name, waited = self._station.id, self._repeater.longest_wait
+        text = f"the channel was still busy after {waited.total_seconds():g} s, so the station keyed over it"
+        return Alarm(f"busy {name}", "keying", "warning", text, name, until=self._pacer.now() + 20 * waited)
+
+
+def _seconds(take: Take) -> float:
+    return sum(line.seconds() for line in take.wanted)

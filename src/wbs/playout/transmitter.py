@@ -1,0 +1,72 @@
+"""A channel's side of keying. Every wait is played as silence, so the outputs never run dry."""
+
+from collections.abc import Callable
+
+from wbs.model.audio import RATE, silence
+from wbs.model.limits_outputs import KEYING_SECONDS
+from wbs.model.repeater import Repeater
+from wbs.playout.keyer import Keyer
+from wbs.playout.outputs.outlet import Outlet
+from wbs.playout.pacer import Pacer
+
+_STEP = silence(0.05)
+
+
+class Transmitter:
+    def __init__(self, pacer: Pacer) -> None:
+        self.keyed_at: int | None = None  # in samples sent; None while it is unkeyed
+        self._pacer = pacer
+        self._keyer: Keyer | None = None
+
+    def attach(self, keyer: Keyer | None) -> None:
+        self._keyer = keyer
+        if keyer:
+            keyer.key(self.keyed_at is not None)
+
+    def outlets(self) -> list[Outlet]:
+        return [tap for tap in self._pacer.taps if isinstance(tap, Outlet)]
+
+    async def key_up(self) -> None:
+        """If keying fails the audio goes all the same: the other outputs may still be heard."""
+        if self.keyed_at is None:
+            self.keyed_at = self._pacer.sent
+            if keyer := self._keyer:
+                keyer.key(True)
+                while not (keyer.keyed or keyer.problem) and self._since(self.keyed_at) < KEYING_SECONDS:
+                    await self._pacer.play(_STEP)
+                await self._pacer.play(silence(keyer.settings.delay_seconds))
+
+    async def key_down(self) -> None:
+        if self.keyed_at is not None and self._keyer:
+            await self._pacer.play(silence(self.tail_seconds()))
+        self.keyed_at = None
+        if self._keyer:
+            self._keyer.key(False)
+
+    def tail_seconds(self) -> float:
+        """From handing over the last sound until it is safe to unkey."""
+        if not self._keyer:
+            return 0.0
+        on_its_way = max([0.0, self._pacer.ahead(), *(outlet.delay() for outlet in self.outlets())])
+        return on_its_way + self._keyer.settings.tail_seconds
+
+    async def wait_until_clear(self, repeater: Repeater, wanted: Callable[[], bool]) -> bool:
+        """False if the channel stayed busy for as long as a warning may be held."""
+        keyer, began = self._keyer, self._pacer.sent
+        if not keyer or not keyer.settings.busy:
+            return True
+        keyer.listen(True)
+        try:
+            heard = began
+            while self._since(heard) < repeater.clear_for.total_seconds() and wanted() and not keyer.problem:
+                if keyer.busy is not False:
+                    heard = self._pacer.sent
+                if self._since(began) >= repeater.longest_wait.total_seconds():
+                    return not keyer.busy
+                await self._pacer.play(_STEP)
+            return True
+        finally:
+            keyer.listen(False)
+
+    def _since(self, sample: int) -> float:
+        return (self._pacer.sent - sample) / RATE
