@@ -7,6 +7,7 @@ import pytest
 from tests.rig import LONG, cap, centre_only, native, reconfigure, run, send, station
 from wbs.engine.simulation import Step
 from wbs.events.airings import AiringStarted
+from wbs.events.base import Origin
 from wbs.events.messages import MessageUndelivered
 from wbs.model.airing import Airing
 
@@ -77,3 +78,11 @@ def test_tones_that_a_revision_asked_for_pass_to_the_one_that_overtakes_it(tmp_p
         send(order[1], native("m", "TOR", issued=55, text="Revised.")),
     )
     assert run(tmp_path, station(), *steps).toned() == ["m", "busy", "m"]
+
+
+def test_a_new_configuration_takes_an_operators_message_further_but_not_its_tones(tmp_path):
+    wider = station("A", ["039063", "039095"]) + station("B", ["039095"])
+    written = send(0, native("m", "CEM", "039063 039095"), Origin("operator", "pat"))
+    result = run(tmp_path, station(), written, reconfigure(60, wider), length="2m")
+    assert [header[:20] for header in result.headers()] == ["ZCZC-CIV-CEM-039063+"]
+    assert result.of("m", "B")

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from tests.simulator import operator_checks
 from tests.simulator.network import KINDS
 from tests.simulator.oracle import Aired, Oracle
 from tests.simulator.runner import Life, Record
 from tests.simulator.storms import Revision
-from wbs.events.airings import AiringEnded
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.operation import AlarmRaised, ConfigApplied
 
 _DEAD_AIR = timedelta(seconds=10)
@@ -65,12 +66,13 @@ def the_log_has_the_headers_that_were_heard(oracle: Oracle) -> Iterator[str]:
         for sound in receiver.sounds
         if sound.kind == "header"
     ]
-    logged = Counter((it.event.station, it.event.airing.same) for it in oracle.airings if it.complete)
+    ended = [event for event in oracle.record.events if isinstance(event, AiringEnded)]
+    logged = Counter((it.station, it.airing.same) for it in ended if it.outcome == "complete")
     bursts = Counter((name, sound.text) for name, sound in heard)
     for (name, text), count in logged.items():
         if text and bursts[name, text] < 3 * count:
             yield f"{name}: {text} is logged as complete, but {bursts[name, text]} bursts were heard"
-    begun = {(it.event.station, it.event.airing.same) for it in oracle.airings}
+    begun = {(it.station, it.airing.same) for it in ended}
     final = oracle.record.lives[-1].states["live"].stations
     begun |= {(name, it.open_airing.airing.same) for name, it in final.items() if it.open_airing}
     for name, text in bursts.keys() - begun:
@@ -189,10 +191,19 @@ def no_station_is_silent_for_ten_seconds(oracle: Oracle) -> Iterator[str]:
         for name, start, end in _on_air(oracle, life):
             quiet = start
             sounds = [it for it in life.receivers[name].sounds if it.end > start and it.start < end]
-            for begins, ends in [*((it.start, it.end) for it in sounds), (end, end)]:
-                if begins - quiet >= _DEAD_AIR:
+            spans = [*((it.start, it.end) for it in sounds), *_at_the_microphone(life, name), (end, end)]
+            for begins, ends in sorted(spans):
+                if min(begins, end) - quiet >= _DEAD_AIR:
                     yield f"{name} was silent from {quiet} to {begins}"
-                quiet = ends
+                quiet = max(quiet, ends)
+
+
+def _at_the_microphone(life: Life, name: str) -> Iterator[tuple[datetime, datetime]]:
+    """A speaker may keep silent, but only for a minute after the tones."""
+    ends = {it.start: it.at for it in life.events if isinstance(it, AiringEnded) and it.station == name}
+    for event in life.events:
+        if isinstance(event, AiringStarted) and event.station == name and event.airing.turn == "live":
+            yield event.at, min(ends.get(event.at, life.outage.at), event.at + _LONGEST_TONED)
 
 
 def _on_air(oracle: Oracle, life: Life) -> Iterator[tuple[str, datetime, datetime]]:
@@ -233,6 +244,9 @@ CHECKS = [
     no_station_is_silent_for_ten_seconds,
     the_log_folds_to_the_live_state,
     playout_never_fails,
+    operator_checks.no_practice_event_is_in_the_real_log,
+    operator_checks.no_practice_audio_reaches_a_real_station,
+    operator_checks.no_operators_tones_sound_unconfirmed,
 ]
 
 

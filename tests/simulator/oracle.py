@@ -18,6 +18,10 @@ from wbs.events.messages import MessageAccepted, MessageUndelivered, MessageWith
 from wbs.events.operation import ConfigApplied
 
 
+def areas_in(header: str) -> frozenset[str]:
+    return frozenset(re.findall(r"-(\d{6})(?=[-+])", header))
+
+
 class Aired(NamedTuple):
     event: AiringEnded
     revision: Revision
@@ -28,7 +32,7 @@ class Aired(NamedTuple):
 
     @property
     def toned_areas(self) -> frozenset[str]:
-        return frozenset(re.findall(r"-(\d{6})(?=[-+])", self.event.airing.same))
+        return areas_in(self.event.airing.same)
 
     def __str__(self) -> str:
         return f"{self.revision.type} {self.revision.id} on {self.event.station} at {self.event.start}"
@@ -55,13 +59,13 @@ class Oracle:
             match event:
                 case ConfigApplied():
                     self.networks.append((event.at, networks[event.author]))
-                case MessageAccepted(message=message):
+                case MessageAccepted(message=message) if event.origin.kind == "feed":
                     revision = by_key[message.key] = sent[message.id, message.issued]
                     self.accepted.setdefault(revision, event.at)
                     self.threads[revision.thread].append(revision)
-                case MessageUndelivered():
+                case MessageUndelivered() if event.key in by_key:
                     self.reported.add((event.station, by_key[event.key]))
-                case MessageWithdrawn(cause="operator" | "replaced"):
+                case MessageWithdrawn(cause="operator" | "replaced") if event.key in by_key:
                     self.taken_off[by_key[event.key]].append(event)
                 case AiringEnded() if event.airing.key in by_key:
                     aired = Aired(event, by_key[event.airing.key])

@@ -17,22 +17,30 @@ _BIT = 0.00192 * RATE  # samples
 _FILTER_TAIL = 32  # samples after a burst's last bit
 _LONGEST_BURST = 270  # bytes
 _SLIVER = 100  # samples: too few to tell a tone by
+_PITCH_SAMPLES = 2_205
+# Each source has a sound of its own: the level of its speech, and the pitch of its live voice.
+_REAL_LEVEL, PRACTICE_LEVEL = 1000, 2000
+OPERATOR_HZ, TRAINEE_HZ = 620, 410
+_PITCHES = {1050: "alert", TRAINEE_HZ: "practice"}
 
 
 class Hum(SilentSpeaker):
     """Speech as a steady positive level, which takes no memory and is neither silence nor a tone."""
 
+    def __init__(self, level: int = _REAL_LEVEL) -> None:
+        self._level = np.int16(level)
+
     def request_fallback(self, utterance):
         samples = round(estimate_seconds(utterance) * RATE)
         speech = Future()
-        speech.set_result(Speech(np.broadcast_to(np.int16(1000), samples), utterance.voice))
+        speech.set_result(Speech(np.broadcast_to(self._level, samples), utterance.voice))
         return speech
 
 
 class Sound(NamedTuple):
     start: datetime
     end: datetime
-    kind: Literal["speech", "tone", "header", "end of message"]
+    kind: Literal["speech", "practice", "alert", "tone", "header", "end of message"]
     text: str = ""
 
 
@@ -48,15 +56,22 @@ class Receiver:
             return
         self.flush()
         if pcm[0]:
-            self.sounds.append(Sound(at, at + timedelta(seconds=len(pcm) / RATE), "speech"))
+            kind = "practice" if steady and pcm[0] == PRACTICE_LEVEL else "speech"
+            self.sounds.append(Sound(at, at + timedelta(seconds=len(pcm) / RATE), kind))
 
     def flush(self) -> None:
         if self._tone:
             start, samples = self._tone[0][0], np.concatenate([pcm for _, pcm in self._tone])
             text = _demodulate(samples[-int(_LONGEST_BURST * 8 * _BIT) :].tobytes())
-            kind = "end of message" if text == "NNNN" else "header" if text else "tone"
+            kind = "end of message" if text == "NNNN" else "header" if text else _by_pitch(samples)
             self.sounds.append(Sound(start, start + timedelta(seconds=len(samples) / RATE), kind, text))
             self._tone = []
+
+
+def _by_pitch(samples: np.ndarray) -> str:
+    middle = samples[len(samples) // 2 :][:_PITCH_SAMPLES]
+    strongest = np.argmax(abs(np.fft.rfft(middle))) * RATE / _PITCH_SAMPLES
+    return _PITCHES.get(round(strongest), "tone") if len(middle) == _PITCH_SAMPLES else "tone"
 
 
 @lru_cache(maxsize=32)

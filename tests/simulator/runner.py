@@ -9,9 +9,11 @@ from random import Random
 
 import anyio
 
-from tests.simulator.receiver import Hum, Receiver
-from tests.simulator.steps import Configure, Outage, Plan, Step, plan
+from tests.simulator.receiver import PRACTICE_LEVEL, Hum, Receiver
+from tests.simulator.scene import Scene, Step
+from tests.simulator.steps import Configure, Outage, Plan, plan
 from wbs.engine.core import Engine
+from wbs.engine.practice import Practice
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events import Event
 from wbs.log.journal import Journal
@@ -19,6 +21,7 @@ from wbs.log.snapshots import restore
 from wbs.log.store import Store
 from wbs.model.places import Places
 from wbs.projections.state import State, folded
+from wbs.rules.confirmation import PlannedTones
 
 _LONGEST_BACKLOG = timedelta(seconds=30)
 
@@ -32,6 +35,7 @@ class Life:
     receivers: dict[str, Receiver] = field(default_factory=lambda: defaultdict(Receiver))
     events: list[Event] = field(default_factory=list)  # with those that the crash lost
     states: dict[str, State] = field(default_factory=dict)  # at its end, by how each was come by
+    confirmed: list[PlannedTones] = field(default_factory=list)
     lost: int = 0  # events
 
 
@@ -40,6 +44,10 @@ class Record:
     plan: Plan
     lives: list[Life]
     events: list[Event]  # the log
+
+    @property
+    def confirmed(self) -> list[PlannedTones]:
+        return [tones for life in self.lives for tones in life.confirmed]
 
 
 class _Clock(VirtualClock):
@@ -86,7 +94,7 @@ def run_seed(seed: int, length: timedelta, folder: Path) -> Record:
                     "folded from the whole log": folded(logged.event for logged in store.read()),
                     "restored from a snapshot": restore(store).state,
                 }
-                _damage(store, life, clock, dice)
+                _damage(store, life)
             lives.append(life)
             await clock.sleep_until(outage.until)
 
@@ -100,35 +108,37 @@ async def _live(life: Life, journal: Journal, clock: _Clock, steps: deque[Step],
         channel.pacer.taps.append(life.receivers[channel.name])
 
     engine = Engine(journal, Hum(), clock, Places(), connect, keep_audio=False)
-    # As in the daemon, a file that was edited during the outage is applied before anything else.
-    edits = [step for step in steps if isinstance(step, Configure) and step.at <= life.start]
-    for step in edits:
-        steps.remove(step)
-        await step.happen(engine, dice)
-    engine.begin()
-    clock.unconfirmed.clear()
     async with anyio.create_task_group() as tasks:
+        scene = Scene(engine, dice, tasks, Practice(engine, Hum(PRACTICE_LEVEL), tasks), life.confirmed)
+        # As in the daemon, a file that was edited during the outage is applied before anything else.
+        for step in [step for step in steps if isinstance(step, Configure) and step.at <= life.start]:
+            steps.remove(step)
+            await step.happen(scene)
+        engine.begin()
+        clock.unconfirmed.clear()
         tasks.start_soon(engine.run)
         while steps and steps[0].at < life.outage.at:
             await clock.sleep_until(steps[0].at)
-            await steps.popleft().happen(engine, dice)
+            await steps.popleft().happen(scene)
         await clock.sleep_until(life.outage.at)
         if life.outage.crash:
             # On the virtual clock audio is handed over late, and what was heard until now must count.
             for channel in engine.channels.values():
                 channel.pacer.wake()
             await anyio.sleep(0.001)
+            # A crash loses the newest commits, each whole, of those that nobody had waited for.
+            recent = [count for at, count in clock.unconfirmed if at > clock.now() - _LONGEST_BACKLOG]
+            kept = len(life.events) - sum(recent[dice.randint(0, len(recent)) :])
             tasks.cancel_scope.cancel()
         else:
             engine.stop()
+    # A cancelled task may tidy up after itself, which a killed one could not.
+    life.lost = len(life.events) - kept if life.outage.crash else 0
     for receiver in life.receivers.values():
         receiver.flush()
 
 
-def _damage(store: Store, life: Life, clock: _Clock, dice: Random) -> None:
-    """A crash loses the newest commits, each whole, of those that nobody had waited for."""
-    recent = [count for at, count in clock.unconfirmed if at > clock.now() - _LONGEST_BACKLOG]
-    life.lost = sum(recent[dice.randint(0, len(recent)) :]) if life.outage.crash else 0
+def _damage(store: Store, life: Life) -> None:
     kept = store.last_position() - life.lost
     with store.datastore.transaction(commit=True) as cursor:
         cursor.execute("DELETE FROM events WHERE rowid > ?", (kept,))

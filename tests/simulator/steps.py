@@ -1,4 +1,4 @@
-"""What happens to the engine in one run. A new kind of step is a class here and a line in `SOURCES`."""
+"""What happens to the engine in one run. A new kind of step needs a place in `SOURCES`."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from tests.rig import FEED, T0
 from tests.simulator.network import Network, changed, first_network
+from tests.simulator.operators import Practise, Speak, Write
+from tests.simulator.scene import Step
 from tests.simulator.storms import Document, storm
-from wbs.engine.core import Engine
 from wbs.engine.intake import receive
 from wbs.model.config_text import parse_config
 from wbs.model.errors import RefusedError
@@ -19,19 +20,13 @@ from wbs.rules.configure import apply_config
 from wbs.rules.control import expire_message, pin_suite
 
 
-class Step(Protocol):
-    at: datetime
-
-    async def happen(self, engine: Engine, dice: Random) -> None: ...
-
-
 @dataclass
 class Send:
     at: datetime
     document: Document
 
-    async def happen(self, engine, dice):
-        receipt = await receive(engine, self.document.data, "simulator", FEED)
+    async def happen(self, scene):
+        receipt = await receive(scene.engine, self.document.data, "simulator", FEED)
         assert receipt.stored
         assert len(receipt.messages) == len(self.document.revisions), receipt
 
@@ -46,8 +41,8 @@ class Configure:
         """By which the checks know, from the log, which network was in force."""
         return f"editor at {self.at}"
 
-    async def happen(self, engine, dice):
-        file = parse_config(self.network.toml(), Path("wbs.toml"))
+    async def happen(self, scene):
+        engine, file = scene.engine, parse_config(self.network.toml(), Path("wbs.toml"))
         engine.decide(apply_config(engine.state.centre, file, {}, self.author, engine.clock.now()))
 
 
@@ -55,8 +50,8 @@ class Configure:
 class Expire:
     at: datetime
 
-    async def happen(self, engine, dice):
-        centre = engine.state.centre
+    async def happen(self, scene):
+        engine, centre, dice = scene.engine, scene.engine.state.centre, scene.dice
         if ids := sorted(filed.message.id for filed in centre.active.values()):
             names = dice.choice([(), (dice.choice(sorted(centre.config.stations)),)])
             with suppress(RefusedError):  # it is not on that station
@@ -67,7 +62,8 @@ class Expire:
 class Pin:
     at: datetime
 
-    async def happen(self, engine, dice):
+    async def happen(self, scene):
+        engine, dice = scene.engine, scene.dice
         centre, suite = engine.state.centre, dice.choice(["", "routine", "watch", "severe"])
         names = (dice.choice(sorted(centre.config.stations)),)
         with suppress(RefusedError):  # its program has no such suite
@@ -78,8 +74,8 @@ class Pin:
 class Snapshot:
     at: datetime
 
-    async def happen(self, engine, dice):
-        engine.journal.commit(snapshot=True)
+    async def happen(self, scene):
+        scene.engine.journal.commit(snapshot=True)
 
 
 class Outage(NamedTuple):
@@ -132,6 +128,11 @@ def _chores(dice: Random, start: datetime, end: datetime) -> Iterator[Step]:
         yield dice.choice([Expire, Pin, Snapshot])(moment)
 
 
+def _people(dice: Random, start: datetime, end: datetime) -> Iterator[Step]:
+    for moment in _moments(dice, start, end, 4):
+        yield dice.choice([Write, Write, Speak, Speak, Practise])(moment)
+
+
 def _outages(dice: Random, start: datetime, end: datetime) -> Iterator[Outage]:
     """Some follow the last within seconds, as in a crash loop."""
     while True:
@@ -142,4 +143,4 @@ def _outages(dice: Random, start: datetime, end: datetime) -> Iterator[Outage]:
         yield Outage(at, start, crash=dice.random() < 0.8, loses_snapshots=dice.random() < 0.3)
 
 
-SOURCES = [_configurations, _weather, _chores]
+SOURCES = [_configurations, _weather, _chores, _people]

@@ -6,14 +6,17 @@ from unittest.mock import Mock
 import pytest
 from msgspec.structs import replace
 
-from tests.simulator import checks
+from tests.simulator import checks, operator_checks
 from tests.simulator.__main__ import main
 from tests.simulator.oracle import Oracle
 from tests.simulator.runner import run_seed
+from wbs.engine import intake, live
+from wbs.engine.practice import Practice
 from wbs.log import snapshots
 from wbs.playout import channel
 from wbs.projections.station import Entry
 from wbs.rules import alarms, next_airing, routing, threads, tones
+from wbs.rules.practice import PRACTICE
 
 LENGTH = timedelta(minutes=30)
 
@@ -90,28 +93,63 @@ def fail_to_speak(patch):
     patch.setattr(channel, "SpokenPerformance", lambda stage, take: 1 / 0)
 
 
-BREAKAGES = {
-    checks.nothing_starts_outside_its_time: (ignore_times, 0),
-    checks.nothing_superseded_or_misrouted_airs: (ignore_revisions, 0),
-    checks.every_header_has_its_end_of_message: (leave_headers_open_after_a_crash, 0),
-    checks.the_log_has_the_headers_that_were_heard: (log_another_header, 0),
-    checks.no_finished_toned_airing_is_repeated: (tone_every_revision, 0),
-    checks.tones_keep_to_their_areas_and_hours: (tone_other_stations_areas, 0),
-    checks.an_interrupt_airs_once: (interrupt_again_and_again, 0),
-    checks.every_routed_warning_airs_or_is_reported: (report_nothing, 0),
-    checks.warnings_and_their_tones_go_before_the_cycle: (never_tone, 0),
-    checks.no_station_is_silent_for_ten_seconds: (pause_too_long, 0),
-    checks.the_log_folds_to_the_live_state: (restore_without_threads, 0),
-    checks.playout_never_fails: (fail_to_speak, 0),
-}
+def practise_on_the_real_engine(patch):
+    async def engine_for(practice, trainee):
+        return practice._real
+
+    patch.setattr(Practice, "engine_for", engine_for)
 
 
-@pytest.mark.parametrize("check", checks.CHECKS, ids=lambda check: check.__name__)
-def test_each_check_fails_when_its_rule_is_broken(tmp_path, monkeypatch, check):
-    """The seed is one that shows it soon. Later ones are tried in case the plans have changed."""
-    breakage, first = BREAKAGES[check]
+def wire_practice_to_a_real_output(patch):
+    start = Practice.start
+
+    async def wired(practice, *arguments):
+        rehearsal = await start(practice, *arguments)
+        for real in list(practice._real.channels.values())[:1]:
+            rehearsal.engine.channels[PRACTICE].pacer.taps += real.pacer.taps
+        return rehearsal
+
+    patch.setattr(Practice, "start", wired)
+
+
+def take_messages_unconfirmed(patch):
+    patch.setattr(intake, "planned_tones", lambda *anything: [])
+
+
+def take_any_token_for_live_voice(patch):
+    plan_of = live.plan_of
+    patch.setattr(live, "plan_of", lambda engine, asked: replace(plan_of(engine, asked), confirm=None))
+
+
+BREAKAGES = [
+    (checks.nothing_starts_outside_its_time, ignore_times),
+    (checks.nothing_superseded_or_misrouted_airs, ignore_revisions),
+    (checks.every_header_has_its_end_of_message, leave_headers_open_after_a_crash),
+    (checks.the_log_has_the_headers_that_were_heard, log_another_header),
+    (checks.no_finished_toned_airing_is_repeated, tone_every_revision),
+    (checks.tones_keep_to_their_areas_and_hours, tone_other_stations_areas),
+    (checks.an_interrupt_airs_once, interrupt_again_and_again),
+    (checks.every_routed_warning_airs_or_is_reported, report_nothing),
+    (checks.warnings_and_their_tones_go_before_the_cycle, never_tone),
+    (checks.no_station_is_silent_for_ten_seconds, pause_too_long),
+    (checks.the_log_folds_to_the_live_state, restore_without_threads),
+    (checks.playout_never_fails, fail_to_speak),
+    (operator_checks.no_practice_event_is_in_the_real_log, practise_on_the_real_engine),
+    (operator_checks.no_practice_audio_reaches_a_real_station, wire_practice_to_a_real_output),
+    (operator_checks.no_operators_tones_sound_unconfirmed, take_messages_unconfirmed),
+    (operator_checks.no_operators_tones_sound_unconfirmed, take_any_token_for_live_voice),
+]
+
+
+def test_every_check_has_a_breakage():
+    assert {check for check, _ in BREAKAGES} == set(checks.CHECKS)
+
+
+@pytest.mark.parametrize(("check", "breakage"), BREAKAGES, ids=[it.__name__ for _, it in BREAKAGES])
+def test_a_check_fails_when_its_rule_is_broken(tmp_path, monkeypatch, check, breakage):
+    """Not every seed meets every rule, so they are tried until one does."""
     breakage(monkeypatch)
-    records = (run_seed(seed, LENGTH, tmp_path / str(seed)) for seed in range(first, first + 30))
+    records = (run_seed(seed, LENGTH, tmp_path / str(seed)) for seed in range(40))
     assert any(next(check(Oracle(record)), "") for record in records)
 
 

@@ -78,6 +78,8 @@ def _place(
     if not (standing.live or interrupt or tones != "none"):
         return Placement(type_name, why, languages)
     areas, note = route.header_areas(station)
+    if filed.origin.kind == "operator" and filed.routed:
+        tones, areas = _as_confirmed(filed.placements.get(station.id), tones, areas)
     quiet = [
         live.roots
         for live in standing.live
@@ -139,3 +141,11 @@ def _tones(message: Message, kind: MessageType) -> Tones:
     tones = message.tones or kind.tones
     # With no event code there can be no header, but the alert tone still wakes someone.
     return "alert" if tones in ("same", "both") and not kind.same_event else tones
+
+
+def _as_confirmed(
+    before: Placement | None, tones: Tones, areas: tuple[str, ...]
+) -> tuple[Tones, tuple[str, ...]]:
+    """A new configuration may take an operator's message further, but not the tones that were confirmed."""
+    kept = tuple(area for area in areas if before and area in before.areas)
+    return (before.tones, kept) if before and kept and tones != "none" else ("none", areas)
