@@ -33,8 +33,11 @@ def record_revision(file: ConfigFile, revision: int) -> None:
         with suppress(OSError, RefusedError):
             text = _text(file.path.read_bytes())
             if text == file.text:
-                text = re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1)
-                file.path.write_text(text, "utf-8")
+                file.path.write_text(with_revision(text, revision), "utf-8")
+
+
+def with_revision(text: str, revision: int) -> str:
+    return re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1)
 
 
 def _text(data: bytes) -> str:

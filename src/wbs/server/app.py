@@ -55,7 +55,7 @@ def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandl
     providers: dict[str, Any] = {"daemon": the_daemon, "gate": the_gate, "caller": caller, "engine": engine}
     app = Litestar(
         [*routes, *description.ROUTES],
-        state=State({"describing": anyio.Lock()}),
+        state=State({"describing": anyio.Lock(), "configuring": anyio.Lock()}),
         dependencies={name: Provide(provider) for name, provider in providers.items()},
         middleware=[partial(Door, daemon=daemon, gate=gate)],
         exception_handlers={Exception: refuse},

@@ -1,5 +1,7 @@
 """How an error is answered: a status, and one sentence under "error"."""
 
+from typing import Any
+
 import structlog
 from litestar import Response
 from litestar.exceptions import HTTPException
@@ -8,12 +10,19 @@ from litestar.types import Scope
 from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
 from wbs.model.errors import RefusedError
+from wbs.model.library import FieldsError
+from wbs.rules.settings import ConflictError
 from wbs.rules.sign_in import LockedError, WrongPasswordError
 
-_STATUS: dict[type[RefusedError], int] = {WrongPasswordError: 401, ForbiddenError: 403, NotStoredError: 503}
+_STATUS: dict[type[RefusedError], int] = {
+    WrongPasswordError: 401,
+    ForbiddenError: 403,
+    ConflictError: 409,
+    NotStoredError: 503,
+}
 
 
-def refusal(scope: Scope, error: Exception) -> Response[dict[str, str]]:
+def refusal(scope: Scope, error: Exception) -> Response[dict[str, Any]]:
     match error:
         case LockedError():
             wait = {"Retry-After": str(error.seconds)} if error.seconds else {}
@@ -23,6 +32,8 @@ def refusal(scope: Scope, error: Exception) -> Response[dict[str, str]]:
             causes = [f"{item.get('key')}: {item.get('message')}" for item in extra]
             text = "; ".join(causes) or error.detail
             return Response({"error": text}, status_code=error.status_code, headers=error.headers)
+        case FieldsError():
+            return Response({"error": str(error), "fields": error.fields}, status_code=422)
         case RefusedError():
             status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
             return Response({"error": str(error)}, status_code=status)

@@ -1,5 +1,81 @@
-""""""
+"""The settings and the dictionaries."""
 
+from datetime import datetime
+from typing import Any
+
+from litestar import Response, get, post
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine.dictionary_trial import Trial, speak_trial
+from wbs.engine.settings import SettingsChange, change_settings
+from wbs.model.config_shapes import config_shapes
+from wbs.model.config_tables import Edit, built_in_tables, tables_of
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.limits_accounts import SETTINGS_BODY_BYTES
+from wbs.rules.settings import undoing
+from wbs.server.given import AnyRequest, TheCaller, TheDaemon
+from wbs.wording.dictionary_csv import shipped_entries
+
+_NEEDS = {"needs": "configure"}
+
+
+class PastChange(Struct):
+    revision: int
+    at: datetime
+    author: str
+    keys: list[str]
+
+
+class Settings(Struct):
+    revision: int
+    tables: dict[str, Any]  # as in the file, without defaults and without what is local to the machine
+    built_in: dict[str, Any]
+    shapes: dict[str, Any]
+    history: list[PastChange]  # the newest first
+
+
+class Edits(Struct, forbid_unknown_fields=True):
+    edits: list[Edit] = []
+    undo: int | None = None  # a revision, in place of edits
+    apply: bool = False
+
+
+@get("/api/v1/settings", opt=_NEEDS)
+async def settings(daemon: TheDaemon) -> Settings:
+    """The settings in force, what each may be, and the latest changes."""
+    state = daemon.engine.state
+    config, revision = state.centre.config, state.centre.revision
+    history = [
+        PastChange(it.number, it.at, it.author, [".".join(edit.path) for edit in it.edits])
+        for it in reversed(state.revisions)
+    ]
+    return await daemon.engine.clock.offload(
+        lambda: Settings(revision, tables_of(config), built_in_tables(config), config_shapes(), history)
+    )
+
+
+@post("/api/v1/settings", status_code=200, opt=_NEEDS, request_max_body_size=SETTINGS_BODY_BYTES)
+async def change(data: Edits, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> SettingsChange:
+    """Shows what edits would change, or with `apply` puts them in force and writes them to the file.
+
+    Each edit says what its key `was` when it was read, and gets 409 if it is no longer that.
+    """
+    async with request.app.state.configuring:
+        edits = data.edits if data.undo is None else undoing(daemon.engine.state, data.undo)
+        return await change_settings(daemon, edits, caller, apply=data.apply)
+
+
+@get("/api/v1/dictionary", opt={"needs": "view"})
+async def entries(daemon: TheDaemon, shipped: bool = False) -> list[DictionaryEntry]:
+    """Your dictionary entries, or those that come with wbs."""
+    return list(shipped_entries() if shipped else daemon.engine.state.centre.dictionary)
+
+
+@post("/api/v1/dictionary/say", status_code=200, opt={"needs": "dictionary"}, media_type="audio/wav")
+async def say(data: Trial, daemon: TheDaemon) -> Response[bytes]:
+    """A few words as a WAV, spoken as if `entry` were saved. Nothing goes on the air."""
+    return Response(await speak_trial(daemon.engine, data), media_type="audio/wav")
+
+
+ROUTES: list[ControllerRouterHandler] = [settings, change, entries, say]

@@ -1,0 +1,162 @@
+// Forms for settings that hold other settings: tables, lists of tables, maps, and choices between shapes.
+import { fill, h, icon } from "./dom.js";
+import { FieldError } from "./forms.js";
+import { choiceWords, chosen, field, iconButton, keyWords, listed, same, select, suggesting, ticked, typed } from "./settings-controls.js";
+import { helpFor } from "./settings-names.js";
+import { t } from "./words.js";
+
+export function control(spec) {
+  const { shape } = spec;
+  if (shape.file_only) return fixed(spec);
+  if (shape.is === "table") return shape.optional ? optional(spec) : table(spec);
+  if (shape.is === "map") return map(spec);
+  if (shape.is === "either") return either(spec);
+  if (shape.is === "list") return ({ table: rows, choice: ticked }[shape.of.is] ?? listed)(spec);
+  return shape.is === "flag" || shape.is === "choice" ? chosen(spec) : typed(spec);
+}
+
+function part({ label, hint, bare }, ...children) {
+  return h("fieldset", { class: bare ? "stack wide" : "stack wide part" },
+    h("legend", { class: bare && "unseen" }, label), hint && h("p", { class: "hint" }, hint), children);
+}
+
+function fixed(spec) {
+  const text = typeof spec.value === "object" ? Object.values(spec.value).join(", ") : spec.value;
+  const shown = text && field({ label: spec.label, hint: t("settings.file_only") }, h("input", { value: text, disabled: true }));
+  return { element: shown, read: () => spec.value };
+}
+
+/** With `partial`, a field that is left blank is taken from somewhere else, so it has no fallback here. */
+function table(spec) {
+  const { shape, value = {} } = spec;
+  const parts = shape.fields.map((it) => {
+    const fallback = spec.partial ? undefined : spec.fallback?.[it.key] ?? it.default ?? undefined;
+    const words = { label: keyWords(shape.name, it.key, "labels"), hint: keyWords(shape.name, it.key, "hints") };
+    const name = `${spec.name}.${it.key}`;
+    return { key: it.key, fallback, ...control({ shape: it, name, value: value[it.key], fallback, ...words, ...helpFor(shape.name, it.key) }) };
+  });
+  const narrowFirst = (a, b) => a.classList.contains("wide") - b.classList.contains("wide");
+  return {
+    element: part(spec, h("div", { class: "fields" }, parts.map((it) => it.element).filter(Boolean).sort(narrowFirst))),
+    read() {
+      const result = shape.kind ? { kind: shape.kind } : {};
+      for (const { key, fallback, read } of parts) {
+        const now = read();
+        if (now !== undefined && !same(now, fallback)) result[key] = now;
+      }
+      return result;
+    },
+  };
+}
+
+function optional(spec) {
+  const inner = table({ ...spec, bare: true, hint: "" });
+  const box = h("input", { type: "checkbox", checked: spec.value !== undefined, onchange: () => show() });
+  const show = () => (inner.element.hidden = inner.element.disabled = !box.checked);
+  show();
+  return {
+    element: part(spec, h("label", { class: "choice" }, box, t("settings.enabled")), inner.element),
+    read: () => (box.checked ? inner.read() : undefined),
+  };
+}
+
+/** Either a kind of table, or yes, no, or something of one's own. */
+function either(spec) {
+  const kinds = spec.shape.options.filter((it) => it.kind);
+  const value = spec.value ?? spec.fallback;
+  const own = spec.shape.options.find((it) => it.is !== "flag");
+  const usable = kinds.filter((it) => it.kind === value?.kind || !it.fields.some((each) => each.required && each.file_only));
+  const options = kinds.length
+    ? usable.map((it) => [it.kind, choiceWords(it.kind)])
+    : [["false", t("shell.no")], ["true", t("shell.yes")], ["own", t(`settings.own.${own.is}`)]];
+  const start = kinds.length ? value?.kind : typeof value === "object" ? "own" : String(Boolean(value));
+  const picker = select(`${spec.name}.kind`, options, start);
+  const holder = h("div", {});
+  let inner;
+  (picker.onchange = () => {
+    const shape = kinds.find((it) => it.kind === picker.value) ?? (picker.value === "own" && own);
+    inner = shape && control({ ...spec, shape, value: picker.value === start ? value : undefined, fallback: undefined, bare: true, hint: "" });
+    fill(holder, inner?.element);
+  })();
+  const words = kinds.length ? { label: t("settings.labels.kind") } : spec;
+  return {
+    element: h("div", { class: "stack tight wide" }, h("div", { class: "fields" }, field(words, picker)), holder),
+    read: () => (inner ? inner.read() ?? (own.is === "list" ? [] : {}) : picker.value === "true"),
+  };
+}
+
+/** Gives the controls within `element` the dotted names that the daemon's refusals use. */
+function rename(element, from, to) {
+  for (const it of element.querySelectorAll("[name]")) if (it.name.startsWith(from)) it.name = to + it.name.slice(from.length);
+  return to;
+}
+
+const addButton = (onclick, label) =>
+  h("div", {}, h("button", { type: "button", class: "small", onclick, "aria-label": `${t("settings.add")}: ${label}` }, icon("plus"), t("settings.add")));
+const touched = (element) => element.dispatchEvent(new Event("input", { bubbles: true }));
+
+function rows(spec) {
+  const list = h("div", { class: "stack" });
+  const items = new Map();
+  const what = keyWords("one", spec.shape.of.name, "labels");
+  function add(value) {
+    const name = `${spec.name}[${items.size + 1}]`;
+    const item = { name, ...table({ shape: spec.shape.of, name, value, label: what }) };
+    const { element } = item;
+    // The neighbour is moved, so that the button keeps the focus.
+    const up = () => element.previousSibling && (element.after(element.previousSibling), touched(list));
+    const down = () => element.nextSibling && (element.before(element.nextSibling), touched(list));
+    element.append(h("div", { class: "row" },
+      iconButton("up", t("settings.up"), up),
+      iconButton("down", t("settings.down"), down),
+      iconButton("cross", t("settings.remove"), () => (element.remove(), touched(list), more.firstChild.focus()))));
+    items.set(element, item);
+    list.append(element);
+    return element;
+  }
+  const more = addButton(() => add().querySelector("input, select").focus(), what);
+  (spec.value ?? spec.fallback ?? []).forEach(add);
+  return {
+    element: part({ ...spec, bare: true }, list, more),
+    read: () => [...list.children].map((element, index) => {
+      const item = items.get(element);
+      item.name = rename(element, item.name, `${spec.name}[${index + 1}]`);
+      return item.read();
+    }),
+  };
+}
+
+function map(spec) {
+  const list = h("div", { class: "stack tight" });
+  const items = new Map();
+  const nameOf = spec.nameOf ?? ((key) => `${spec.name}.${key}`);
+  function add([key, value]) {
+    const name = nameOf(key || `new${items.size}`);
+    const input = h("input", { value: key, name: `${name}#key`, required: true, autocomplete: "off", placeholder: spec.keyLabel });
+    const { names, find, prose, partial } = spec;
+    const inner = control({ shape: spec.shape.of, name, value, label: `${spec.label} ${key}`, bare: true, names, find, prose, partial });
+    const element = h("div", { class: "pair" },
+      field({ label: `${spec.label}: ${spec.keyLabel ?? t("settings.labels.name")}`, bare: true }, input, { more: suggesting(input, spec.keys) }),
+      inner.element,
+      iconButton("cross", `${t("settings.remove")} ${key}`, () => (element.remove(), touched(list), more.firstChild.focus())));
+    items.set(element, { name, input, read: inner.read });
+    list.append(element);
+    return input;
+  }
+  const more = addButton(() => add([""]).focus(), spec.label);
+  Object.entries(spec.value ?? spec.fallback ?? {}).forEach(add);
+  return {
+    element: part(spec, list, more),
+    read() {
+      const result = new Map();
+      for (const element of list.children) {
+        const item = items.get(element);
+        const key = item.input.value.trim();
+        if (result.has(key)) throw new FieldError(item.input.name, t("settings.twice", { name: key }));
+        item.name = rename(element, item.name, nameOf(key));
+        result.set(key, item.read() ?? (spec.shape.of.is === "list" ? [] : ""));
+      }
+      return result.size || spec.fallback || spec.shape.required ? Object.fromEntries(result) : undefined;
+    },
+  };
+}

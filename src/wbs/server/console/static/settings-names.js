@@ -1,0 +1,43 @@
+// What a setting's shape cannot say: which names it may hold, and whether it is prose.
+import { get } from "./api.js";
+import { context } from "./dom.js";
+import { language, t, typeName } from "./words.js";
+
+let known = {};
+export const learnNames = (tables) => (known = tables);
+
+const types = () => Object.keys(context.types).map((code) => [code, typeName(code)]);
+const stations = () => Object.entries(known.stations).map(([id, it]) => [id, it.name === id ? "" : it.name]);
+const addressees = () => [...stations(), ...Object.keys(known.groups ?? {}).map((name) => [name, ""])];
+const plain = (names) => names.map((name) => [name, ""]);
+
+async function findPlaces(text) {
+  const places = text.length < 2 ? [] : await get("/api/v1/places", { q: text.slice(0, 100) }).catch(() => []);
+  return places.filter((it) => it.areas.length).map((it) => [it.areas, `${(language === "fr" && it.name_fr) || it.name}, ${it.state}`]);
+}
+
+const byLanguage = () => ({ keyLabel: t("settings.language"), keys: plain(["en", "fr"]), prose: true });
+const byType = () => ({ keyLabel: t("settings.labels.type"), keys: types() });
+
+export function helpFor(owner, key) {
+  switch (`${owner}.${key}`) {
+    case "Station.types": return { ...byType(), partial: true };
+    case "Station.program": return { names: plain([...new Set(["default", ...Object.keys(known.programs ?? {})])]) };
+    case "Config.groups": return { names: stations(), keyLabel: t("settings.group") };
+    case "Config.areas": return { find: findPlaces, keys: stations(), keyLabel: t("shell.station") };
+    case "Config.associations": return { ...byType(), names: types() };
+    case "MessageType.name": return byLanguage();
+    case "Voices.female": case "Voices.male": return { ...byLanguage(), prose: false };
+  }
+  switch (key) {
+    case "types": case "triggers": case "replaces": case "type": return { names: types() };
+    case "stations": case "send_to": case "drop": return { names: addressees() };
+    case "repeat": return byType();
+    case "areas": return { find: findPlaces };
+    case "timezone": return { names: plain(Intl.supportedValuesOf("timeZone")) };
+    case "words": case "allow": case "forbidden": case "incidents": return { prose: true };
+    case "identification": case "interrupt_announcement": case "lead_in": case "notice":
+    case "text": case "title": case "sender_name": return byLanguage();
+  }
+  return {};
+}
