@@ -18,8 +18,7 @@ from wbs.model.access import Caller
 from wbs.model.config_rewriting import rewritten
 from wbs.model.config_tables import Edit, edits_between, tables_of
 from wbs.model.config_text import ConfigFile, parse_config
-from wbs.model.errors import RefusedError
-from wbs.model.library import FieldsError
+from wbs.model.errors import FieldsError, RefusedError
 from wbs.rules import settings
 from wbs.rules.configure import fingerprint_of
 from wbs.rules.settings import ConflictError, Difference

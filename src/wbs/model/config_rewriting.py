@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import MutableMapping, MutableSequence
+from contextlib import suppress
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -13,17 +14,18 @@ from wbs.model.config_tables import Tables
 from wbs.model.errors import RefusedError
 
 _ITEMS_A_LINE = 10
+_INLINE_DEPTH = 2
 
 
 def rewritten(text: str, wanted: Tables) -> str:
-    try:
-        document = tomlkit.parse(text)
-        _match_table(document, tomllib.loads(text), wanted, depth=0)
-        new = _with_headings_kept(text, tomlkit.dumps(document))
-        if tomllib.loads(new) == wanted:
-            return new
-    except (TOMLKitError, ValueError):
-        pass
+    # Among dotted keys a new heading would capture the lines below it, so the second try writes none.
+    for depth in (0, _INLINE_DEPTH):
+        with suppress(TOMLKitError, ValueError):
+            document = tomlkit.parse(text)
+            _match_table(document, tomllib.loads(text), wanted, depth)
+            new = _with_headings_kept(text, tomlkit.dumps(document))
+            if tomllib.loads(new) == wanted:
+                return new
     raise RefusedError("this change cannot be written into the file as it is laid out; make it in the file")
 
 
@@ -60,10 +62,10 @@ def _match_list(items: MutableSequence[Any], old: list[Any], new: list[Any], dep
 
 def _item(value: Any, depth: int, *, inline: bool) -> Any:
     """A section and each of its entries get a heading; what lies within an entry stays on one line."""
-    if isinstance(value, dict) and not inline and depth < 2:
+    if isinstance(value, dict) and not inline and depth < _INLINE_DEPTH:
         return _table(value, depth + 1)
     if isinstance(value, list) and value and all(isinstance(it, dict) for it in value) and not inline:
-        return AoT([_table(it, 2) for it in value])
+        return AoT([_table(it, _INLINE_DEPTH) for it in value])
     return _inline(value)
 
 

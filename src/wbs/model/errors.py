@@ -1,11 +1,19 @@
 """The one kind of error that is meant for a person."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 class RefusedError(Exception):
     """Its text is one sentence that names the thing, the cause and, where there is one, the way out."""
+
+
+class FieldsError(RefusedError):
+    """Everything that is wrong with a form, a sentence for each field."""
+
+    def __init__(self, fields: Mapping[str, str]) -> None:
+        super().__init__("\n".join(f"{name}: {problem}" for name, problem in fields.items()))
+        self.fields = dict(fields)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -17,6 +17,7 @@ from wbs.projections.authoring import Authoring, fold_authoring
 from wbs.projections.centre import Centre, fold_centre
 from wbs.projections.duty import Duty, fold_duty
 from wbs.projections.library import Library, fold_library
+from wbs.projections.revisions import Revision, fold_revisions
 from wbs.projections.sites import Sites, fold_sites
 from wbs.projections.station import Entry, StationState, fold_station, remember
 
@@ -28,6 +29,7 @@ class State(Struct):
     authoring: Authoring = field(default_factory=Authoring)
     duty: Duty = field(default_factory=Duty)
     sites: Sites = field(default_factory=Sites)
+    revisions: list[Revision] = []  # the latest changes of configuration
     # A station that leaves the configuration keeps its state, so that it repeats no tones if it returns.
     stations: dict[str, StationState] = {}
 
@@ -39,6 +41,7 @@ def fold(state: State, event: Event) -> None:
         if event.relayed:
             state.sites.enrolled[state.sites.playing[event.station]].reported = event.relayed
     else:
+        fold_revisions(state.revisions, state.centre.config, event)
         fold_centre(state.centre, event)
         fold_accounts(state.accounts, event)
         fold_library(state.library, event)

@@ -9,8 +9,7 @@ from litestar.types import Scope
 
 from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
-from wbs.model.errors import RefusedError
-from wbs.model.library import FieldsError
+from wbs.model.errors import FieldsError, RefusedError
 from wbs.rules.settings import ConflictError
 from wbs.rules.sign_in import LockedError, WrongPasswordError
 

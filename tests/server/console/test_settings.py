@@ -1,0 +1,142 @@
+"""Settings, dictionaries and accounts, in the browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import ESPEAK, assert_accessible
+from tests.daemon import Daemon, now, until
+from tests.rig import native, station
+from tests.server.people import PASSWORD, client, login
+
+pytestmark = pytest.mark.xdist_group("console-settings")
+CONFIG = f"""{ESPEAK}
+[[programs.short.suites]]
+name = "everyday"  # all day
+level = "general"
+types = ["STATION_ID", "FORECAST", "OBSERVATION"]
+repeat = {{ OBSERVATION = {{ cycles = 1 }} }}
+{station("A", extra='program = "short"' + chr(10) + "position = [41.5, -83.6]")}
+[stations.A.types.WSW]
+tones = "none"
+[types.TOR]
+replaces = ["SVR"]
+[[mapping]]
+match = {{ event = "*frost*" }}
+drop = ["A"]
+"""
+
+
+@pytest.fixture(scope="module")
+def daemon(tmp_path_factory):
+    with Daemon(tmp_path_factory.mktemp("console-settings"), CONFIG) as daemon:
+        yield daemon
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).last.press("Enter")
+
+
+def test_editing_a_suite_changes_the_cycle_and_can_be_undone(daemon, visit):
+    def cycle():
+        return {it["type"] for it in daemon.status()["stations"][0]["active"]}
+
+    for type_ in ("FORECAST", "OUTLOOK"):
+        assert daemon.send(native(type_.lower(), type_, issued=now(), text="Dry.")).is_success
+    assert cycle() == {"FORECAST"}
+    page = visit(daemon, "/settings/programs?name=short")
+    types = page.get_by_label("Message types", exact=True)
+    types.fill("STATION_ID, OBSERVATION, OUTLOK")
+    press(page, "Review the change")
+    expect(types).to_have_accessible_description(re.compile('did you mean "OUTLOOK"'))
+
+    types.fill("STATION_ID, OBSERVATION")
+    page.get_by_label("Find and add… Message types").fill("outlook")
+    page.get_by_role("button", name=re.compile("^OUTLOOK")).press("Enter")
+    press(page, "Review the change")
+    expect(page.locator("dialog del")).to_have_text("FORECAST")
+    expect(page.locator("dialog ins")).to_have_text("OUTLOOK")
+    assert_accessible(page)
+    assert cycle() == {"FORECAST"}
+    press(page, "Apply")
+    until(lambda: any(it["id"] == "outlook" for it in daemon.narration("airing-ended")), 120)
+    assert cycle() == {"OUTLOOK"}
+    assert 'types = ["STATION_ID", "OBSERVATION", "OUTLOOK"]' in daemon.config.read_text()
+    assert "# all day" in daemon.config.read_text()
+
+    page.get_by_role("button", name="Undo").press("Enter")
+    press(page, "Apply")
+    until(lambda: cycle() == {"FORECAST"})
+
+
+def test_a_form_that_is_left_as_it_is_changes_nothing(daemon, visit):
+    page = visit(daemon, "/settings")
+    paths = [link.get_attribute("href") for link in page.locator(".sections a").all()]
+    for path in [*paths, "/settings/types?name=SVR", "/settings/programs?name=default"]:
+        if not path.endswith(("feeds", "macros")):  # They have no entry yet.
+            page.goto(path)
+            press(page, "Review the change")
+            expect(page.locator("#toasts"), path).to_have_text("Nothing would change.")
+
+
+def test_a_new_station_goes_on_the_air_and_a_second_editor_is_stopped(daemon, visit):
+    page = visit(daemon, "/settings/stations?name=")
+    page.get_by_label("Identifier").fill("B")
+    page.get_by_label("Time zone").fill("Mars/Olympus")
+    press(page, "Review the change")
+    expect(page.get_by_label("Time zone")).to_have_accessible_description(re.compile("is not a time zone"))
+    page.get_by_label("Time zone").fill("UTC")
+    press(page, "Review the change")
+    press(page, "Apply")
+    expect(page.get_by_role("heading", name="B", exact=True)).to_be_visible()
+    assert [it["station"] for it in daemon.status()["stations"]] == ["A", "B"]
+
+    first = {"edits": [{"path": ["stations", "B", "call_sign"], "value": "FIRST"}], "apply": True}
+    assert daemon.request("POST", "/api/v1/settings", json=first).is_success
+    page.get_by_label("Call sign").fill("SECOND")
+    press(page, "Review the change")
+    expect(page.locator("form [role=alert]")).to_contain_text("changed stations.B in revision")
+
+
+def test_a_dictionary_entry_is_played_saved_and_taken_back(daemon, visit):
+    page = visit(daemon, "/dictionaries")
+    page.get_by_label("Written").fill("Tecumseh")
+    page.get_by_label("Spoken").fill("tuh-KUM-see")
+    press(page, "Play")
+    until(lambda: page.locator("#player").evaluate("audio => audio.duration > 0.3"))
+    press(page, "Save")
+    press(page, "Apply")
+    expect(page.locator("#entries")).to_contain_text("tuh-KUM-see")
+    press(page, "Undo")
+    press(page, "Apply")
+    until(lambda: daemon.request("GET", "/api/v1/dictionary").json() == [])
+
+
+def test_an_account_and_a_token_are_made_and_its_holder_changes_the_password(daemon, visit):
+    page = visit(daemon, "/accounts")
+    press(page, "New account")
+    page.get_by_label("Name", exact=True).fill("duty1")
+    page.get_by_label("Role").select_option("operator")
+    for label in ("New password", "The same again"):
+        page.get_by_label(label).fill(PASSWORD)
+    assert_accessible(page)
+    press(page, "Create")
+    expect(page.locator("#people")).to_contain_text("Operator")
+    press(page, "New token")
+    page.get_by_label("Name", exact=True).fill("county")
+    press(page, "Issue")
+    source = client(daemon, page.locator("#issued code").inner_text())
+    assert source.post("/api/v1/messages", content=b"<nonsense").status_code == 422
+
+    own = visit(daemon, "/account", ("duty1", PASSWORD))
+    own.get_by_label("Current password").fill(PASSWORD)
+    for label in ("New password", "The same again"):
+        own.get_by_label(label).fill("sleet at the lighthouse")
+    press(own, "Change your password")
+    expect(own.locator("#toasts")).to_contain_text("Your password is changed")
+    assert login(daemon, "duty1", "sleet at the lighthouse").status_code == 200
+
+    press(page, "Disable duty1")
+    press(page, "Disable")
+    expect(own.locator("#lost")).to_contain_text("You are signed out.")
