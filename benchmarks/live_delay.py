@@ -59,7 +59,9 @@ def main() -> None:
                     sys.exit("wbs live did not start")
                 time.sleep(2)  # for the cycle to drain out of the sound card
                 said, heard = (threads.submit(onsets, it, count * PERIOD + 3) for it in (room, air))
-                subprocess.run(["paplay", "--latency-msec=100", folder / "beeps.wav"], env=in_room, check=True)
+                subprocess.run(
+                    ["paplay", "--latency-msec=100", folder / "beeps.wav"], env=in_room, check=True
+                )
                 said, heard = said.result(), heard.result()
                 speaker.send_signal(signal.SIGINT)
     if len(said) != count or len(heard) != count:
