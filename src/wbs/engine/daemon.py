@@ -46,11 +46,12 @@ class Daemon:
 
     def __init__(self, file: ConfigFile, journal: Journal, speaker: Speaker, tasks: TaskGroup) -> None:
         self.local, self.path = file.local, file.path
-        self._outputs = Outputs(file.local)
-        self.engine = Engine(journal, speaker, Clock(), Places(), self._outputs.connect)
+        self.outputs = Outputs(file.local)
+        self.engine = Engine(journal, speaker, Clock(), Places(), self.outputs.connect)
         self._feeds = Feeds(self.engine, tasks)
         self.practice = Practice(self.engine, speaker, tasks)
         self.meters: dict[str, SilenceMeter] = {}  # on each station's output
+        self.receivers: dict[str, SilenceMeter] = {}  # on what each station's receiver hears
         self.off_air: dict[str, list[Tap]] = {}  # who is listening to each station's receiver
         self._places_stamp: object = object()
 
@@ -74,10 +75,10 @@ class Daemon:
         fixed = {key: getattr(self.local, key) for key in ("data_dir", "voices_dir", "server")}
         applied = await self._apply(file, author, edited=True)
         applied.needs_restart = [key for key, value in fixed.items() if getattr(file.local, key) != value]
-        self.local = self._outputs.local = replace(file.local, **fixed)
+        self.local = self.outputs.local = replace(file.local, **fixed)
         await self._close_unwanted_outputs()
         for channel in self.engine.channels.values():
-            self._outputs.connect(channel)
+            self.outputs.connect(channel)
         self._feeds.match(self.local)
         return applied
 
@@ -87,6 +88,11 @@ class Daemon:
             if running := self._feeds.running.get(feed.name):
                 feed.last_healthy, feed.problem = running.last_healthy, running.problem() or None
                 feed.healthy = bool(feed.last_healthy) and not feed.problem
+        for station in status.stations:
+            if meter := self.meters.get(station.station):
+                station.level_dbfs = round(meter.level_dbfs, 1)
+            if meter := self.receivers.get(station.station):
+                station.receiver, station.receiver_dbfs = True, round(meter.level_dbfs, 1)
         return status
 
     def unfit(self) -> str:
@@ -106,11 +112,11 @@ class Daemon:
                 [Alarm("log", "log", "critical", f"the log cannot be written: {failure}")] if failure else []
             )
             events = alarms.keep_standing(centre, "log", log, now) + self._feeds.check()
-            if events := events + alarms.keep_standing(centre, "output", self._outputs.alarms(), now):
+            if events := events + alarms.keep_standing(centre, "output", self.outputs.alarms(), now):
                 engine.decide(events)
 
     def close(self) -> None:
-        self._outputs.close()
+        self.outputs.close()
 
     async def _apply(self, file: ConfigFile, author: str, *, edited: bool) -> Applied:
         engine, centre = self.engine, self.engine.state.centre
@@ -119,14 +125,14 @@ class Daemon:
         events = apply_config(centre, file, lead_ins.names, author, now, edited=edited)
         changes = [key for event in events if isinstance(event, ConfigApplied) for key in event.changes]
         # A new station starts with this decision, and must find its outputs.
-        self._outputs.local = replace(self.local, wiring={**file.local.wiring, **self.local.wiring})
+        self.outputs.local = replace(self.local, wiring={**file.local.wiring, **self.local.wiring})
         stored = engine.decide(events + alarms.clear_alarm(centre, _CONFIG_ALARM, now), lead_ins.blobs)
         await engine.clock.wait(stored, STORE_SECONDS)
         await engine.clock.offload(lambda: record_revision(file, centre.revision))
         return Applied(centre.revision, bool(events), changes)
 
     async def _close_unwanted_outputs(self) -> None:
-        for outlet in self._outputs.disconnect_unwanted():
+        for outlet in self.outputs.disconnect_unwanted():
             await self.engine.clock.offload(outlet.close)
 
     async def _reload_places(self) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wbs.log.snapshots import restore
-from wbs.log.store import LOG_FILE, Store
+from wbs.log.store import NoLogError, Store
 from wbs.model.config import Local
 from wbs.model.dictionary import DictionaryEntry
 from wbs.projections.state import State
@@ -11,10 +11,11 @@ from wbs.projections.state import State
 
 def stored_state(data_dir: Path) -> State:
     """Empty if nothing has run there yet."""
-    if not (data_dir / LOG_FILE).exists():
+    try:
+        with Store(data_dir) as store:
+            return restore(store).state
+    except NoLogError:
         return State()
-    with Store(data_dir) as store:
-        return restore(store).state
 
 
 def dictionary_entries(local: Local) -> tuple[DictionaryEntry, ...]:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from contextlib import suppress
 from typing import Any
 
 import structlog
@@ -10,9 +11,23 @@ from wbs.events import Event
 from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
 from wbs.events.messages import HistoryForgotten, InputRejected, MessageAccepted, MessageRouted
 from wbs.events.operation import AlarmRaised, ConfigApplied, DictionaryChanged
+from wbs.events.upkeep import BackupRestored, BlobsPruned, CheckpointMade
 from wbs.model.times import format_time
 
 log = structlog.get_logger()
+
+
+class _Commentary(structlog.WriteLogger):
+    """Standard error may be a file on a full disk, or a pipe that has closed. Neither stops the air."""
+
+    def __init__(self) -> None:
+        super().__init__(sys.stderr)
+
+    def msg(self, message: str) -> None:
+        with suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = critical = exception = msg
 
 
 def start_narration(level: int = logging.INFO) -> None:
@@ -26,7 +41,7 @@ def start_narration(level: int = logging.INFO) -> None:
     structlog.configure(
         shared + render,
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Commentary(),
     )
     # Libraries log through the standard module, and their lines must be JSON too.
     handler = logging.StreamHandler(sys.stderr)
@@ -73,6 +88,8 @@ def narrate(event: Event) -> None:
             log.info(tag, author=event.author, added=len(event.added), removed=len(event.removed))
         case AiringRecorded() | HistoryForgotten():
             pass
+        case CheckpointMade() | BlobsPruned() | BackupRestored():
+            log.info(tag, text=event.note().text)
         case _:
             fields = {name: getattr(event, name) for name in event.__struct_fields__}
             log.info(

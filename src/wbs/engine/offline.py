@@ -1,24 +1,66 @@
 """Changing the log while no daemon is running."""
 
-from collections.abc import Callable, Mapping
-from contextlib import closing
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
 from wbs.engine.data_dir import sole_writer
 from wbs.events import Event
 from wbs.log.journal import Journal
+from wbs.log.location import LOG_FILE
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
+from wbs.model.limits_log import STANDBY_POLL_SECONDS
 from wbs.projections.centre import Centre
+
+
+def open_for_writing(data_dir: Path) -> Store:
+    """A shared log is not begun while the station's own is still waiting to be moved there."""
+    store = Store(data_dir, create=True)
+    if store.lease and (data_dir / LOG_FILE).exists() and not store.last_position():
+        store.close()
+        raise RefusedError(f"{store.path}: is empty, and {data_dir} holds a log; move it with wbs migrate")
+    return store
+
+
+@contextmanager
+def borrowed_lease(store: Store) -> Iterator[None]:
+    """Makes this process the one writer of a shared log, unless a centre is on the air."""
+    if not (lease := store.lease):
+        yield
+        return
+    while not lease.try_to_take():
+        if lease.saw_primary:
+            name = next((it.name for it in lease.centres() if it.epoch), "another process")
+            raise RefusedError(f"{store.path}: {name} is the primary; run this there, or stop it first")
+        time.sleep(STANDBY_POLL_SECONDS)
+    with lease.kept():
+        yield
+
+
+@contextmanager
+def offline_journal(data_dir: Path) -> Iterator[Journal]:
+    with (
+        sole_writer(data_dir),
+        open_for_writing(data_dir) as store,
+        borrowed_lease(store),
+        closing(Journal(store)) as journal,
+    ):
+        yield journal
+
+
+def record_now(journal: Journal, events: list[Event], blobs: Mapping[str, bytes] = {}) -> None:
+    if not journal.record(events, blobs).result():
+        raise RefusedError(f"{journal.store.path}: cannot be written: {journal.writer.failure}")
 
 
 def record_offline(
     data_dir: Path, rule: Callable[[Centre, datetime], list[Event]], blobs: Mapping[str, bytes] = {}
 ) -> tuple[Centre, list[Event]]:
     """What follows from the events is worked out when the daemon next starts."""
-    with sole_writer(data_dir), Store(data_dir, create=True) as store, closing(Journal(store)) as journal:
+    with offline_journal(data_dir) as journal:
         events = rule(journal.state.centre, datetime.now(UTC))
-        if not journal.record(events, blobs).result():
-            raise RefusedError(f"{store.path}: cannot be written: {journal.writer.failure}")
+        record_now(journal, events, blobs)
         return journal.state.centre, events

@@ -1,12 +1,119 @@
-"""Backups, archives and maintenance."""
+"""Centres taking over from each other; backups, archives and maintenance."""
 
-from typing import TypeAlias
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal, TypeAlias
 
-from wbs.events.base import Recorded
+from wbs.events.base import Note, Recorded
+from wbs.model.airing import Mark
+from wbs.model.times import format_time
+from wbs.model.upkeep import format_size
+
+PRUNED_NAME = 16  # characters of a blob's name that say which one was deleted
+
+
+class PrimaryChanged(Recorded, frozen=True, tag="primary-changed"):
+    centre: str
+    epoch: int
+    failover: bool = False  # the one before had not given up its lease
+
+    def note(self) -> Note:
+        how = ", since the one before stopped answering" if self.failover else ""
+        text = f"{self.centre} became the primary, under epoch {self.epoch}{how}"
+        return Note("log", text, "warning" if self.failover else "info")
+
+
+class HandoverBegun(Recorded, frozen=True, tag="handover-begun"):
+    to: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("log", f"the primary is handing over to {self.to}")
 
 
 class BackupMade(Recorded, frozen=True, tag="backup-made"):
-    pass
+    file: str
+    size: int
+    author: str = ""  # empty when its time came
+
+    def note(self) -> Note:
+        return Note("storage", f"the backup {self.file} was made ({format_size(self.size)})")
 
 
-UpkeepEvent: TypeAlias = BackupMade
+class BackupRestored(Recorded, frozen=True, tag="backup-restored"):
+    file: str
+    made: datetime
+    what: Literal["everything", "configuration"]
+    author: str
+    # What each station has aired and toned that the backup did not know of.
+    marks: Mapping[str, tuple[Mark, ...]] = {}
+
+    def note(self) -> Note:
+        what = "everything" if self.what == "everything" else "the configuration"
+        text = f"{what} was restored from {self.file}, a backup of {format_time(self.made)}"
+        return Note("storage", text, "warning")
+
+
+class CheckpointMade(Recorded, frozen=True, tag="checkpoint-made"):
+    """The events up to a position are in archives, and this is their fold: the log can start from it."""
+
+    through: int
+    until: datetime  # the time of the last of them
+    heads: Mapping[str, tuple[int, str]]  # each stream's version and hash
+    state: bytes  # JSON, under zlib
+
+    def note(self) -> Note:
+        text = f"the events up to {format_time(self.until)} (position {self.through}) were archived"
+        return Note("storage", text)
+
+
+class ArchivesDeleted(Recorded, frozen=True, tag="archives-deleted"):
+    through: int
+    cause: Literal["retention", "budget"]
+
+    def note(self) -> Note:
+        text = f"the archives up to position {self.through} were deleted, to keep to the {self.cause}"
+        return Note("storage", text, "warning" if self.cause == "budget" else "info")
+
+
+class BlobsPruned(Recorded, frozen=True, tag="blobs-pruned"):
+    names: tuple[str, ...]  # the start of each
+    size: int
+    cause: Literal["retention", "budget"]
+
+    def note(self) -> Note:
+        what = f"{len(self.names)} stored messages and recordings ({format_size(self.size)})"
+        text = f"{what} were deleted, to keep to the {self.cause}"
+        return Note("storage", text, "warning" if self.cause == "budget" else "info")
+
+
+class FilesPruned(Recorded, frozen=True, tag="files-pruned"):
+    """Recordings of outputs, and cached speech."""
+
+    count: int
+    size: int
+    cause: Literal["retention", "budget"]
+
+    def note(self) -> Note:
+        what = f"{self.count} files of recorded output or cached speech ({format_size(self.size)})"
+        return Note("storage", f"{what} were deleted, to keep to the {self.cause}")
+
+
+class DatabaseMaintained(Recorded, frozen=True, tag="database-maintained"):
+    author: str = ""  # empty when its time came
+
+    def note(self) -> Note:
+        return Note("storage", "the logbook was pruned and the database compacted")
+
+
+UpkeepEvent: TypeAlias = (
+    PrimaryChanged
+    | HandoverBegun
+    | BackupMade
+    | BackupRestored
+    | CheckpointMade
+    | ArchivesDeleted
+    | BlobsPruned
+    | FilesPruned
+    | DatabaseMaintained
+)

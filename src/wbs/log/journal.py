@@ -5,7 +5,7 @@ from concurrent.futures import Future
 
 from wbs.events import Event
 from wbs.events.airings import AiringEnded
-from wbs.log.snapshots import encode_state, restore
+from wbs.log.snapshots import Restored, encode_state, restore
 from wbs.log.store import Store
 from wbs.log.writer import Writer
 from wbs.model.limits import SNAPSHOT_EVENTS, UNWRITTEN_BATCHES
@@ -15,10 +15,12 @@ from wbs.projections.state import fold
 class Journal:
     """The log always holds a prefix of what has been folded, so a crash only loses the newest events."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
-        self.state, heads, self.last_logged, self._unsnapped = restore(store)
-        self.writer = Writer(store, heads, self.last_logged)
+    def __init__(self, store: Store, restored: Restored | None = None) -> None:
+        """`restored` is the whole log, if it has been folded already."""
+        restored = restored or restore(store)
+        self.store, self.state, self.last_logged = store, restored.state, restored.at
+        self.damaged_snapshots, self._unsnapped = restored.damaged_snapshots, restored.unsnapped
+        self.writer = Writer(store, restored.heads, self.last_logged)
         self.watchers: list[Callable[[Event], None]] = []
         self._pending: list[Event] = []
 

@@ -1,14 +1,17 @@
-"""Snapshots of the state, so that start-up time does not grow with the log. Deleting them loses nothing."""
+"""Where a fold of the log can start: a snapshot, which is a cache, or a checkpoint, which is an event."""
 
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
 from importlib.metadata import version
-from typing import NamedTuple
 
 import msgspec
-from eventsourcing.persistence import StoredEvent
+from eventsourcing.persistence import PersistenceError, StoredEvent
 
-from wbs.log.store import Head, Store
+from wbs.events.upkeep import CheckpointMade
+from wbs.log.store import Head, Logged, Store, stored_bytes
 from wbs.model.errors import RefusedError
 from wbs.model.value import digest
 from wbs.projections.state import State, fold
@@ -23,11 +26,27 @@ class _Snapshot(msgspec.Struct):
     state: msgspec.Raw
 
 
-class Restored(NamedTuple):
-    state: State
-    heads: dict[str, Head]
-    at: datetime | None  # of the last event
-    unsnapped: int  # events since the snapshot
+class Restored(msgspec.Struct):
+    """The fold of the log up to a position."""
+
+    state: State = msgspec.field(default_factory=State)
+    heads: dict[str, Head] = {}
+    at: datetime | None = None  # of the last event
+    position: int = 0
+    unsnapped: int = 0  # events since the snapshot
+    damaged_snapshots: int = 0  # that were passed over
+
+    def fold(self, store: Store, events: Iterable[Logged]) -> None:
+        for logged in events:
+            try:
+                fold(self.state, logged.event)
+            except KeyError:
+                raise RefusedError(
+                    f"{store.path}: event {logged.version} of {logged.stream} refers to a missing event; "
+                    "run wbs log verify"
+                ) from None
+            self.heads[logged.stream] = Head(logged.version, logged.hash)
+            self.at, self.position, self.unsnapped = logged.event.at, logged.position, self.unsnapped + 1
 
 
 def encode_state(state: State) -> bytes:
@@ -38,39 +57,98 @@ def save_snapshot(store: Store, state: bytes, heads: dict[str, Head], at: dateti
     """`state` must be the fold of exactly the events stored so far."""
     position = store.last_position()
     body = msgspec.json.encode(_Snapshot(heads, at, msgspec.Raw(state)))
-    older = [row.originator_version for row in store.snapshots.select_events(_STREAM, lte=position - 1)]
-    with store.datastore.transaction(commit=True) as cursor:
-        cursor.execute(
-            "DELETE FROM snapshots WHERE originator_version < ? OR originator_version >= ?",
-            (min(older[1 - _KEPT :], default=0), position),
-        )
-    store.snapshots.insert_events([StoredEvent(_STREAM, position, _seal(body), body)])
+    older = store.database.select(
+        "SELECT originator_version FROM snapshots WHERE originator_version < ? ORDER BY 1", position
+    )
+    store.database.change(
+        "DELETE FROM snapshots WHERE originator_version < ? OR originator_version >= ?",
+        (min(older[1 - _KEPT :], default=(0,))[0], position),
+    )
+    put_snapshot(store, StoredEvent(_STREAM, position, _seal(body), body))
+
+
+def put_snapshot(store: Store, row: StoredEvent) -> None:
+    store.database.change(
+        "INSERT INTO snapshots VALUES (?, ?, ?, ?)", (_STREAM, row.originator_version, row.topic, row.state)
+    )
+
+
+def sound_snapshots(store: Store) -> list[StoredEvent]:
+    """The newest first, of whatever release."""
+    return [row for row in _snapshots(store) or () if _is_sound(row)]
 
 
 def restore(store: Store) -> Restored:
     """The newest sound snapshot, and the events after it."""
-    state, heads, at, position = _newest(store)
-    count = 0
-    for logged in store.read(position):
-        try:
-            fold(state, logged.event)
-        except KeyError:
-            raise RefusedError(
-                f"{store.path}: event {logged.version} of {logged.stream} refers to a missing event; "
-                "run wbs log verify"
-            ) from None
-        heads[logged.stream] = Head(logged.version, logged.hash)
-        at, count = logged.event.at, count + 1
-    return Restored(state, heads, at, count)
+    restored = newest_start(store)
+    restored.fold(store, store.read(restored.position))
+    return restored
 
 
-def _newest(store: Store) -> tuple[State, dict[str, Head], datetime | None, int]:
-    for row in store.snapshots.select_events(_STREAM, lte=store.last_position(), desc=True):
-        if isinstance(row.state, bytes) and row.topic == _seal(row.state):
-            snapshot = msgspec.json.decode(row.state, type=_Snapshot)
-            state = msgspec.json.decode(snapshot.state, type=State)
-            return state, snapshot.heads, snapshot.at, row.originator_version
-    return State(), {}, None, 0
+def newest_start(store: Store) -> Restored:
+    rows, end, archived = _snapshots(store), store.last_position(), live_start(store) - 1
+    damaged = 1 if rows is None else sum(not _is_sound(row) for row in rows)
+    for row in rows or ():
+        if row.topic == _seal(stored_bytes(row.state)) and archived <= row.originator_version <= end:
+            with suppress(msgspec.MsgspecError):
+                snapshot = msgspec.json.decode(row.state, type=_Snapshot)
+                state = msgspec.json.decode(snapshot.state, type=State)
+                return Restored(state, snapshot.heads, snapshot.at, row.originator_version, 0, damaged)
+    restored = last_checkpoint(store) if archived else Restored()
+    restored.damaged_snapshots = damaged
+    return restored
+
+
+def live_start(store: Store) -> int:
+    """The position of the oldest event in the database itself."""
+    return next((row.id for row in store.events.select_notifications(1, 1)), 1)
+
+
+def last_checkpoint(store: Store) -> Restored:
+    """Where the archives end. It is always in the database, since only a later one lets it be archived."""
+    newest = None
+    for row in store.rows(tags=[str(CheckpointMade.__struct_config__.tag)], live=True):
+        newest = row
+    return _unpack(store.decode(newest).event) if newest else Restored()
+
+
+def oldest_start(store: Store) -> Restored:
+    """The beginning of the log; or, once archives have been deleted, the checkpoint where they ended."""
+    first = min([live_start(store), *(archive.first for archive in store.archives.listed())])
+    for logged in store.read(first - 1, [CheckpointMade]) if first > 1 else ():
+        if isinstance(logged.event, CheckpointMade) and logged.event.through >= first - 1:
+            return _unpack(logged.event)
+    return Restored()
+
+
+def checkpoint_of(restored: Restored, now: datetime) -> CheckpointMade:
+    assert restored.at
+    heads = {stream: (head.version, head.hash) for stream, head in restored.heads.items()}
+    packed = zlib.compress(encode_state(restored.state))
+    return CheckpointMade(restored.position, restored.at, heads, packed, at=now)
+
+
+def _unpack(event: object) -> Restored:
+    try:
+        assert isinstance(event, CheckpointMade)
+        state = msgspec.json.decode(zlib.decompress(event.state), type=State)
+    except (AssertionError, zlib.error, msgspec.MsgspecError) as error:
+        raise RefusedError(f"a checkpoint in the log cannot be read ({error}); run wbs log verify") from None
+    heads = {stream: Head(*head) for stream, head in event.heads.items()}
+    return Restored(state, heads, event.until, event.through)
+
+
+def _snapshots(store: Store) -> list[StoredEvent] | None:
+    """None if their very pages are damaged."""
+    try:
+        return list(store.snapshots.select_events(_STREAM, desc=True))
+    except PersistenceError:
+        store.last_position()  # unless the whole database has failed
+        return None
+
+
+def _is_sound(row: StoredEvent) -> bool:
+    return isinstance(row.state, bytes) and str(row.topic).endswith(digest(row.state))
 
 
 def _seal(body: bytes) -> str:

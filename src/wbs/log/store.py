@@ -1,27 +1,39 @@
-"""The database: hash-chained event streams, snapshots and blobs, on `eventsourcing`'s recorders."""
+"""The log: hash-chained event streams, snapshots and blobs, on `eventsourcing`'s recorders."""
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from types import TracebackType
 from typing import NamedTuple, Self
 
+import anyio.from_thread
 import msgspec
 from eventsourcing.persistence import Notification, PersistenceError, StoredEvent
-from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteApplicationRecorder, SQLiteDatastore
 
 from wbs.events import Event
 from wbs.events.airings import OnStation
+from wbs.log.archives import Archives
+from wbs.log.database import Database
+from wbs.log.lease import Lease
+from wbs.log.location import LOG_FILE as LOG_FILE
+from wbs.log.location import database_of
+from wbs.log.sqlite import SqliteLog
 from wbs.model.errors import RefusedError
+from wbs.model.times import format_time
 
 FORMAT_VERSION = 1
-LOG_FILE = "log.sqlite"
 CENTRE = "centre"
 # A stored event is its hash in hexadecimal, a space, then its JSON.
 HASH_LENGTH = 64
 _PAGE = 2_000
 _encode = msgspec.json.Encoder().encode
 _decode = msgspec.json.Decoder(Event).decode
+
+
+class NoLogError(RefusedError):
+    pass
 
 
 class Head(NamedTuple):
@@ -49,44 +61,58 @@ def chain_hash(before: Head, stream: str, tag: str, payload: bytes) -> str:
     ).hexdigest()
 
 
+def stored_bytes(stored: object) -> bytes:
+    """SQLite lets a column hold anything."""
+    return stored if isinstance(stored, bytes) else str(stored).encode()
+
+
 class Store:
     """Safe to share between threads. Errors of the database are `PersistenceError`."""
 
-    def __init__(self, data_dir: Path, *, create: bool = False) -> None:
-        self.path = data_dir / LOG_FILE
+    def __init__(self, data_dir: Path, *, create: bool = False, address: str | None = None) -> None:
+        """`address` is that of a PostgreSQL database, or empty for SQLite. The folder knows its own."""
+        address = database_of(data_dir) if address is None else address
+        self.data_dir = data_dir
+        self.path: Path | str = "database" if address else data_dir / LOG_FILE  # its name in a refusal
+        self.lease: Lease | None = None  # without which a shared log cannot be changed
         if create:
             data_dir.mkdir(parents=True, exist_ok=True)
-        elif not self.path.exists():
-            raise RefusedError(f"{data_dir}: there is no log here; wbs run or wbs simulate makes one")
-        # Read-only folders, such as an auditor's copy, open too: SQLite falls back by itself.
-        self.datastore = SQLiteDatastore(
-            self.path.absolute().as_uri(), originator_id_type="text", lock_timeout=1
-        )
-        self.events = SQLiteApplicationRecorder(self.datastore, "events")
-        self.snapshots = SQLiteAggregateRecorder(self.datastore, "snapshots")
-        self._blobs = SQLiteApplicationRecorder(self.datastore, "blobs")
+        elif not (address or (data_dir / LOG_FILE).exists()):
+            raise NoLogError(f"{data_dir}: there is no log here; wbs run or wbs simulate makes one")
         try:
+            self.database = self._connect(address) if address else SqliteLog(data_dir)
+            self.path = self.database.name
             self._check_format(create)
         except Exception as error:
-            self.close()
+            if hasattr(self, "database"):
+                self.close()
             if isinstance(error, RefusedError):
                 raise
             raise RefusedError(f"{self.path}: cannot be opened as a log: {error}") from error
+        self.events, self.snapshots = self.database.events, self.database.snapshots
+        self.archives = Archives(self.database.shelf)
+
+    def _connect(self, address: str) -> Database:
+        try:
+            from wbs.log.postgres import PostgresLog
+        except ImportError:
+            raise RefusedError(
+                'database: PostgreSQL needs an extra; run pip install "wbs[postgres]"'
+            ) from None
+        shared = PostgresLog(address)
+        self.lease = shared.lease
+        return shared
 
     def _check_format(self, create: bool) -> None:
-        with self.datastore.transaction(commit=False) as cursor:
-            cursor.execute("PRAGMA user_version")
-            found = cursor.fetchone()[0]
+        found = self.database.format()
         if found > FORMAT_VERSION:
             raise RefusedError(f"{self.path}: was written in format {found} by a later wbs; upgrade this one")
-        if not found and not create:
+        if not found and create:
+            self.database.create(FORMAT_VERSION)
+        elif not found and self.lease:
+            raise NoLogError(f"{self.path}: holds no log; wbs run or wbs migrate makes one")
+        elif not found:
             raise RefusedError(f"{self.path}: is not a wbs log")
-        if not found:
-            for recorder in (self.events, self.snapshots, self._blobs):
-                recorder.create_table()
-            with self.datastore.transaction(commit=True) as cursor:
-                cursor.execute("CREATE TABLE IF NOT EXISTS secrets (name TEXT PRIMARY KEY, hash TEXT)")
-                cursor.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def append(self, events: Sequence[Event], heads: Mapping[str, Head]) -> dict[str, Head]:
         """Stores all of the events or none, and returns the heads that moved."""
@@ -97,56 +123,85 @@ class Store:
             before = moved.get(stream) or heads.get(stream, Head())
             head = moved[stream] = Head(before.version + 1, chain_hash(before, stream, tag, payload))
             rows.append(StoredEvent(stream, head.version, tag, f"{head.hash} ".encode() + payload))
-        self.events.insert_events(rows)
+        self.database.append(rows)
         return moved
 
-    def rows(self, after: int = 0, tags: Sequence[str] = ()) -> Iterator[Notification]:
-        """Events as they are stored, undecoded."""
-        while page := self.events.select_notifications(after + 1, _PAGE, topics=tags):
+    def rows(self, after: int = 0, tags: Sequence[str] = (), *, live: bool = False) -> Iterator[Notification]:
+        """Events as they are stored, undecoded. Those in archives are included, unless `live`."""
+        while True:
+            with suppress(RuntimeError):  # if this is not a task's thread
+                anyio.from_thread.check_cancelled()
+            page = self.events.select_notifications(after + 1, _PAGE, topics=tags)
+            # An archive is written before its rows are deleted, so in this order nothing is missed.
+            if not live and (tags or (page and page[0].id > after + 1)):
+                older = (it for it in self.archives.listed() if it.last > after)
+                if archive := next(older, None):
+                    rows = self.archives.rows(archive)
+                    yield from (it for it in rows if it.id > after and (not tags or it.topic in tags))
+                    after = archive.last
+                    continue
+            if not page:
+                return
             yield from page
             after = page[-1].id
 
-    def read(self, after: int = 0, kinds: Sequence[type[Event]] = ()) -> Iterator[Logged]:
-        for row in self.rows(after, [str(kind.__struct_config__.tag) for kind in kinds]):
-            state = row.state.encode() if isinstance(row.state, str) else row.state
-            try:
-                event = _decode(state[HASH_LENGTH + 1 :])
-            except msgspec.MsgspecError as error:
-                raise RefusedError(
-                    f"{self.path}: event {row.originator_version} of {row.originator_id} cannot be read "
-                    f"({error}); run wbs log verify"
-                ) from None
-            yield Logged(
-                row.id, str(row.originator_id), row.originator_version, state[:HASH_LENGTH].decode(), event
-            )
+    def row_at(self, position: int) -> Notification | None:
+        for row in self.events.select_notifications(position, 1, stop=position):
+            return row
+        for archive in self.archives.listed():
+            if archive.first <= position <= archive.last:
+                there = self.archives.rows(archive)[position - archive.first :][:1]
+                return next((row for row in there if row.id == position), None)
+        return None
+
+    def read(
+        self, after: int = 0, kinds: Sequence[type[Event]] = (), *, live: bool = False
+    ) -> Iterator[Logged]:
+        return map(self.decode, self.rows(after, [str(it.__struct_config__.tag) for it in kinds], live=live))
+
+    def decode(self, row: Notification) -> Logged:
+        state = stored_bytes(row.state)
+        try:
+            event, hash_ = _decode(state[HASH_LENGTH + 1 :]), state[:HASH_LENGTH].decode()
+        except (msgspec.MsgspecError, UnicodeError) as error:
+            raise RefusedError(
+                f"{self.path}: event {row.originator_version} of {row.originator_id} cannot be read "
+                f"({error}); run wbs log verify"
+            ) from None
+        return Logged(row.id, str(row.originator_id), row.originator_version, hash_, event)
 
     def last_position(self) -> int:
         return self.events.max_notification_id() or 0
 
-    def put_blobs(self, blobs: Mapping[str, bytes]) -> None:
-        new = [StoredEvent(name, 1, "", data) for name, data in blobs.items() if self.blob(name) is None]
-        if new:
-            self._blobs.insert_events(new)
+    def put_blobs(self, blobs: Mapping[str, bytes], at: datetime | None = None) -> None:
+        """Their retention runs from `at`, afresh for any that is there already."""
+        if blobs:
+            self.database.put_blobs(blobs, format_time(at or datetime.now(UTC)))
 
     def blob(self, name: str) -> bytes | None:
-        rows = self._blobs.select_events(name)
-        return rows[0].state if rows else None
+        rows = self.database.select("SELECT state FROM blobs WHERE originator_id = ?", name)
+        return rows[0][0] if rows else None
+
+    def blobs(self) -> list[tuple[str, str, int]]:
+        """When each was last stored, its name and its size, oldest first."""
+        return sorted(self.database.select("SELECT topic, originator_id, length(state) FROM blobs"))
 
     def secrets(self) -> dict[str, str]:
         """The hashes of passwords and tokens, which never enter an event or an export."""
-        with self.datastore.transaction(commit=False) as cursor:
-            cursor.execute("SELECT name, hash FROM secrets")
-            return {row[0]: row[1] for row in cursor.fetchall()}
+        return dict(self.database.select("SELECT name, hash FROM secrets"))
 
     def put_secret(self, name: str, hash_: str | None) -> None:
         """None removes it."""
-        with self.datastore.transaction(commit=True) as cursor:
-            cursor.execute("DELETE FROM secrets WHERE name = ?", (name,))
-            if hash_:
-                cursor.execute("INSERT INTO secrets VALUES (?, ?)", (name, hash_))
+        if hash_:
+            statement = (
+                "INSERT INTO secrets VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET hash = excluded.hash"
+            )
+            self.database.change(statement, (name, hash_))
+        else:
+            self.database.change("DELETE FROM secrets WHERE name = ?", (name,))
 
     def close(self) -> None:
-        self.datastore.close()
+        self.database.close()
 
     def __enter__(self) -> Self:
         return self

@@ -1,6 +1,8 @@
 """Checking that the log is as it was written: chains, order, blobs, and heads noted earlier."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache
 from itertools import islice
 
 import msgspec
@@ -11,7 +13,10 @@ from wbs.events import Event
 from wbs.events.airings import AiringEnded, OnStation
 from wbs.events.messages import MessageAccepted
 from wbs.events.operation import ConfigApplied
-from wbs.log.store import CENTRE, HASH_LENGTH, Head, Store, chain_hash
+from wbs.events.upkeep import PRUNED_NAME, ArchivesDeleted, BlobsPruned
+from wbs.log.snapshots import oldest_start, sound_snapshots
+from wbs.log.store import CENTRE, HASH_LENGTH, Head, Store, chain_hash, stored_bytes
+from wbs.model.errors import RefusedError
 from wbs.model.limits import VERIFY_FAULTS
 from wbs.model.value import digest
 
@@ -34,6 +39,7 @@ class Fault(Struct, frozen=True):
 class Verdict(Struct):
     events: int = 0
     blobs: int = 0
+    first: int = 1  # the position of the oldest event that is still kept
     heads: dict[str, Head] = {}
     faults: list[Fault] = []  # the first few, in the order of the log
 
@@ -65,7 +71,10 @@ def blobs_named(event: Event) -> set[str]:
 
 
 def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: Verdict) -> Iterator[Fault]:
-    heads, blobs, last = verdict.heads, set[str](), 0
+    start = oldest_start(store)
+    verdict.heads, verdict.first = start.heads, start.position + 1
+    heads, blobs, last, deleted = verdict.heads, set[str](), start.position, 0
+    pruned = cache(lambda: _pruned(store))
     gaps: list[Fault] = []
     missed: set[tuple[str, int]] = set()
 
@@ -77,7 +86,7 @@ def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: 
             gaps.clear()
             yield Fault(stream, version, position, f"is missing or out of place: {evidence}")
 
-    for row in store.rows():
+    for row in store.rows(last):
         stream, version = str(row.originator_id), row.originator_version
         before, stored = heads.get(stream, Head()), stored_bytes(row.state)[:HASH_LENGTH].decode("latin-1")
         if row.id != last + 1:
@@ -89,17 +98,19 @@ def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: 
             yield Fault(stream, version, row.id, f"is out of order: it follows event {before.version}")
         elif version > before.version + 1:
             yield from missing(stream, f"event {version} comes next, at position {row.id}")
-        elif isinstance(event := _sound_event(row, before), str):
+        elif isinstance(event := sound_event(row, before), str):
             yield Fault(stream, version, row.id, event)
         else:
             if isinstance(event, OnStation) and event.seen > heads.get(CENTRE, Head()).version:
                 yield from missing(CENTRE, f"the event at position {row.id} had seen it")
             problems = [
-                *_blob_problems(store, event, blobs),
+                *_blob_problems(store, event, blobs, pruned),
                 *_doubts(witnesses, stream, Head(version, stored)),
             ]
             yield from (Fault(stream, version, row.id, problem) for problem in problems)
             verdict.blobs = len(blobs)
+            if isinstance(event, ArchivesDeleted):
+                deleted = max(deleted, event.through)
         if isinstance(version, int) and version > before.version:
             heads[stream] = Head(version, stored)
     for name, witness in witnesses.items():
@@ -108,9 +119,12 @@ def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: 
                 yield from missing(stream, f"by {name}, the stream had {head.version} events")
     # No later event vouches for the last of a stream, but its place in the log stays empty.
     yield from gaps
+    if deleted < start.position:
+        problem = f"is missing, with all up to {start.position}: wbs did not delete their archives"
+        yield Fault("", 0, deleted + 1, problem)
 
 
-def _sound_event(row: Notification, before: Head) -> Event | str:
+def sound_event(row: Notification, before: Head) -> Event | str:
     """The event, or what is wrong with it."""
     state = stored_bytes(row.state)
     payload = state[HASH_LENGTH + 1 :]
@@ -123,11 +137,14 @@ def _sound_event(row: Notification, before: Head) -> Event | str:
     return event if event.__struct_config__.tag == row.topic else "has a topic that is not its own"
 
 
-def _blob_problems(store: Store, event: Event, checked: set[str]) -> Iterator[str]:
+def _blob_problems(
+    store: Store, event: Event, checked: set[str], pruned: Callable[[], set[str]]
+) -> Iterator[str]:
     for name in sorted(blobs_named(event) - checked):
         checked.add(name)
         if (data := store.blob(name)) is None:
-            yield f"names blob {name}, which is missing"
+            if name[:PRUNED_NAME] not in pruned():
+                yield f"names blob {name}, which is missing"
         elif digest(stored_bytes(data)) != name:
             yield f"names blob {name}, which was changed"
 
@@ -140,12 +157,13 @@ def _doubts(witnesses: Mapping[str, Mapping[str, Head]], stream: str, head: Head
 
 def _snapshot_heads(store: Store) -> dict[str, Head]:
     """A damaged snapshot proves nothing: it is only a cache."""
-    for row in store.snapshots.select_events("state", desc=True):
-        if str(row.topic).endswith(digest(body := stored_bytes(row.state))):
-            return msgspec.json.decode(body, type=Heads).heads
-    return {}
+    return next((msgspec.json.decode(row.state, type=Heads).heads for row in sound_snapshots(store)), {})
 
 
-def stored_bytes(stored: object) -> bytes:
-    """SQLite lets a column hold anything."""
-    return stored if isinstance(stored, bytes) else str(stored).encode()
+def _pruned(store: Store) -> set[str]:
+    """How the names of blobs that the log says were deleted begin."""
+    names = set[str]()
+    for row in store.rows(tags=[str(BlobsPruned.__struct_config__.tag)]):
+        with suppress(RefusedError):  # It is reported in its turn.
+            names.update(getattr(store.decode(row).event, "names", ()))
+    return names

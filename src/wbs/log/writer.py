@@ -10,7 +10,7 @@ from typing import NamedTuple
 from wbs.events import Event
 from wbs.log.snapshots import save_snapshot
 from wbs.log.store import Head, Store
-from wbs.model.limits import UNWRITTEN_BLOB_BYTES
+from wbs.model.limits import STORE_SECONDS, UNWRITTEN_BLOB_BYTES
 
 _RETRY_SECONDS = 0.5
 _BATCH = 500
@@ -64,14 +64,16 @@ class Writer:
         with self._changed:
             self._closing = True
             self._changed.notify()
-        self._thread.join()
+        # A server that has hung never answers.
+        self._thread.join(STORE_SECONDS if self._store.lease else None)
 
     def _run(self) -> None:
         while batch := self._next_batch():
             closing = self._closing
             try:
-                self._store.put_blobs({name: data for job in batch for name, data in job.blobs.items()})
                 events = [event for job in batch for event in job.events]
+                blobs = {name: data for job in batch for name, data in job.blobs.items()}
+                self._store.put_blobs(blobs, events[-1].at if events else self._at)
                 self._heads.update(self._store.append(events, self._heads))
             except Exception as error:  # Whatever it is, this thread must outlive it.
                 self._fail(error)
@@ -109,4 +111,5 @@ class Writer:
                 if job.stored.done():
                     break
                 job.stored.set_result(False)
-            self._changed.wait(_RETRY_SECONDS)
+            if not self._closing:
+                self._changed.wait(_RETRY_SECONDS)

@@ -12,14 +12,13 @@ from typing import NamedTuple, TypeVar
 
 import aiosqlite
 import anyio
-import msgspec
 from anyio.to_thread import run_sync
 
 from wbs.engine.audit.checkpoints import add_checkpoints
 from wbs.engine.audit.text import printable
 from wbs.events import Event
-from wbs.log.store import CENTRE, HASH_LENGTH, LOG_FILE, Logged, Store
-from wbs.log.verify import decode_event, stored_bytes
+from wbs.log.location import LOG_FILE, database_of
+from wbs.log.store import CENTRE, Logged, Store
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import LOGBOOK_BATCH, LOGBOOK_LOCK_SECONDS
 from wbs.projections.logbook import queries, tables
@@ -95,7 +94,7 @@ async def rebuild_logbook(data_dir: Path) -> int:
 def open_log(data_dir: Path) -> Iterator[Store]:
     """SQLite cannot read a closed log in a folder that it may not write to, so that one is copied."""
     path = data_dir / LOG_FILE
-    if os.access(data_dir, os.W_OK) or not path.exists() or Path(f"{path}-shm").exists():
+    if os.access(data_dir, os.W_OK) or database_of(data_dir) or not path.exists() or Path(f"{path}-shm").exists():
         with Store(data_dir) as store:
             yield store
         return
@@ -148,7 +147,7 @@ async def catch_up(store: Store, db: aiosqlite.Connection, *, rebuild: bool = Fa
         memory.last_central = next(central, memory.last_central)
         await tables.write_rows(db, after, rows, memory)
     if memory is None:
-        raise RefusedError(f"{store.path.parent}: another version of wbs is using the logbook; stop it first")
+        raise RefusedError(f"{store.data_dir}: another version of wbs is using the logbook; stop it first")
     await add_checkpoints(store, db, memory.last[0])
     return memory
 
@@ -191,11 +190,9 @@ def _read_at(store: Store, positions: list[int]) -> list[Logged]:
     """Those that are there and can be read. `Store.read` would fetch a whole page for each."""
     found = []
     for position in positions:
-        for row in store.events.select_notifications(position, 1, stop=position):
-            state = stored_bytes(row.state)
-            with suppress(msgspec.MsgspecError, UnicodeError):
-                hash_, event = state[:HASH_LENGTH].decode(), decode_event(state[HASH_LENGTH + 1 :])
-                found.append(Logged(position, str(row.originator_id), row.originator_version, hash_, event))
+        if row := store.row_at(position):
+            with suppress(RefusedError):
+                found.append(store.decode(row))
     return found
 
 

@@ -1,0 +1,69 @@
+"""What the store needs of a database."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Protocol
+
+from eventsourcing.persistence import AggregateRecorder, ApplicationRecorder, Notification, StoredEvent
+
+# The time at which a blob was last stored stands in its `topic`.
+PUT_BLOB = (
+    "INSERT INTO blobs (originator_id, originator_version, topic, state) VALUES (?, 1, ?, ?) "
+    "ON CONFLICT (originator_id, originator_version) DO UPDATE SET topic = excluded.topic"
+)
+
+
+class Shelf(Protocol):
+    """Where archives are kept."""
+
+    def sizes(self) -> dict[str, int]: ...
+
+    def read(self, name: str) -> bytes | None: ...
+
+    def write(self, name: str, data: bytes) -> None: ...
+
+    def remove(self, name: str) -> None: ...
+
+
+class Database(Protocol):
+    """Statements mark their parameters with `?`. Every error is a `PersistenceError`."""
+
+    @property
+    def name(self) -> Path | str: ...
+
+    @property
+    def position_column(self) -> str: ...
+
+    @property
+    def events(self) -> ApplicationRecorder: ...
+
+    @property
+    def snapshots(self) -> AggregateRecorder: ...
+
+    @property
+    def shelf(self) -> Shelf: ...
+
+    def format(self) -> int:
+        """0 if it has no tables yet."""
+
+    def create(self, version: int) -> None: ...
+
+    def select(self, statement: str, *parameters: object) -> list[tuple[Any, ...]]: ...
+
+    def change(self, statement: str, *rows: Sequence[object]) -> None:
+        """Runs it for each row of parameters, in one transaction."""
+
+    def append(self, rows: Sequence[StoredEvent]) -> None: ...
+
+    def put_blobs(self, blobs: Mapping[str, bytes], stamp: str) -> None: ...
+
+    def load(self, rows: Sequence[Notification]) -> None:
+        """Stores events from another log, at the positions that they had there."""
+
+    def filling(self) -> AbstractContextManager[object]:
+        """Within it, this thread fills the log afresh."""
+
+    def compact(self) -> None: ...
+
+    def close(self) -> None: ...

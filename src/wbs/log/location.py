@@ -1,0 +1,28 @@
+"""How a data folder says where its log is, so that naming the folder is enough for any command."""
+
+from pathlib import Path
+
+LOG_FILE = "log.sqlite"
+_ADDRESS_FILE = "database"
+
+
+def database_of(data_dir: Path) -> str:
+    """A PostgreSQL address, or nothing if the log is the folder's own SQLite file."""
+    try:
+        return (data_dir / _ADDRESS_FILE).read_text("utf-8").strip()
+    except (FileNotFoundError, NotADirectoryError):
+        return ""
+
+
+def point_to(data_dir: Path, database: str) -> None:
+    if database == database_of(data_dir):
+        return
+    path = data_dir / _ADDRESS_FILE
+    if not database:
+        path.unlink(missing_ok=True)
+        return
+    data_dir.mkdir(parents=True, exist_ok=True)
+    new = path.with_suffix(".new")
+    new.touch(0o600)  # It may hold a password.
+    new.write_text(database + "\n", "utf-8")
+    new.replace(path)

@@ -1,0 +1,105 @@
+"""Connections to PostgreSQL that fail promptly, say why, and find a promoted replica at the next try."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+from eventsourcing.persistence import PersistenceError
+from eventsourcing.postgres import PostgresDatastore
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import DictRow, dict_row
+from psycopg.types.composite import register_composite
+
+from wbs.model.errors import RefusedError
+from wbs.model.limits_log import DATABASE_SECONDS
+
+SCHEMA = "wbs"
+_IDLE_CONNECTIONS = 4
+# libpq's parameters. The address may set any of them otherwise.
+_DEFAULTS = {
+    "application_name": "wbs",
+    "client_encoding": "utf8",
+    "target_session_attrs": "read-write",
+    "connect_timeout": 2,  # for each host; libpq's least
+    "tcp_user_timeout": DATABASE_SECONDS * 1_000,
+    "keepalives_idle": 1,
+    "keepalives_interval": 1,
+}
+
+
+class Link(PostgresDatastore):
+    """In place of the library's pool, which takes one host, backs off for minutes, and hides the cause."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__("", "", "", "", "", schema=SCHEMA, originator_id_type="text")
+        self._idle: deque[psycopg.Connection[DictRow]] = deque()
+        self._held = threading.local()
+        try:
+            self._parameters: dict[str, Any] = {**_DEFAULTS, **conninfo_to_dict(address)}
+        except psycopg.Error:
+            # Its own text would repeat the address, with any password.
+            raise RefusedError(
+                "database: is not a PostgreSQL address like postgresql://wbs@db1,db2/wbs"
+            ) from None
+        host, name = self._parameters.get("host", "this machine"), self._parameters.get("dbname", "")
+        self.name = f"PostgreSQL database {name} on {host}"
+
+    @contextmanager
+    def get_connection(self) -> Iterator[psycopg.Connection[DictRow]]:
+        """The recorders try again on `OperationalError`, so that is never raised: our callers decide."""
+        held = getattr(self._held, "connection", None)
+        connection = held
+        try:
+            connection = held or self._take()
+            for info in self.psycopg_type_adapters.values():
+                if not connection.adapters.types.get(info.oid):
+                    register_composite(info, connection)
+            yield connection
+        except psycopg.Error as error:
+            if not connection or connection.closed:
+                self.close()  # The idle ones are as dead.
+            raise PersistenceError(" ".join(str(error).partition("\n")[0].split())) from error
+        finally:
+            if connection and not held:
+                if connection.closed or len(self._idle) >= _IDLE_CONNECTIONS:
+                    connection.close()
+                else:
+                    self._idle.append(connection)
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """All that this thread does within it is one transaction."""
+        if getattr(self._held, "connection", None):
+            yield
+            return
+        with self.get_connection() as connection, connection.transaction():
+            self._held.connection = connection
+            try:
+                yield
+            finally:
+                self._held.connection = None
+
+    def run(self, statement: str, *parameters: object) -> list[tuple[Any, ...]]:
+        with self.get_connection() as connection, connection.cursor(row_factory=psycopg.rows.tuple_row) as it:
+            it.execute(statement.replace("?", "%s"), parameters or None)
+            return it.fetchall() if it.description else []
+
+    def close(self) -> None:
+        while connection := self._pop():
+            connection.close()
+
+    def _take(self) -> psycopg.Connection[DictRow]:
+        if connection := self._pop():
+            return connection
+        connection = psycopg.connect(autocommit=True, row_factory=dict_row, **self._parameters)
+        connection.execute(f"SET search_path = {SCHEMA}")
+        return connection
+
+    def _pop(self) -> psycopg.Connection[DictRow] | None:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return None

@@ -1,0 +1,127 @@
+"""The log of one machine: a SQLite file, with its archives in a folder beside it."""
+
+import os
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from eventsourcing.persistence import Notification, StoredEvent
+from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteApplicationRecorder, SQLiteDatastore
+
+from wbs.log.database import PUT_BLOB
+from wbs.log.location import LOG_FILE
+
+ARCHIVES = "archives"
+_PAGES_AT_ONCE = 500  # given back to the disk in one transaction
+
+
+class FolderShelf:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def sizes(self) -> dict[str, int]:
+        sizes = {}
+        for path in self._folder.glob("*.gz"):
+            with suppress(FileNotFoundError):
+                sizes[path.name] = path.stat().st_size
+        return sizes
+
+    def read(self, name: str) -> bytes | None:
+        with suppress(FileNotFoundError):
+            return (self._folder / name).read_bytes()
+        return None
+
+    def write(self, name: str, data: bytes) -> None:
+        self._folder.mkdir(exist_ok=True)
+        part = self._folder / "unfinished"
+        try:
+            part.write_bytes(data)
+            put_in_place(part, self._folder / name)
+        finally:
+            part.unlink(missing_ok=True)
+
+    def remove(self, name: str) -> None:
+        (self._folder / name).unlink(missing_ok=True)
+
+
+def put_in_place(finished: Path, path: Path) -> None:
+    """Renames a file so that, after a power cut, it is there whole or not at all."""
+    _sync(finished)
+    finished.replace(path)
+    _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+class SqliteLog:
+    position_column = "rowid"
+
+    def __init__(self, data_dir: Path) -> None:
+        self.name = data_dir / LOG_FILE
+        if not self.name.exists():
+            # Chosen before the first page is written. A whole VACUUM would do, but may renumber the events.
+            with closing(sqlite3.connect(self.name)) as new:
+                new.executescript("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL")
+        # Read-only folders, such as an auditor's copy, open too: SQLite falls back by itself.
+        self._datastore = SQLiteDatastore(
+            self.name.absolute().as_uri(), originator_id_type="text", lock_timeout=1
+        )
+        self.events = SQLiteApplicationRecorder(self._datastore, "events")
+        self.snapshots = SQLiteAggregateRecorder(self._datastore, "snapshots")
+        self.shelf = FolderShelf(data_dir / ARCHIVES)
+
+    def format(self) -> int:
+        return int(self.select("PRAGMA user_version")[0][0])
+
+    def create(self, version: int) -> None:
+        for recorder in (self.events, self.snapshots, SQLiteApplicationRecorder(self._datastore, "blobs")):
+            recorder.create_table()
+        self.change("CREATE TABLE IF NOT EXISTS secrets (name TEXT PRIMARY KEY, hash TEXT)", ())
+        self.change(f"PRAGMA user_version = {version:d}", ())
+
+    def select(self, statement: str, *parameters: object) -> list[tuple[Any, ...]]:
+        with self._datastore.transaction(commit=False) as cursor:
+            cursor.execute(statement, parameters)
+            return [tuple(row) for row in cursor.fetchall()]
+
+    def change(self, statement: str, *rows: Sequence[object]) -> None:
+        with self._datastore.transaction(commit=True) as cursor:
+            for row in rows:
+                cursor.execute(statement, row)
+
+    def append(self, rows: Sequence[StoredEvent]) -> None:
+        self.events.insert_events(rows)
+
+    def put_blobs(self, blobs: Mapping[str, bytes], stamp: str) -> None:
+        self.change(PUT_BLOB, *((name, stamp, data) for name, data in blobs.items()))
+
+    def load(self, rows: Sequence[Notification]) -> None:
+        self.change(
+            "INSERT INTO events (rowid, originator_id, originator_version, topic, state) VALUES (?,?,?,?,?)",
+            *((it.id, it.originator_id, it.originator_version, it.topic, it.state) for it in rows),
+        )
+
+    def filling(self) -> AbstractContextManager[object]:
+        """Only a new file is ever filled, and it is put in place afterwards."""
+        return nullcontext()
+
+    def compact(self) -> None:
+        for _ in range(0, self.select("PRAGMA freelist_count")[0][0], _PAGES_AT_ONCE):
+            self._script(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
+        self._script("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def _script(self, script: str) -> None:
+        """Outside a transaction, and to its end, but in turn with this process's other writers."""
+        with self._datastore.transaction(commit=True) as cursor:
+            cursor.sqlite_cursor.executescript(script)
+
+    def close(self) -> None:
+        self._datastore.close()
