@@ -1,6 +1,5 @@
 """wbs run"""
 
-import signal
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING
 
@@ -39,28 +38,14 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
     import anyio
 
     from wbs.engine.data_dir import sole_writer
-    from wbs.engine.running import running
-    from wbs.server.app import bind, serving
-
-    async def main() -> None:
-        with anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals:
-            async with (
-                running(file, user_name()) as daemon,
-                serving(daemon, listener) as address,
-                anyio.create_task_group() as tasks,
-            ):
-
-                async def stop_on_signal() -> None:
-                    await anext(signals)
-                    tasks.cancel_scope.cancel()
-
-                tasks.start_soon(stop_on_signal)
-                await meanwhile(daemon, address)
-                tasks.cancel_scope.cancel()
+    from wbs.log.location import point_to
+    from wbs.server.app import bind
+    from wbs.server.process import Process
 
     with sole_writer(file.local.data_dir), bind(file.local.server.listen) as listener:
+        point_to(file.local.data_dir, file.local.database)
         try:
-            anyio.run(main)
+            anyio.run(Process(file, user_name(), listener, meanwhile).run)
         except* RefusedError as refusals:
             refusal: BaseException = refusals
             while isinstance(refusal, BaseExceptionGroup):

@@ -1,6 +1,7 @@
 """The engine on the real clock, with its outputs and feeds."""
 
-from datetime import UTC, datetime
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 
 import anyio
 from anyio.abc import TaskGroup
@@ -15,6 +16,7 @@ from wbs.engine.outputs import Outputs
 from wbs.engine.place_store import load_places, places_stamp
 from wbs.engine.practice import Practice
 from wbs.events.operation import ConfigApplied
+from wbs.events.upkeep import PrimaryChanged
 from wbs.log.journal import Journal
 from wbs.model.alarm import Alarm
 from wbs.model.config_text import ConfigFile
@@ -26,9 +28,10 @@ from wbs.playout.clock import Clock
 from wbs.playout.pacer import Tap
 from wbs.playout.silence import SilenceMeter
 from wbs.rules import alarms
-from wbs.rules.configure import apply_config
+from wbs.rules.configure import apply_config, differences
 from wbs.speech.speaker import Speaker
 
+FIXED_KEYS = ("data_dir", "voices_dir", "server", "database")  # of `Local`: they take a restart
 _CHECK_SECONDS = 0.5
 _CONFIG_ALARM = "configuration"
 
@@ -42,7 +45,8 @@ class Applied(Struct):
 
 class Daemon:
     role = "primary"  # as /healthz says it; a standby has no daemon
-    epoch = 0  # of the lease that it holds on a shared log
+    name = ""  # among the centres: its host and port
+    took_over = False  # it has been a standby, so its file may be an old one
 
     def __init__(self, file: ConfigFile, journal: Journal, speaker: Speaker, tasks: TaskGroup) -> None:
         self.local, self.path = file.local, file.path
@@ -53,26 +57,40 @@ class Daemon:
         self.meters: dict[str, SilenceMeter] = {}  # on each station's output
         self.receivers: dict[str, SilenceMeter] = {}  # on what each station's receiver hears
         self.off_air: dict[str, list[Tap]] = {}  # who is listening to each station's receiver
+        self.lease = journal.store.lease
+        self.epoch = self.lease.epoch if self.lease else 0
+        self.retired = anyio.Event()
+        self.afterwards: Callable[[], object] | None = None
         self._places_stamp: object = object()
 
     async def start(self, file: ConfigFile, author: str) -> None:
         """A file that cannot be applied leaves the log's configuration on the air, if it has one."""
         engine, centre = self.engine, self.engine.state.centre
         await self._reload_places()
-        modified = datetime.fromtimestamp(file.path.stat().st_mtime, UTC)
+        if self.lease:
+            engine.decide([PrimaryChanged(self.name, self.epoch, self.lease.inherited, at=engine.clock.now())])
         try:
-            await self._apply(file, author, edited=not centre.configured or modified > centre.configured)
+            await self._apply_at_start(file, author)
         except RefusedError as error:
             if not centre.revision:
                 raise
             alarm = Alarm(_CONFIG_ALARM, "configuration", "error", f"not applied: {error}")
             engine.decide(alarms.raise_alarm(centre, alarm, engine.clock.now()))
+        if engine.journal.damaged_snapshots:
+            text, now = "a damaged snapshot was passed over; nothing is lost, but check the disk", engine.clock.now()
+            alarm = Alarm("snapshot", "storage", "warning", text, until=now + timedelta(days=1))
+            engine.decide(alarms.raise_alarm(centre, alarm, now))
         engine.begin()
         self._feeds.match(self.local)
 
+    def retire(self, afterwards: Callable[[], object] | None = None) -> None:
+        """Goes off the air. The process runs `afterwards` with the log closed, and then starts again."""
+        self.afterwards = afterwards
+        self.retired.set()
+
     async def configure(self, file: ConfigFile, author: str) -> Applied:
         """Takes effect at once, except for what the process itself stands on."""
-        fixed = {key: getattr(self.local, key) for key in ("data_dir", "voices_dir", "server")}
+        fixed = {key: getattr(self.local, key) for key in FIXED_KEYS}
         applied = await self._apply(file, author, edited=True)
         applied.needs_restart = [key for key, value in fixed.items() if getattr(file.local, key) != value]
         self.local = self.outputs.local = replace(file.local, **fixed)
@@ -91,15 +109,19 @@ class Daemon:
         for station in status.stations:
             if meter := self.meters.get(station.station):
                 station.level_dbfs = round(meter.level_dbfs, 1)
+            if remote := self.engine.remote.get(station.station):
+                station.level_dbfs = remote.level_dbfs
             if meter := self.receivers.get(station.station):
                 station.receiver, station.receiver_dbfs = True, round(meter.level_dbfs, 1)
         return status
 
     def unfit(self) -> str:
         """Why it is not fit to be the primary, if it is not."""
-        if failure := self.engine.journal.writer.failure:
+        if failure := self._log_failure():
             return f"the log cannot be written: {failure}"
-        return "" if self.engine.channels else "no station is on the air"
+        if self.retired.is_set():
+            return "it is going off the air"
+        return "" if self.engine.channels or self.engine.state.sites.playing else "no station is on the air"
 
     async def watch(self) -> None:
         engine, centre = self.engine, self.engine.state.centre
@@ -107,7 +129,7 @@ class Daemon:
             await anyio.sleep(_CHECK_SECONDS)
             await self._close_unwanted_outputs()
             await self._reload_places()
-            now, failure = engine.clock.now(), engine.journal.writer.failure
+            now, failure = engine.clock.now(), self._log_failure()
             log = (
                 [Alarm("log", "log", "critical", f"the log cannot be written: {failure}")] if failure else []
             )
@@ -117,6 +139,25 @@ class Daemon:
 
     def close(self) -> None:
         self.outputs.close()
+
+    def _log_failure(self) -> str:
+        return self.engine.journal.writer.failure or (self.lease.problem if self.lease else "")
+
+    async def _apply_at_start(self, file: ConfigFile, author: str) -> None:
+        """Where centres share a log, each has a file of its own, and any of them may be out of date."""
+        engine, centre = self.engine, self.engine.state.centre
+        edited = not centre.configured or _modified(file) > centre.configured
+        if not (self.lease and centre.revision):
+            await self._apply(file, author, edited=edited)
+        elif edited and not self.took_over:
+            await self._apply(file, author, edited=False)
+        elif any(differences(centre.config, file.config)):
+            raise RefusedError(
+                f"{file.path} on {self.name} differs from the log's revision {centre.revision}; "
+                "bring it up to date from wbs config show, or run wbs config apply"
+            )
+        else:
+            engine.decide(alarms.clear_alarm(centre, _CONFIG_ALARM, engine.clock.now()))
 
     async def _apply(self, file: ConfigFile, author: str, *, edited: bool) -> Applied:
         engine, centre = self.engine, self.engine.state.centre
@@ -147,3 +188,10 @@ class Daemon:
             else:
                 engine.world = engine.world._replace(places=places)
                 engine.journal.record(alarms.clear_alarm(engine.state.centre, "places", engine.clock.now()))
+
+
+def _modified(file: ConfigFile) -> datetime:
+    try:
+        return datetime.fromtimestamp(file.path.stat().st_mtime, UTC)
+    except OSError:  # It has gone since it was read.
+        return datetime.min.replace(tzinfo=UTC)

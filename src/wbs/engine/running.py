@@ -1,48 +1,73 @@
 """Starting the daemon with its standing duties, and stopping it."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import ExitStack, asynccontextmanager, closing
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from typing import NamedTuple
 
 import anyio
 import structlog
 
 from wbs.engine.alarm_watch import watch_alarms
-from wbs.engine.audit.follow import keep_logbook
 from wbs.engine.daemon import Daemon
 from wbs.engine.hooks import run_hooks
 from wbs.engine.narration import narrate
 from wbs.engine.off_air import monitor_off_air
+from wbs.engine.primacy import holding, silence_when_deposed, watch_centres
+from wbs.engine.site_daemon import SiteDaemon
+from wbs.engine.sites import watch_sites
 from wbs.engine.upkeep import keep_data
 from wbs.engine.weekly_test import send_weekly_tests
 from wbs.log.journal import Journal
+from wbs.log.snapshots import Restored
 from wbs.log.store import Store
 from wbs.model.config_text import ConfigFile
 from wbs.speech.speaker import Speaker
 
-_DUTIES = (Daemon.watch, watch_alarms, send_weekly_tests, keep_data, monitor_off_air, run_hooks)
+_DUTIES = (Daemon.watch, watch_alarms, send_weekly_tests, keep_data, monitor_off_air, run_hooks, watch_sites, watch_centres)
 _RESTART_SECONDS = 5
 
 
+class Turn(NamedTuple):
+    """What a process brings to one spell on the air."""
+
+    file: ConfigFile
+    author: str
+    name: str  # among the centres
+    store: Store
+    speaker: Speaker
+    restored: Restored | None = None  # the log, if a standby has folded it
+    took_over: bool = False
+
+
 @asynccontextmanager
-async def running(file: ConfigFile, author: str) -> AsyncIterator[Daemon]:
-    """On the air until the block ends; then every header is closed and the log is written out."""
-    local = file.local
-    with ExitStack() as stack:
-        journal = stack.enter_context(
-            closing(Journal(stack.enter_context(Store(local.data_dir, create=True))))
-        )
+async def running(turn: Turn) -> AsyncIterator[Daemon]:
+    """On the air until the block ends; then every header is closed and the log is written out.
+
+    Any lease is released last, when the outputs are free for the next primary.
+    """
+    file, lease = turn.file, turn.store.lease
+    async with holding(lease), AsyncExitStack() as stack:
+        journal = stack.enter_context(closing(Journal(turn.store, turn.restored)))
         journal.watchers.append(narrate)
-        speaker = stack.enter_context(Speaker(local.data_dir / "cache", local.voices_dir))
-        async with anyio.create_task_group() as air, anyio.create_task_group() as chores:
-            daemon = stack.enter_context(closing(Daemon(file, journal, speaker, chores)))
-            await daemon.start(file, author)
-            air.start_soon(daemon.engine.run)
+        async with anyio.create_task_group() as on_air, anyio.create_task_group() as chores:
+            kind = SiteDaemon if file.local.site else Daemon
+            daemon = stack.enter_context(closing(kind(file, journal, turn.speaker, chores)))
+            daemon.name, daemon.took_over = turn.name, turn.took_over
+            await daemon.start(file, turn.author)
+            air = anyio.CancelScope()
+            on_air.start_soon(_play, daemon, air)
+            if lease:
+                on_air.start_soon(silence_when_deposed, daemon, lease, air)
             for duty in _DUTIES:
                 chores.start_soon(_keep_up, duty, daemon)
-            chores.start_soon(keep_logbook, local.data_dir)
             yield daemon
             chores.cancel_scope.cancel()
             daemon.engine.stop()
+
+
+async def _play(daemon: Daemon, air: anyio.CancelScope) -> None:
+    with air:
+        await daemon.engine.run()
 
 
 async def _keep_up(duty: Callable[[Daemon], Awaitable[None]], daemon: Daemon) -> None:

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from wbs.events.base import Note, Recorded
-from wbs.model.airing import Mark
 from wbs.model.times import format_time
 from wbs.model.upkeep import format_size
 
@@ -45,8 +44,6 @@ class BackupRestored(Recorded, frozen=True, tag="backup-restored"):
     made: datetime
     what: Literal["everything", "configuration"]
     author: str
-    # What each station has aired and toned that the backup did not know of.
-    marks: Mapping[str, tuple[Mark, ...]] = {}
 
     def note(self) -> Note:
         what = "everything" if self.what == "everything" else "the configuration"

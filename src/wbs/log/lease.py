@@ -44,20 +44,18 @@ class Lease:
         self.inherited = False  # it took the lease from a holder that had not given it up
         self._run = run
         self._watched: tuple[Any, ...] = ()
-        self._deadline = 0.0
+        self._deadline = self._looked = 0.0
         self._patience = LEASE_SECONDS
         self._renewed, self._failure = 0.0, ""
 
     def try_to_take(self) -> bool:
-        """To be called again and again. Only time for which the database was answering counts."""
+        """To be called again and again. Only time for which it has been watching counts."""
         asked = time.monotonic()
-        try:
-            ((epoch, holder, beat, heir),) = self._run("SELECT epoch, holder, beat, heir FROM lease")
-        except PersistenceError:
-            self._watched, self._patience = (), LEASE_RETURN_SECONDS
-            raise
+        ((epoch, holder, beat, heir),) = self._run("SELECT epoch, holder, beat, heir FROM lease")
         now, self.newest_epoch = time.monotonic(), epoch
-        if (epoch, beat) != self._watched or now - asked > LEASE_SECONDS / 2:
+        # After a long wait for an answer, the primary may have been kept waiting too.
+        stalled, self._looked = now - self._looked > LEASE_SECONDS / 2, now
+        if (epoch, beat) != self._watched or stalled:
             if self._watched and (epoch, beat) != self._watched:
                 self.saw_primary, self._patience = True, LEASE_SECONDS
             self._watched, self._deadline = (epoch, beat), now + self._patience
@@ -73,6 +71,10 @@ class Lease:
             self.lost, self.handover, self.inherited = "", None, bool(holder)
             self._watched, self._renewed, self._failure = (), time.monotonic(), ""
         return bool(taken)
+
+    def look_away(self) -> None:
+        """After a failure of the database, the primary is given time to find it again."""
+        self._watched, self._patience = (), LEASE_RETURN_SECONDS
 
     def renew(self) -> bool:
         """A lower epoch is that of a promoted replica which never heard of ours."""

@@ -114,6 +114,11 @@ class Store:
         elif not found:
             raise RefusedError(f"{self.path}: is not a wbs log")
 
+    def shared(self) -> Lease:
+        if not self.lease:
+            raise RefusedError("there is only this centre; a standby needs database set to a PostgreSQL address")
+        return self.lease
+
     def append(self, events: Sequence[Event], heads: Mapping[str, Head]) -> dict[str, Head]:
         """Stores all of the events or none, and returns the heads that moved."""
         moved: dict[str, Head] = {}

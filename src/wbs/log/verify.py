@@ -58,6 +58,13 @@ def verify(store: Store, earlier: Mapping[str, Head] = {}) -> Verdict:
     return verdict
 
 
+def require_sound(store: Store, name: str) -> Verdict:
+    verdict = verify(store)
+    if verdict.faults:
+        raise RefusedError(f"{name}: the log is not as it was written: {verdict.faults[0]}")
+    return verdict
+
+
 def blobs_named(event: Event) -> set[str]:
     names = {getattr(event, "blob", "")}
     match event:

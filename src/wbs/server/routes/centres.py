@@ -1,5 +1,33 @@
-""""""
+"""The centres that share the log, and the planned hand-over between them."""
 
+from litestar import get, post
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine import centres
+from wbs.model.centres import KnownCentre
+from wbs.server.given import TheCaller, TheDaemon
+
+
+class HandOver(Struct, forbid_unknown_fields=True):
+    to: str = ""  # empty is the standby that is furthest on
+    now: bool = False  # without waiting for toned and live airings to end
+
+
+class HandingOver(Struct):
+    to: str
+
+
+@get("/api/v1/centres", opt={"needs": "view"})
+async def list_centres(daemon: TheDaemon) -> list[KnownCentre]:
+    """The centres that share the log, and the role of each. Empty on SQLite."""
+    return await centres.known(daemon)
+
+
+@post("/api/v1/centres/handover", opt={"needs": "maintain"}, status_code=202)
+async def handover(data: HandOver, daemon: TheDaemon, caller: TheCaller) -> HandingOver:
+    """Ask the primary to hand over to a standby."""
+    return HandingOver(await centres.hand_over(daemon, data.to, caller.name, at_once=data.now))
+
+
+ROUTES: list[ControllerRouterHandler] = [list_centres, handover]

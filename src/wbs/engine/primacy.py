@@ -1,0 +1,105 @@
+"""What the primary of a shared log does about its lease: keep it, hand it over, or go silent without it."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from time import monotonic
+
+import anyio
+import structlog
+from anyio.to_thread import run_sync
+from eventsourcing.persistence import PersistenceError
+
+from wbs.engine.daemon import Daemon
+from wbs.events.upkeep import HandoverBegun
+from wbs.log.lease import Lease
+from wbs.model.alarm import Alarm
+from wbs.model.centres import KnownCentre
+from wbs.model.limits_log import HANDOVER_SECONDS, WEDGED_SECONDS
+from wbs.rules import alarms
+
+_WATCH_SECONDS = 0.02
+_LOOK_SECONDS = 0.25
+_STANDBY_ALARM = "standby"
+
+
+@asynccontextmanager
+async def holding(lease: Lease | None) -> AsyncIterator[None]:
+    """The lease is renewed only while the event loop turns, since that is what keeps the stations playing."""
+    if not lease:
+        yield
+        return
+    turned = monotonic()
+
+    async def pulse() -> None:
+        nonlocal turned
+        while True:
+            await anyio.sleep(_LOOK_SECONDS)
+            turned = monotonic()
+
+    with lease.kept(lambda: monotonic() - turned < WEDGED_SECONDS):
+        async with anyio.create_task_group() as tasks:
+            tasks.start_soon(pulse)
+            yield
+            tasks.cancel_scope.cancel()
+
+
+async def silence_when_deposed(daemon: Daemon, lease: Lease, air: anyio.CancelScope) -> None:
+    """Not even an end of message is sent: the new primary sends it, perhaps to the same transmitter."""
+    engine = daemon.engine
+    while not lease.lost:
+        if engine.stopping and not engine.channels:
+            return
+        await anyio.sleep(_WATCH_SECONDS)
+    daemon.outputs.stop()
+    air.cancel()
+    engine.stop()
+    for channel in engine.channels.values():
+        channel.finished.set()
+    daemon.retire()
+    structlog.get_logger().warning("deposed", epoch=daemon.epoch, cause=lease.lost)
+
+
+async def watch_centres(daemon: Daemon) -> None:
+    """Tells the others that this one is here, raises an alarm if they are gone, and hands over if asked."""
+    engine, store, asked = daemon.engine, daemon.engine.journal.store, None
+    if not (lease := store.lease):
+        return
+
+    def look() -> list[KnownCentre]:
+        lease.sign_in(daemon.name, store.last_position())
+        return lease.centres()
+
+    while True:
+        with suppress(PersistenceError):  # which has an alarm of its own
+            centres = await run_sync(look, abandon_on_cancel=True)
+            _mind_standby(daemon, centres)
+            heir = next((it.name for it in centres if it.heir and it.role == "standby"), "")
+            if not (handover := lease.handover):
+                asked = None
+            elif not heir:
+                await run_sync(lease.call_off_handover, abandon_on_cancel=True)
+            else:
+                asked = asked or anyio.current_time()
+                if handover.at_once or not _busy(daemon) or anyio.current_time() - asked > HANDOVER_SECONDS:
+                    engine.decide([HandoverBegun(heir, handover.author, at=engine.clock.now())])
+                    daemon.retire()
+                    return
+        await anyio.sleep(_LOOK_SECONDS if lease.handover else 4 * _LOOK_SECONDS)
+
+
+def _busy(daemon: Daemon) -> bool:
+    """Cutting a toned airing would sound its tones twice, and live voice cannot be taken up again."""
+    airings = (channel.on_air[0] for channel in daemon.engine.channels.values() if channel.on_air)
+    return any(airing.toned for airing in airings) or bool(daemon.engine.state.centre.live)
+
+
+def _mind_standby(daemon: Daemon, centres: list[KnownCentre]) -> None:
+    engine, centre = daemon.engine, daemon.engine.state.centre
+    silent = [it.name for it in centres if it.role == "silent" and it.name != daemon.name]
+    if silent and not any(it.role == "standby" for it in centres):
+        text = f"no standby is ready: {', '.join(silent)} stopped answering"
+        events = alarms.raise_alarm(centre, Alarm(_STANDBY_ALARM, "storage", "error", text), engine.clock.now())
+    else:
+        events = alarms.clear_alarm(centre, _STANDBY_ALARM, engine.clock.now())
+    if events:
+        engine.decide(events)
