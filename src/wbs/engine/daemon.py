@@ -68,7 +68,9 @@ class Daemon:
         engine, centre = self.engine, self.engine.state.centre
         await self._reload_places()
         if self.lease:
-            engine.decide([PrimaryChanged(self.name, self.epoch, self.lease.inherited, at=engine.clock.now())])
+            engine.decide(
+                [PrimaryChanged(self.name, self.epoch, self.lease.inherited, at=engine.clock.now())]
+            )
         try:
             await self._apply_at_start(file, author)
         except RefusedError as error:
@@ -77,7 +79,10 @@ class Daemon:
             alarm = Alarm(_CONFIG_ALARM, "configuration", "error", f"not applied: {error}")
             engine.decide(alarms.raise_alarm(centre, alarm, engine.clock.now()))
         if engine.journal.damaged_snapshots:
-            text, now = "a damaged snapshot was passed over; nothing is lost, but check the disk", engine.clock.now()
+            text, now = (
+                "a damaged snapshot was passed over; nothing is lost, but check the disk",
+                engine.clock.now(),
+            )
             alarm = Alarm("snapshot", "storage", "warning", text, until=now + timedelta(days=1))
             engine.decide(alarms.raise_alarm(centre, alarm, now))
         engine.begin()

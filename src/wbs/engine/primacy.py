@@ -98,7 +98,9 @@ def _mind_standby(daemon: Daemon, centres: list[KnownCentre]) -> None:
     silent = [it.name for it in centres if it.role == "silent" and it.name != daemon.name]
     if silent and not any(it.role == "standby" for it in centres):
         text = f"no standby is ready: {', '.join(silent)} stopped answering"
-        events = alarms.raise_alarm(centre, Alarm(_STANDBY_ALARM, "storage", "error", text), engine.clock.now())
+        events = alarms.raise_alarm(
+            centre, Alarm(_STANDBY_ALARM, "storage", "error", text), engine.clock.now()
+        )
     else:
         events = alarms.clear_alarm(centre, _STANDBY_ALARM, engine.clock.now())
     if events:

@@ -23,7 +23,16 @@ from wbs.log.store import Store
 from wbs.model.config_text import ConfigFile
 from wbs.speech.speaker import Speaker
 
-_DUTIES = (Daemon.watch, watch_alarms, send_weekly_tests, keep_data, monitor_off_air, run_hooks, watch_sites, watch_centres)
+_DUTIES = (
+    Daemon.watch,
+    watch_alarms,
+    send_weekly_tests,
+    keep_data,
+    monitor_off_air,
+    run_hooks,
+    watch_sites,
+    watch_centres,
+)
 _RESTART_SECONDS = 5
 
 

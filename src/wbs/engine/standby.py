@@ -44,7 +44,7 @@ class Standby:
         silent = anyio.current_time() - self._answered > DATABASE_SECONDS
         return self._problem or f"{self._store.path} has not answered for {DATABASE_SECONDS} s" * silent
 
-    async def take_over(self, waiting: Callable[[], None]) -> None:
+    async def take_over(self, waiting: Callable[[], object]) -> None:
         """Returns with the lease, and all the log folded. `waiting` is called if that is not at once."""
         first = True
         try:
@@ -97,7 +97,9 @@ class Standby:
         self._studio = self._studio or Studio(state, self._speaker, Clock(), self._store.blob)
         if changed and not self.lease.epoch:
             at_sites = state.sites.playing
-            self._studio.prepare([it for it in state.centre.config.stations if it not in at_sites], afresh=afresh)
+            self._studio.prepare(
+                [it for it in state.centre.config.stations if it not in at_sites], afresh=afresh
+            )
 
     def _read_on(self) -> list[Logged]:
         events = list(islice(self._store.read(self.restored.position), LOGBOOK_BATCH))

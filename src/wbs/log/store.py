@@ -116,7 +116,9 @@ class Store:
 
     def shared(self) -> Lease:
         if not self.lease:
-            raise RefusedError("there is only this centre; a standby needs database set to a PostgreSQL address")
+            raise RefusedError(
+                "there is only this centre; a standby needs database set to a PostgreSQL address"
+            )
         return self.lease
 
     def append(self, events: Sequence[Event], heads: Mapping[str, Head]) -> dict[str, Head]:

@@ -94,7 +94,12 @@ async def rebuild_logbook(data_dir: Path) -> int:
 def open_log(data_dir: Path) -> Iterator[Store]:
     """SQLite cannot read a closed log in a folder that it may not write to, so that one is copied."""
     path = data_dir / LOG_FILE
-    if os.access(data_dir, os.W_OK) or database_of(data_dir) or not path.exists() or Path(f"{path}-shm").exists():
+    if (
+        os.access(data_dir, os.W_OK)
+        or database_of(data_dir)
+        or not path.exists()
+        or Path(f"{path}-shm").exists()
+    ):
         with Store(data_dir) as store:
             yield store
         return
