@@ -24,7 +24,7 @@ from wbs.model.limits import CRASHED_TONINGS
 _HEADER_SECONDS = 4.5  # three bursts, and the pauses between them
 AREAS = {"A": "039063", "B": "039095", "C": "039173", "D": "039051"}
 # A header with no alert tone, and short pauses, so that a warning takes about 12 s.
-QUICK = '[voices]\nen = "espeak-ng"\n[types.TOR]\ntones = "same"\n[same]\nbefore_end_seconds = 1\n'
+QUICK = '[voices.female]\nen = "espeak:en-us"\n[types.TOR]\ntones = "same"\n[same]\nbefore_voice_seconds = 1\n'
 CONFIG = QUICK + "".join(
     station(name, [area], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]') for name, area in AREAS.items()
 )

@@ -43,6 +43,8 @@ class Process:
         meanwhile: Callable[[Daemon, str], Awaitable[None]],
     ) -> None:
         self._file, self._author, self._listener, self._meanwhile = file, author, listener, meanwhile
+        # Each server gets a duplicate. Duplicates share this mode, and making one sets it again.
+        listener.setblocking(False)
         self._name = f"{socket.gethostname()}:{listener.getsockname()[1]}"
         self._daemon: Daemon | None = None
         self._turns = 0

@@ -1,0 +1,116 @@
+"""Two real centres on a real PostgreSQL."""
+
+import json
+import signal
+import time
+from itertools import pairwise
+from random import Random
+
+
+from tests.daemon import Daemon, now, until
+from tests.postgres import Postgres, centre, pair, role
+from tests.rig import native, station
+from tests.standby.rounds import CONFIG, QUICK, check_log, fail_over, primary_and_standby, stream_of_warnings
+from wbs.events.airings import AiringEnded
+from wbs.events.operation import ConfigApplied, EngineStarted
+from wbs.log.store import Store
+
+OUTPUT = 'outputs = [{ kind = "wav", path = "A.wav" }]'
+ONE = QUICK + station("A", extra=OUTPUT)
+PASSWORD = "a long walk in the rain"
+
+
+def logged(centre, kind):
+    with Store(centre.data) as store:
+        return [it.event for it in store.read(kinds=[kind])]
+
+
+def seconds_written(centre):
+    """The hour may turn during a test."""
+    return sum(path.stat().st_size for path in centre.folder.glob("A*.wav")) / 2 / 22_050
+
+
+def test_warnings_outlive_a_primary_that_is_killed_or_frozen(tmp_path):
+    with Postgres() as server, pair(tmp_path, server.new_database(), CONFIG) as centres:
+        outcome = fail_over(centres, [signal.SIGKILL, signal.SIGKILL, signal.SIGSTOP], seed=1)
+    assert outcome.acknowledged >= 2
+    assert outcome.broken_off >= 1
+
+
+def test_the_audio_goes_on_when_postgres_is_killed_and_its_replica_promoted(tmp_path):
+    with Postgres() as first:
+        first.new_database()
+        with Postgres(replica_of=first) as second:
+            first.set("synchronous_standby_names", "*")
+            until(lambda: first.sql("SELECT sync_state FROM pg_stat_replication") == [("sync",)])
+            with pair(tmp_path, first.address("log1", second), CONFIG) as centres:
+                primary, standby = centres
+                starts = len(logged(primary, EngineStarted))
+                with stream_of_warnings(centres, Random(1), pause=2) as acknowledged:
+                    until(lambda: len(acknowledged) >= 2)
+                    first.kill()
+                    began, written = time.monotonic(), seconds_written(primary)
+                    until(lambda: any(it["key"] == "log" for it in primary.status()["alarms"]))
+                    assert (role(primary), role(standby)) == (None, None)
+                    unstored = primary.send(native("unstored", "FORECAST", issued=now()))
+                    assert unstored.status_code == 503
+                    until(lambda: seconds_written(primary) > written + 4, what="audio with no database")
+                    second.promote()
+                    before = len(acknowledged)
+                    until(lambda: len(acknowledged) > before)
+                check_log(primary.data, [*acknowledged])
+                assert primary_and_standby(centres) == (primary, standby)
+                assert len(logged(primary, EngineStarted)) == starts
+                assert seconds_written(primary) - written > 0.9 * (time.monotonic() - began) - 1
+                aired = [it for it in logged(primary, AiringEnded) if it.station == "A"]
+                assert max((b.start - a.at).total_seconds() for a, b in pairwise(aired)) < 2.5
+
+
+def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_path):
+    (tmp_path / "one").mkdir()
+    (tmp_path / "inbox").mkdir()
+    config = f'{ONE}[feeds.inbox]\nkind = "folder"\npath = "{tmp_path / "inbox"}"\n'
+    with Daemon(tmp_path / "one", config) as alone:
+        for number in range(4):
+            words = f"This is forecast number {number}."
+            assert alone.send(native(f"f{number}", "FORECAST", issued=now(), text=words)).is_success
+        assert "only this centre" in alone.wbs("handover").stderr
+        assert alone.stop() == 0
+    added = alone.wbs("users", "add", "ann", "--role", "admin", "--password-stdin", stdin=PASSWORD.encode())
+    assert added.returncode == 0, added.stderr
+
+    with Postgres() as server:
+        database = server.new_database()
+        one = centre(tmp_path / "one", database, config)
+        assert "wbs migrate" in one.wbs("run").stderr
+        assert one.wbs("migrate").returncode == 0
+        assert not (one.data / "log.sqlite").exists()
+        assert one.wbs("dictionary", "add", "Toledo", "toe lee doe").returncode == 0
+
+        old_file = config.replace("039063", "039095")
+        with one, centre(tmp_path / "two", database, old_file) as two:
+            assert primary_and_standby([one, two]) == (one, two)
+            assert two.send(native("x", "FORECAST", issued=now())).status_code == 503
+            assert not list(two.folder.glob("*.wav"))
+            listed = one.request("GET", "/api/v1/centres").json()
+            assert sorted(it["role"] for it in listed) == ["primary", "standby"]
+
+            assert "is now the primary" in two.wbs("handover").stdout
+            assert primary_and_standby([one, two]) == (two, one)
+            assert len(logged(two, ConfigApplied)) == 1
+            assert any("differs from the log" in it["text"] for it in two.status()["alarms"])
+            login = two.request("POST", "/api/v1/login", None, json={"username": "ann", "password": PASSWORD})
+            assert login.status_code == 200
+
+            (tmp_path / "inbox/late.xml").write_bytes(native("late", "SPS", issued=now()))
+            until(lambda: any(it["id"] == "late" for it in two.narration("message-accepted")))
+            assert "f3" in one.wbs("explain", "f3").stdout
+            assert one.wbs("log", "verify").returncode == 0
+            moment = logged(one, EngineStarted)[-1].at.isoformat()
+            assert json.loads(one.wbs("replay", "--at", moment, "--json").stdout)["stations"]
+            assert one.wbs("report").returncode == 0
+
+            assert two.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
+            assert two.request("POST", "/api/v1/centres/handover", json={"now": True}).status_code == 202
+            until(lambda: role(one) == "primary")
+            assert (two.stop(), one.stop()) == (0, 0)
