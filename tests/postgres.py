@@ -19,7 +19,9 @@ from tests.daemon import Daemon, until
 # PostgreSQL refuses to run as root.
 _USER = {"user": "postgres", "group": "postgres", "extra_groups": []} if os.geteuid() == 0 else {}
 # The tests kill processes, never the machine, so nothing needs to reach the disk.
-_SETTINGS = "listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\nshared_buffers = 16MB\n"
+_SETTINGS = (
+    "listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\nshared_buffers = 16MB\n"
+)
 
 
 def _program(name):

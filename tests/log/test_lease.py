@@ -75,7 +75,11 @@ def test_a_lease_that_is_renewed_is_not_taken_and_one_that_is_released_is_at_onc
 def test_an_offline_command_does_not_depose_a_primary(stores):
     holder, other = stores
     holder.lease.sign_in("east:8750", 0)
-    with holder.lease.kept(), pytest.raises(RefusedError, match="east:8750 is the primary"), borrowed_lease(other):
+    with (
+        holder.lease.kept(),
+        pytest.raises(RefusedError, match="east:8750 is the primary"),
+        borrowed_lease(other),
+    ):
         pass
 
 

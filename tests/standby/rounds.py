@@ -24,9 +24,12 @@ from wbs.model.limits import CRASHED_TONINGS
 _HEADER_SECONDS = 4.5  # three bursts, and the pauses between them
 AREAS = {"A": "039063", "B": "039095", "C": "039173", "D": "039051"}
 # A header with no alert tone, and short pauses, so that a warning takes about 12 s.
-QUICK = '[voices.female]\nen = "espeak:en-us"\n[types.TOR]\ntones = "same"\n[same]\nbefore_voice_seconds = 1\n'
+QUICK = (
+    '[voices.female]\nen = "espeak:en-us"\n[types.TOR]\ntones = "same"\n[same]\nbefore_voice_seconds = 1\n'
+)
 CONFIG = QUICK + "".join(
-    station(name, [area], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]') for name, area in AREAS.items()
+    station(name, [area], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]')
+    for name, area in AREAS.items()
 )
 
 
@@ -95,8 +98,12 @@ def fail_over(centres, signals, seed):
                 _thaw(primary)
     events = check_log(centres[0].data, acknowledged)
     starts = [it.at for it in events if isinstance(it, AiringStarted) and it.airing.same]
-    in_header = sum(any(0 < (at - start).total_seconds() < _HEADER_SECONDS for start in starts) for at in moments)
-    crashed = [it for it in events if isinstance(it, AiringEnded) and it.cut_by == "crash" and it.airing.toned]
+    in_header = sum(
+        any(0 < (at - start).total_seconds() < _HEADER_SECONDS for start in starts) for at in moments
+    )
+    crashed = [
+        it for it in events if isinstance(it, AiringEnded) and it.cut_by == "crash" and it.airing.toned
+    ]
     return Outcome(seconds, len(acknowledged), len(crashed), in_header)
 
 

@@ -1,7 +1,7 @@
 """Starting the daemon with its standing duties, and stopping it."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import AsyncExitStack, asynccontextmanager, closing
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, closing
 from typing import NamedTuple
 
 import anyio
@@ -49,10 +49,12 @@ class Turn(NamedTuple):
 
 
 @asynccontextmanager
-async def running(turn: Turn) -> AsyncIterator[Daemon]:
+async def running(
+    turn: Turn, serving: Callable[[Daemon], AbstractAsyncContextManager[str]]
+) -> AsyncIterator[tuple[Daemon, str]]:
     """On the air until the block ends; then every header is closed and the log is written out.
 
-    Any lease is released last, when the outputs are free for the next primary.
+    `serving` gives the server's address. Any lease is released last, when the outputs are free for the next primary.
     """
     file, lease = turn.file, turn.store.lease
     async with holding(lease), AsyncExitStack() as stack:
@@ -63,13 +65,15 @@ async def running(turn: Turn) -> AsyncIterator[Daemon]:
             daemon = stack.enter_context(closing(kind(file, journal, turn.speaker, chores)))
             daemon.name, daemon.took_over = turn.name, turn.took_over
             await daemon.start(file, turn.author)
-            air = anyio.CancelScope()
-            on_air.start_soon(_play, daemon, air)
-            if lease:
-                on_air.start_soon(silence_when_deposed, daemon, lease, air)
-            for duty in _DUTIES:
-                chores.start_soon(_keep_up, duty, daemon)
-            yield daemon
+            # Building the server holds the event loop, which must not fall in the middle of a header.
+            async with serving(daemon) as address:
+                air = anyio.CancelScope()
+                on_air.start_soon(_play, daemon, air)
+                if lease:
+                    on_air.start_soon(silence_when_deposed, daemon, lease, air)
+                for duty in _DUTIES:
+                    chores.start_soon(_keep_up, duty, daemon)
+                yield daemon, address
             chores.cancel_scope.cancel()
             daemon.engine.stop()
 

@@ -112,7 +112,7 @@ class Process:
         return turn._replace(file=self._file, restored=standby.restored, took_over=took_over)
 
     async def _be_on_air(self, turn: Turn) -> Callable[[], object] | None:
-        async with running(turn) as daemon, serving(daemon, self._listener.dup()) as address:
+        async with running(turn, lambda daemon: serving(daemon, self._listener.dup())) as (daemon, address):
 
             async def meanwhile() -> None:
                 await self._meanwhile(daemon, address)
