@@ -4,9 +4,10 @@ import fcntl
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wbs.log.location import point_to
 from wbs.model.errors import RefusedError
 
 ADDRESS = "address"
@@ -50,6 +51,13 @@ def is_running(data_dir: Path) -> bool:
     except (OSError, ValueError):
         return False
     return (data_dir / ADDRESS).exists()
+
+
+def note_database(data_dir: Path, database: str) -> None:
+    """A running daemon keeps the database that it started with, and so do the commands beside it."""
+    with suppress(OSError):  # A folder that cannot be written is refused by whatever needs to.
+        if not is_running(data_dir):
+            point_to(data_dir, database)
 
 
 def token(data_dir: Path, name: str) -> str:
