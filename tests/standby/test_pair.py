@@ -6,7 +6,6 @@ import time
 from itertools import pairwise
 from random import Random
 
-
 from tests.daemon import Daemon, now, until
 from tests.postgres import Postgres, centre, pair, role
 from tests.rig import native, station

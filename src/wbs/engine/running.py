@@ -54,7 +54,7 @@ async def running(
 ) -> AsyncIterator[tuple[Daemon, str]]:
     """On the air until the block ends; then every header is closed and the log is written out.
 
-    `serving` gives the server's address. Any lease is released last, when the outputs are free for the next primary.
+    `serving` gives the server's address. Any lease is released last, when the outputs are free.
     """
     file, lease = turn.file, turn.store.lease
     async with holding(lease), AsyncExitStack() as stack:
