@@ -32,8 +32,11 @@ class UsageError(RefusedError):
 
 def load(config: Path | None) -> "ConfigFile":
     from wbs.engine.config_file import config_path, read_config
+    from wbs.engine.data_dir import note_database
 
-    return read_config(config_path(config))
+    file = read_config(config_path(config))
+    note_database(file.local.data_dir, file.local.database)
+    return file
 
 
 def load_if_present(config: Path | None) -> "ConfigFile | None":

@@ -27,7 +27,7 @@ def run(*, config: ConfigOption = None) -> None:
 
     async def announce(daemon: "Daemon", address: str) -> None:
         listen = [f"{address}/listen/{name}.wav" for name in daemon.engine.state.centre.config.stations]
-        structlog.get_logger().info("on-air", stations=len(listen), listen=listen[0])
+        structlog.get_logger().info("on-air", stations=len(listen), listen=listen[0] if listen else None)
         await anyio.sleep_forever()
 
     run_daemon(file, announce)

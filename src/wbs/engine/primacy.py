@@ -50,6 +50,7 @@ async def silence_when_deposed(daemon: Daemon, lease: Lease, air: anyio.CancelSc
         if engine.stopping and not engine.channels:
             return
         await anyio.sleep(_WATCH_SECONDS)
+    daemon.outputs.stop()
     air.cancel()
     engine.stop()
     for channel in engine.channels.values():
