@@ -12,6 +12,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from tests.daemon import Daemon, now, until
 from tests.decoders import RATE, multimon, samples_of
+from tests.postgres import Postgres, pair, role
 from tests.rig import native, station
 from tests.sites import Cable, asrun, dial, longest_pause, site_of
 from tests.speakers import VOICE_HZ, seconds_at, voice
@@ -204,3 +205,29 @@ def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_pat
             site.send(frames.Hello(999, "99", "log"))
             with pytest.raises(ConnectionClosed):
                 site.next(Briefing)
+
+
+def test_a_site_turns_to_the_standby_and_never_back_to_a_deposed_primary(tmp_path):
+    with (
+        Postgres() as postgres,
+        pair(tmp_path, postgres.new_database(), CONFIG) as (first, second),
+        site_of(first, tmp_path / "harrow", "A", [first.address, second.address]) as site,
+    ):
+        until(lambda: linked(first))
+        first.send(fresh("before", "TOR"))
+        until(lambda: site.airing().get("message") == "before")
+        first.process.send_signal(signal.SIGSTOP)
+        until(lambda: role(second) == "primary" and linked(second))
+        first.process.send_signal(signal.SIGCONT)
+        until(lambda: role(first) == "standby")
+        second.send(fresh("after", "TOR"))
+        heard(second, "after")
+        aired = asrun(site, "A")
+        until(lambda: aired[-1] in asrun(second, "A"))
+        reported = [row for row in asrun(second, "A") if row["start"] >= aired[0]["start"]]
+    assert reported[: len(aired)] == aired
+    assert longest_pause(aired) < 10
+    assert [(row["message"], row["outcome"]) for row in aired if row["same"]] == [
+        ("before", "complete"),
+        ("after", "complete"),
+    ]
