@@ -11,11 +11,11 @@ import anyio
 import httpx
 import msgspec
 from anyio.to_thread import run_sync
+from benchmarks.daemon import Daemon, cpu_seconds, scratch
+from benchmarks.figures import Figure, percentile
 from websockets.asyncio.client import connect
 
 from benchmarks import network
-from benchmarks.daemon import Daemon, cpu_seconds, scratch
-from benchmarks.figures import Figure, percentile
 from wbs.engine.link import frames
 from wbs.events.airings import AiringEnded
 from wbs.model.airing import Airing
@@ -27,7 +27,7 @@ _decode = msgspec.msgpack.Decoder(frames.Frame).decode
 
 
 def sites(options: Namespace) -> Iterator[Figure]:
-    """50 warnings a minute for two minutes, to 230 sites that each hold a station and report as they would."""
+    """50 warnings a minute for two minutes, to 230 sites that each report on a station."""
     stations = network.transmitters(options.corpus, options.stations or 230)
     seconds = options.seconds or 120
     with (
