@@ -8,11 +8,11 @@ from datetime import timedelta
 import httpx
 import pytest
 import soundfile
-from tests.postgres import Postgres, pair, role
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from tests.daemon import Daemon, now, until
 from tests.decoders import RATE, multimon, samples_of
+from tests.postgres import Postgres, pair, role
 from tests.rig import native, station
 from tests.sites import Cable, asrun, dial, longest_pause, site_of
 from tests.speakers import VOICE_HZ, seconds_at, voice
