@@ -1,0 +1,98 @@
+"""An Icecast server of the test's own, on a free loopback port."""
+
+import os
+import socket
+import subprocess
+import tempfile
+import threading
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+
+from tests.daemon import until
+
+PASSWORD = "sécret-of-the-source"
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def decoded(data, *options):
+    """Any audio, as ffmpeg hears it: raw samples at 22,050 Hz."""
+    command = ["ffmpeg", "-v", "quiet", *options, "-i", "-", "-f", "s16le", "-ac", "1", "-ar", "22050", "-"]
+    return subprocess.run(command, input=bytes(data), capture_output=True).stdout
+
+
+class Icecast:
+    def __init__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self.port, self.process = free_port(), None
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def start(self):
+        folder = Path(self._folder.name)
+        folder.chmod(0o755)
+        owner = "<changeowner><user>nobody</user><group>nogroup</group></changeowner>" * (os.getuid() == 0)
+        # With a large burst, a listener who comes a moment late still hears the stream from its start.
+        (folder / "icecast.xml").write_text(
+            f"""<icecast><hostname>127.0.0.1</hostname>
+            <limits><burst-size>400000</burst-size><queue-size>900000</queue-size>
+            <source-timeout>60</source-timeout></limits>
+            <authentication><source-password>{PASSWORD}</source-password></authentication>
+            <listen-socket><port>{self.port}</port><bind-address>127.0.0.1</bind-address></listen-socket>
+            <paths><logdir>{folder}</logdir><webroot>/usr/share/icecast2/web</webroot>
+            <adminroot>/usr/share/icecast2/admin</adminroot></paths>
+            <logging><accesslog>-</accesslog><errorlog>-</errorlog></logging>
+            <security><chroot>0</chroot>{owner}</security></icecast>""",
+            "utf-8",
+        )
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.process = subprocess.Popen(["icecast2", "-c", str(folder / "icecast.xml")], **quiet)
+        until(lambda: self.sources() is not None, what="Icecast's start")
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(30)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        self._folder.cleanup()
+
+    def sources(self):
+        """What the server says of each mount, or None while it does not answer."""
+        with suppress(httpx.HTTPError, ValueError):
+            answer = httpx.get(f"{self.url}/status-json.xsl", trust_env=False, verify=False)
+            found = answer.json()["icestats"].get("source", [])
+            return {it["listenurl"].split("/")[-1]: it for it in (found if type(found) is list else [found])}
+        return None
+
+    @contextmanager
+    def listening(self, mount):
+        """Yields the bytes heard so far."""
+        heard, done = bytearray(), threading.Event()
+
+        def listen():
+            while not (heard or done.wait(0.05)):
+                asking = {"trust_env": False, "verify": False, "timeout": 60}
+                with (
+                    suppress(httpx.HTTPError),
+                    httpx.stream("GET", f"{self.url}/{mount}", **asking) as answer,
+                ):
+                    for data in answer.raise_for_status().iter_raw():
+                        heard.extend(data)
+                        if done.is_set():
+                            return
+
+        threading.Thread(target=listen, daemon=True).start()
+        try:
+            yield heard
+        finally:
+            done.set()

@@ -1,0 +1,50 @@
+"""Following a sound card whose clock is fast or slow."""
+
+import numpy as np
+import pytest
+
+from tests.decoders import multimon
+from wbs.model.audio import RATE, silence
+from wbs.playout.outputs.lane import IN_HAND_SECONDS, Governor, Lane
+from wbs.playout.tones import burst, sine
+
+
+@pytest.mark.parametrize("ppm", [-1_000, -50, 50, 1_000])
+def test_what_is_in_hand_stays_level_for_four_weeks(ppm):
+    governor, in_hand, step, furthest = Governor(), IN_HAND_SECONDS, 10, 0
+    for _ in range(28 * 86_400 // step):
+        in_hand += step / (1 + ppm / 1e6) - step * governor.speed(in_hand, step)
+        furthest = max(furthest, abs(in_hand - IN_HAND_SECONDS))
+    assert furthest < 0.07  # unfollowed, 50 ppm would be two minutes
+
+
+def played(audio, ppm, rate=48_000):
+    """A channel's ticks by the machine's clock, and a card's blocks by its own."""
+    lane, sent, blocks, in_hand = Lane(rate), 0, [], []
+    while sent < len(audio):
+        now = len(blocks) * 0.05 / (1 + ppm / 1e6)
+        if (due := round((now // 0.1 * 0.1 + 0.25) * RATE)) > sent:
+            lane.put(audio[sent:due])
+            sent = due
+        in_hand.append(lane.in_hand())
+        blocks.append(lane.take(rate // 20))
+    return np.concatenate(blocks), lane.gaps, in_hand
+
+
+@pytest.mark.parametrize("ppm", [-1_000, 1_000])
+def test_a_fast_or_slow_card_plays_a_tone_with_no_gap_no_click_and_no_growing_delay(ppm):
+    # Unfollowed, the fast card would run dry within these six minutes.
+    heard, gaps, in_hand = played(np.tile(sine(1_050, 3)[RATE : 2 * RATE], 360), ppm)
+    assert gaps == 0
+    assert np.mean(in_hand[-2_000:]) == pytest.approx(IN_HAND_SECONDS - 0.06 * ppm / 1_000, abs=0.02)
+    tone = heard[-48_000 * 60 :].astype(np.float32)
+    # Each sample of a steady tone follows from the two before it.
+    surprise = tone[2:] - 2 * np.cos(2 * np.pi * 1_050 / 48_000) * tone[1:-1] + tone[:-2]
+    assert np.abs(surprise).max() < 10
+
+
+@pytest.mark.parametrize("ppm", [-1_000, 1_000])
+def test_a_header_is_decoded_from_a_fast_or_slow_card(ppm):
+    header = "ZCZC-WXR-TOR-039063+0030-1521801-TEST    -"
+    heard, _, _ = played(np.concatenate([silence(120), *[burst(header), silence(1)] * 3]), ppm, 2 * RATE)
+    assert multimon(heard[-RATE * 16 :: 2].tobytes()) == [header]

@@ -1,0 +1,87 @@
+"""Keying, with pyserial's loopback port in place of a radio, and going off the air at once."""
+
+import anyio
+import pytest
+import serial
+
+from tests.daemon import until
+from tests.playout.outputs.test_contract import NOW, TWICE, read
+from wbs.engine.outputs import Outputs
+from wbs.model.config import Local, Wiring
+from wbs.model.output import CommandOutput
+from wbs.model.repeater import CommandKeying, SerialKeying
+from wbs.playout.clock import Clock
+from wbs.playout.keyer import Keyer
+from wbs.playout.pacer import Pacer
+from wbs.playout.transmitter import Transmitter
+
+
+@pytest.fixture
+def ports(monkeypatch):
+    """Those that have been opened. On a loopback port, CTS follows RTS and DSR follows DTR."""
+    opened, real = [], serial.serial_for_url
+    monkeypatch.setattr(serial, "serial_for_url", lambda *a, **k: opened.append(real(*a, **k)) or opened[-1])
+    return opened
+
+
+@pytest.mark.parametrize("invert", [False, True])
+@pytest.mark.parametrize(("line", "other"), [("rts", "dtr"), ("dtr", "rts")])
+def test_a_serial_line_starts_unkeyed_keys_and_ends_unkeyed(tmp_path, ports, line, other, invert):
+    keyer = Keyer(SerialKeying("loop://", line, invert), "A", tmp_path)
+    until(lambda: keyer.keyed is False)
+    assert (getattr(ports[0], line), getattr(ports[0], other)) == (invert, False)
+    keyer.key(True)
+    until(lambda: keyer.keyed)
+    assert (getattr(ports[0], line), getattr(ports[0], other)) == (not invert, False)
+    keyer.close()
+    assert (getattr(ports[0], line), ports[0].is_open) == (invert, False)
+
+
+def test_a_serial_line_says_when_the_channel_is_busy_and_keys_again_after_it_is_unplugged(tmp_path, ports):
+    keyer = Keyer(SerialKeying("loop://", busy="dsr"), "A", tmp_path)
+    keyer.listen(True)
+    until(lambda: keyer.busy is False)
+    ports[0].dtr = True
+    until(lambda: keyer.busy)
+    keyer.key(True)
+    ports[0].close()
+    until(lambda: len(ports) > 1 and keyer.keyed and not keyer.problem)
+    assert ports[-1].rts
+    keyer.close()
+
+
+def test_keying_that_fails_says_why(tmp_path):
+    missing = Keyer(SerialKeying(str(tmp_path / "ttyUSB0")), "A", tmp_path)
+    deaf = Keyer(CommandKeying(("true",), ("true",), ("sh", "-c", "exit 7")), "A", tmp_path)
+    deaf.listen(True)
+    assert "No such file" in until(lambda: missing.problem)
+    assert (until(lambda: deaf.problem), deaf.busy) == ("sh exited with status 7", False)
+    missing.close()
+    deaf.close()
+
+
+@pytest.mark.anyio
+async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_can_be_started_again(tmp_path):
+    class Channel:
+        name, pacer, finished = "A", Pacer(Clock()), anyio.Event()
+        transmitter = Transmitter(pacer)
+
+    keying = CommandKeying(("touch", "keyed"), ("rm", "-f", "keyed"), delay_seconds=0)
+    pipe = CommandOutput(("sh", "-c", "echo $$ > pid; exec cat > air.raw"))
+    outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,), keying)})), Channel()
+    outputs.connect(channel)
+    await channel.transmitter.key_up()
+    for _ in range(2):
+        [outlet] = channel.pacer.taps
+        until(lambda: outlet.offer(TWICE[:999], NOW) or any(read(tmp_path / "air.raw")))  # noqa: B023
+        until((tmp_path / "keyed").exists)
+        process = tmp_path / "/proc" / read(tmp_path / "pid").decode().strip()
+        outputs.stop()
+        outputs.connect(channel)
+        assert not channel.pacer.taps
+        until(lambda: not ((tmp_path / "keyed").exists() or process.exists()))  # noqa: B023
+        (tmp_path / "air.raw").unlink()
+        outputs.start()
+        outputs.connect(channel)
+    outputs.close()
+    assert not (tmp_path / "keyed").exists()

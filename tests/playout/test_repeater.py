@@ -1,0 +1,166 @@
+"""Alerts-only stations on the virtual clock, with a transmitter that only takes notes."""
+
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from tests.decoders import RATE, minimodem, samples_of
+from tests.rig import LONG, T0, at, began, cap, command, ended, native, run, send, station
+from wbs.engine.simulation import Step
+from wbs.model.live import LiveRequest
+from wbs.model.repeater import SerialKeying
+from wbs.playout.live import LiveFeed
+from wbs.rules import control
+from wbs.rules.live import open_live, plan_live
+from wbs.rules.transmitter import request_tone
+
+ESPEAK = '[voices.female]\nen = "espeak:en-us"\n'
+
+
+def repeater(settings="", **more):
+    return station(extra=f'call_sign = "N0CALL"\nrepeater = {{ {settings} }}', **more)
+
+
+class Radio:
+    """In place of a `Keyer`. Its channel is in use between the two times."""
+
+    def __init__(self, busy=None, problem=""):
+        self.settings = SerialKeying("", busy="cts" if busy else None, delay_seconds=2)
+        self.keyed, self.problem, self.spans, self._busy = False, problem, [], busy
+
+    @property
+    def step(self):
+        async def attach(engine):
+            self._clock, self.channel = engine.clock, engine.channels["A"]
+            self.channel.transmitter.attach(self)
+
+        return Step(at(0.5), attach)
+
+    @property
+    def busy(self):
+        return self._busy[0] <= self._clock.elapsed < self._busy[1]
+
+    def key(self, wanted):
+        if wanted != self.keyed and not self.problem:
+            self.keyed = wanted
+            self.spans += [[]] * wanted
+            self.spans[-1].append(self._clock.elapsed)
+
+    def listen(self, listening):
+        pass
+
+
+def seconds(moment):
+    return (moment - T0).total_seconds()
+
+
+def test_it_is_unkeyed_and_silent_but_for_a_warning_and_its_call_sign(tmp_path):
+    radio, idle = Radio(), []
+
+    async def look(engine):
+        idle.append(engine.channels["A"].idle)
+
+    steps = send(2, native("f", "FORECAST")), send(10, native("t", "TOR", text="Hide."))
+    looks = [Step(at(when), look) for when in (5, 15, 55)]
+    result = run(tmp_path, repeater() + ESPEAK, radio.step, *steps, *looks, length="1m", audio=True)
+    warning, call_sign = result.rows
+    assert (warning.message, call_sign.type, idle) == ("t", "STATION_ID", [True, False, True])
+    assert "zero" in call_sign.spoken
+    [(keyed, unkeyed)] = radio.spans
+    assert (keyed, seconds(began(warning))) == pytest.approx((10, 12), abs=0.02)
+    assert unkeyed == pytest.approx(seconds(ended(call_sign)) + 0.5, abs=0.02)
+    air = samples_of(result.folder / "A.wav")
+    sound = np.flatnonzero(np.frombuffer(air, np.int16)) / RATE
+    assert keyed + 1.99 < sound[0] < sound[-1] < unkeyed - 0.49
+    assert minimodem(air)[:3] == [warning.same] * 3
+    assert not result.alarms()
+
+
+@pytest.mark.parametrize(("clears", "keyed", "alarms"), [(20, 22, 0), (9_999, 40, 1)])
+def test_it_waits_for_a_clear_channel_but_not_for_ever(tmp_path, clears, keyed, alarms):
+    radio = Radio(busy=(0, clears))
+    result = run(tmp_path, repeater(), radio.step, send(10, native("t", "TOR")), length="2m")
+    assert radio.spans[0][0] == pytest.approx(keyed, abs=0.2)
+    assert (len(result.headers()), len(result.alarms())) == (1, alarms)
+
+
+def test_a_warning_that_is_taken_off_during_the_wait_keys_nothing(tmp_path):
+    radio, steps = (
+        Radio(busy=(0, 30)),
+        (send(10, native("t", "TOR")), command(15, control.expire_message, "t", ())),
+    )
+    assert (run(tmp_path, repeater(), radio.step, *steps, length="1m").rows, radio.spans) == ([], [])
+
+
+def test_a_warning_airs_even_where_keying_has_failed(tmp_path):
+    radio = Radio(busy=(0, 9_999), problem="unplugged")
+    result = run(tmp_path, repeater(), radio.step, send(10, native("t", "TOR")), length="1m")
+    assert began(result.of("t")[0]) < at(13)
+
+
+def test_no_transmission_passes_the_limit_and_each_closes_its_headers_and_gives_the_call_sign(tmp_path):
+    radio, config = Radio(), repeater('longest_transmission = "75s"', languages=("en", "fr"))
+    steps = [send(5, native(f"w{n}", "TOR", text=LONG * n + "Hide.", fr=LONG * 3)) for n in (0, 1, 4)]
+    result = run(tmp_path, config, radio.step, *steps, length="12m")
+    assert result.toned() == ["w0", "w1", "w4"]
+    assert len(result.of(language="fr")) == 3
+    assert {row.outcome for row in result.rows} == {"complete"}
+    for keyed, unkeyed in radio.spans:
+        rows = [row for row in result.rows if keyed < seconds(began(row)) and seconds(ended(row)) < unkeyed]
+        assert unkeyed - keyed <= 75
+        assert [row.type == "STATION_ID" for row in rows] == [False] * (len(rows) - 1) + [True]
+        assert len(rows) > 1
+    assert min(b[0] - a[1] for a, b in zip(radio.spans, radio.spans[1:], strict=False)) >= 4.99
+
+
+def test_brief_wording_is_the_event_the_places_and_until_when(tmp_path):
+    steps = send(1, cap("t", text=LONG)), send(60, native("e", "EVI", text="Leave Elm Street. " + LONG))
+    result = run(tmp_path, repeater("brief = true"), *steps)
+    assert result.of("t")[0].spoken.startswith("Test Hazard for Somewhere. In effect until")
+    assert result.of("e")[0].spoken.endswith("Leave Elm Street.")
+    assert not any("leisurely" in row.spoken for row in result.rows)
+
+
+def test_reminders_are_untoned_and_an_ending_airs_once(tmp_path):
+    steps = send(1, cap("t")), send("12m", cap("c", issued="12m", kind="Cancel", refers="t"))
+    result = run(tmp_path, repeater('remind_every = "5m"'), *steps, length="30m")
+    assert (result.order(), result.toned()) == (["t", "t", "t", "c"], ["t"])
+    assert began(result.of("t")[1]) - began(result.of("t")[0]) < timedelta(seconds=302)
+
+
+def test_a_list_of_types_is_all_that_it_airs(tmp_path):
+    steps = [send(1, native(kind.lower(), kind)) for kind in ("TOR", "SVR", "SPS")]
+    assert run(tmp_path, repeater('types = ["TOR", "SPS"]'), *steps).order() == ["tor", "sps"]
+
+
+def test_a_test_tone_keys_it_and_the_call_sign_can_be_in_morse(tmp_path):
+    async def tone(engine):
+        engine.decide(request_tone(engine.state, ("A",), "voice", 10, "technician", engine.clock.now()))
+
+    radio = Radio()
+    result = run(tmp_path, repeater('identify = "morse"'), radio.step, Step(at(5), tone), length="1m")
+    assert [(row.type, row.spoken) for row in result.rows] == [("TEST_TONE", ""), ("STATION_ID", "N0CALL")]
+    assert len(radio.spans) == 1
+
+
+def test_live_voice_keys_it_and_is_closed_at_the_limit(tmp_path):
+    async def speak(engine):
+        request, now = LiveRequest("ean", ("A",), tones="same"), engine.clock.now()
+        live = plan_live(engine.state, request, engine.world.places, "operator", now)
+        engine.live_feeds[live.id] = LiveFeed(lambda: ["A"], limited=False)
+        engine.decide(open_live(engine.state, live, now))
+
+    radio, config = Radio(), repeater('longest_transmission = "75s"') + ESPEAK
+    result = run(tmp_path, config, radio.step, Step(at(2), speak), length="90s", audio=True)
+    assert [(row.type, row.outcome) for row in result.rows] == [("EAN", "cut"), ("STATION_ID", "complete")]
+    [(keyed, unkeyed)] = radio.spans
+    assert 65 < unkeyed - keyed <= 75
+    assert minimodem(samples_of(result.folder / "A.wav")) == result.headers() * 3 + ["NNNN"] * 3
+
+
+def test_stopping_in_mid_warning_closes_it_identifies_and_unkeys(tmp_path):
+    radio = Radio()
+    result = run(tmp_path, repeater(), radio.step, send(1, native("t", "TOR", text=LONG)), length="25s")
+    assert [(row.type, row.outcome) for row in result.rows] == [("TOR", "cut"), ("STATION_ID", "complete")]
+    assert not radio.keyed
