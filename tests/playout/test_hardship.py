@@ -1,11 +1,16 @@
 """The air goes on when the wall clock is stepped, and when speech workers are killed."""
 
+from contextlib import suppress
 from datetime import timedelta
 from itertools import pairwise
 
 import anyio
+import numpy as np
+import psutil
 import pytest
 
+from tests.daemon import Daemon, until
+from tests.engine.test_daemon import finished, fresh
 from tests.rig import LONG, at, native, run, send, station
 from wbs.engine.simulation import Step
 from wbs.engine.virtual_clock import VirtualClock
@@ -44,3 +49,26 @@ def test_a_step_of_the_wall_clock_neither_stalls_nor_floods_an_output_nor_repeat
     assert moments[-1] > 179
     assert result.toned() == ["t"]
     assert result.of("t")[0].outcome == "complete"
+
+
+def test_a_warning_is_spoken_while_every_speech_worker_is_killed_as_it_appears(tmp_path):
+    output = 'outputs = [{ kind = "command", command = ["sh", "-c", "cat > air.raw"] }]'
+    config, killed = station(extra=output) + '[types.TOR]\ntones = "none"\n', set()
+    with Daemon(tmp_path, config) as daemon:
+
+        def kill_workers():
+            for child in psutil.Process(daemon.process.pid).children():
+                with suppress(psutil.Error):
+                    if "piper_worker" in " ".join(child.cmdline()):
+                        child.kill()
+                        killed.add(child.pid)
+            return killed
+
+        until(kill_workers, what="a worker")
+        before = len((tmp_path / "air.raw").read_bytes()) // 2
+        daemon.send(fresh("t", "TOR", text="Go to the basement and stay away from the windows."))
+        until(lambda: kill_workers() and any(it["id"] == "t" for it in daemon.narration("airing-ended")))
+        [airing] = finished(daemon, "t")
+        assert daemon.stop() == 0
+    assert (airing["outcome"], bool(airing["fallback"])) == ("complete", True)
+    assert np.count_nonzero(np.fromfile(tmp_path / "air.raw", np.int16)[before:]) > 2 * RATE

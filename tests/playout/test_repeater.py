@@ -148,7 +148,7 @@ def test_live_voice_keys_it_and_is_closed_at_the_limit(tmp_path):
     async def speak(engine):
         request, now = LiveRequest("ean", ("A",), tones="same"), engine.clock.now()
         live = plan_live(engine.state, request, engine.world.places, "operator", now)
-        engine.live_feeds[live.id] = LiveFeed(lambda: ["A"], limited=False)
+        engine.live_feeds[live.id] = LiveFeed({"A"}, limited=False)
         engine.decide(open_live(engine.state, live, now))
 
     radio, config = Radio(), repeater('longest_transmission = "75s"') + ESPEAK

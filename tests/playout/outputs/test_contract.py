@@ -38,7 +38,7 @@ def read(path):
 
 @contextmanager
 def wav(folder, _):
-    yield WavOutput("air.wav"), lambda: decoded(read(folder / "air.wav"))
+    yield WavOutput("air.wav"), lambda: read(folder / "air.wav")[44:]
 
 
 @contextmanager
