@@ -13,15 +13,15 @@ from wbs.model.config import Config, Local
 from wbs.model.errors import did_you_mean
 from wbs.model.message import Repeat
 from wbs.model.message_type import MessageType
-from wbs.model.output import WavOutput
 from wbs.model.program import Program
 from wbs.model.station import Station
+from wbs.model.wiring_checks import repeater_mistakes, shared_lines
 
 
 def mistakes_in(config: Config, local: Local) -> list[str]:
     addressees = [*config.stations, *config.groups]
     own = [mistake for key, part in asdict(config).items() for mistake in _own_checks(key, part, addressees)]
-    return [*_shared(config), *local_mistakes(local, addressees), *own]
+    return [*_shared(config), *local_mistakes(local, addressees), *repeater_mistakes(config, local), *own]
 
 
 def local_mistakes(local: Local, addressees: Collection[str] | None = None) -> list[str]:
@@ -136,10 +136,4 @@ def _local(local: Local) -> Iterator[str]:
     address = re.fullmatch(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):(\d{1,5})", local.server.listen)
     if not address or int(address[2]) > 65_535:
         yield f'server.listen: "{local.server.listen}" is not an address and port such as "127.0.0.1:8750"'
-    writers: dict[str, str] = {}
-    for station, wiring in local.wiring.items():
-        for output in wiring.outputs:
-            if isinstance(output, WavOutput):
-                if output.path in writers:
-                    yield f'stations.{station}.outputs: {writers[output.path]} already writes "{output.path}"'
-                writers[output.path] = station
+    yield from shared_lines(local)

@@ -9,19 +9,23 @@ from wbs.model.output import places_of
 from wbs.model.repeater import SerialKeying
 
 
-def wiring_mistakes(config: Config, local: Local) -> Iterator[str]:
-    """A part that could not be read is None."""
+def shared_lines(local: Local) -> Iterator[str]:
     users: dict[str, str] = {}
-    types = config.every_type()
-    for name, station in config.stations.items():
-        key, wiring = f"stations.{name}", local.wiring.get(name, Wiring())
+    for name, wiring in local.wiring.items():
         wanted = [("outputs", places_of(output)) for output in wiring.outputs]
         if isinstance(wiring.keying, SerialKeying):
             wanted.append(("keying", [f'keys through "{wiring.keying.port}"']))
         for field, places in wanted:
             if taken := next((place for place in places if place in users), None):
-                yield f"{key}.{field}: {users[taken]} already {taken}"
+                yield f"stations.{name}.{field}: {users[taken]} already {taken}"
             users |= dict.fromkeys(places, name)
+
+
+def repeater_mistakes(config: Config, local: Local) -> Iterator[str]:
+    """A station that could not be read is None."""
+    types = config.every_type()
+    for name, station in config.stations.items():
+        key, wiring = f"stations.{name}", local.wiring.get(name, Wiring())
         for pattern in (pattern for hook in wiring.hooks for pattern in hook.types):
             if not any(fnmatchcase(it, pattern) for it in types):
                 yield f'{key}.hooks.types: "{pattern}" matches no message type{did_you_mean(pattern, types)}'
