@@ -5,14 +5,16 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
-
-from cyclopts import App, CycloptsError, Parameter
+from typing import TYPE_CHECKING
 
 from wbs.cli import terminal
-from wbs.cli.options import UsageError
 from wbs.model.errors import RefusedError
 
+if TYPE_CHECKING:
+    from cyclopts import App
+
+EVERY_COMMAND = "*"
+_ABOUT = 'A weather radio broadcast system.\n\nExample: wbs init "Windsor, ON" && wbs run'
 _COMMANDS = {
     "init": ("init:init", "Write a working configuration."),
     "run": ("run:run", "Put the stations on the air."),
@@ -61,11 +63,15 @@ _GROUPS = {
 }
 
 
-def build_app(chosen: str = "") -> App:
+def build_app(chosen: str = "") -> "App":
     """Summaries stand in for the commands that were not `chosen`, so listing them imports nothing."""
+    from importlib.metadata import version
+
+    from cyclopts import App, Parameter
+
     app = App(
         name="wbs",
-        help='A weather radio broadcast system.\n\nExample: wbs init "Windsor, ON" && wbs run',
+        help=_ABOUT,
         help_format="plaintext",
         version=lambda: version("wbs"),
         default_parameter=Parameter(negative=()),
@@ -74,7 +80,7 @@ def build_app(chosen: str = "") -> App:
         app.command(f"wbs.cli.{function}", name=name, help=None if name == chosen else summary)
     for group, summary in _GROUPS.items():
         commands = App(name=group, help=f"{summary}\n\nExample: wbs {group} COMMAND --help")
-        if group == chosen:
+        if chosen in (group, EVERY_COMMAND):
             for name, command in import_module(f"wbs.cli.{group}").COMMANDS.items():
                 commands.command(command, name=name)
         app.command(commands)
@@ -87,14 +93,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        command, bound, _ = build_app(*arguments[:1]).parse_args(
-            arguments, exit_on_error=False, print_error=False
-        )
-        command(*bound.args, **bound.kwargs)
+        status = _overview() if list(arguments) in ([], ["-h"], ["--help"]) else _run(arguments)
         sys.stdout.flush()
-    except (CycloptsError, UsageError) as error:
-        print(f"wbs: {error}", file=sys.stderr)
-        return 2
+        return status
     except RefusedError as error:
         terminal.warn(str(error))
         return 1
@@ -106,4 +107,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    return 0
+
+
+def _overview() -> int:
+    """Without the parser and its renderer, which take ten times as long to load as Python does."""
+    summaries = {name: summary for name, (_, summary) in _COMMANDS.items()} | _GROUPS
+    listed = "\n".join(f"  {name:12}{summary}" for name, summary in summaries.items())
+    more = "wbs COMMAND --help describes one, and wbs --version gives the release."
+    print(f"Usage: wbs COMMAND\n\n{_ABOUT}\n\nCommands:\n{listed}\n\n{more}")
+    return 0
+
+
+def _run(arguments: Sequence[str]) -> int:
+    from cyclopts import CycloptsError
+
+    from wbs.cli.options import UsageError
+
+    try:
+        app = build_app(*arguments[:1])
+        command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
+        command(*bound.args, **bound.kwargs)
+    except (CycloptsError, UsageError) as error:
+        print(f"wbs: {error}", file=sys.stderr)
+        return 2
     return 0

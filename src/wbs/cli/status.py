@@ -4,17 +4,20 @@ import msgspec
 
 from wbs.cli import terminal
 from wbs.cli.client import call
-from wbs.cli.options import ConfigOption, JsonOption, load
-from wbs.model.status import StationStatus, Status
+from wbs.cli.options import ConfigOption, JsonOption, PracticeOption, load
+from wbs.model.status import AlarmStatus, StationStatus, Status
 from wbs.model.times import format_time
 
 
-def status(*, as_json: JsonOption = False, config: ConfigOption = None) -> None:
+def status(
+    *, as_json: JsonOption = False, practice: PracticeOption = False, config: ConfigOption = None
+) -> None:
     """Show each station's mode, suite, current message, queue and cycle time, then feeds and alarms.
 
     Example: wbs status --json
     """
-    show(msgspec.convert(call(load(config).local.data_dir, "stations"), Status), as_json)
+    answer = call(load(config).local.data_dir, "stations", practice=str(practice).lower())
+    show(msgspec.convert(answer, Status), as_json)
 
 
 def show(status: Status, as_json: bool) -> None:
@@ -31,10 +34,23 @@ def show(status: Status, as_json: bool) -> None:
         )
         lines.append(f"Feed {feed.name} ({feed.kind}): {state}{last}")
     lines += [f"Held: {held.type} {held.message}: {held.reason}" for held in status.held]
-    for alarm in status.alarms:
-        where = f" on {alarm.station}" if alarm.station else ""
-        lines.append(f"ALARM ({alarm.severity}){where} since {format_time(alarm.since)}: {alarm.text}")
-    terminal.show("\n".join(lines if status.alarms else [*lines, "No alarms."]))
+    lines += [line for alarm in status.alarms for line in alarm_lines(alarm)] or ["No alarms."]
+    terminal.show("\n".join(lines))
+
+
+def alarm_lines(alarm: AlarmStatus) -> list[str]:
+    where = f" on {alarm.station}" if alarm.station else f" at {alarm.site}" if alarm.site else ""
+    details = [f'key "{alarm.key}"']
+    if alarm.acknowledged_by:
+        details.append(f"acknowledged by {alarm.acknowledged_by}")
+    if alarm.shelved_until:
+        by = f" by {alarm.shelved_by}" if alarm.shelved_by else ""
+        why = f" ({alarm.shelved_reason})" if alarm.shelved_reason else ""
+        details.append(f"shelved{by} until {format_time(alarm.shelved_until)}{why}")
+    return [
+        f"ALARM ({alarm.severity}){where} since {format_time(alarm.since)}: {alarm.text}",
+        f"  {'; '.join(details)}",
+    ]
 
 
 def _station(station: StationStatus, status: Status) -> list[str]:
@@ -44,6 +60,11 @@ def _station(station: StationStatus, status: Status) -> list[str]:
         f"{station.station} ({station.name}): {station.mode} mode, suite {station.suite}{pinned}, "
         f"cycle {minutes}:{seconds:02}"
     ]
+    if station.site:
+        link = {True: ", which is linked", False: ", whose link is down", None: ""}[station.linked]
+        lines.append(f"  Played at {station.site}{link}.")
+    if station.live:
+        lines.append(f"  {station.live.speaker} is speaking, as {station.live.id}.")
     if now := station.current:
         elapsed = max(0, round((status.at - now.start).total_seconds()))
         lines.append(
@@ -56,6 +77,8 @@ def _station(station: StationStatus, status: Status) -> list[str]:
         )
     if station.feeds_down_since:
         lines.append(f"  Saying that warnings may be missing since {format_time(station.feeds_down_since)}.")
+    if until := station.silence_overridden_until:
+        lines.append(f"  Its silence alarm is overridden until {format_time(until)}.")
     return [*lines, ""]
 
 

@@ -54,7 +54,6 @@ CentreEvent: TypeAlias = (
     | FeedsLost
     | FeedsRestored
     | LiveEvent
-    | TransmitterEvent
     | UpkeepEvent
     | DutyEvent
     | AuthoringEvent
@@ -62,5 +61,5 @@ CentreEvent: TypeAlias = (
     | AccountsEvent
     | SiteEvent
 )
-StationEvent: TypeAlias = SuiteChanged | AiringStarted | AiringEnded | AiringRecorded
+StationEvent: TypeAlias = SuiteChanged | AiringStarted | AiringEnded | AiringRecorded | TransmitterEvent
 Event: TypeAlias = CentreEvent | StationEvent

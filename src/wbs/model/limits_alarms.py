@@ -1,4 +1,4 @@
-"""Bounds on alarms, notifications and off-air monitoring."""
+"""Bounds on alarms and notifications."""
 
 from datetime import timedelta
 
@@ -14,6 +14,3 @@ NOTICE_GATHERS = timedelta(seconds=5)  # alarms with one cause come together, an
 NOTICE_LINES = 20
 NOTICE_RETRY_SECONDS = 60.0
 FIRST_NOTICE_REACH = timedelta(hours=1)  # how far back a new recipient hears of alarms that have cleared
-
-# Off-air monitoring
-UNCONFIRMED_HEADERS = 64  # waiting to be heard, on one station

@@ -8,45 +8,64 @@ from datetime import datetime
 import numpy as np
 
 from wbs.model.audio import RATE, Pcm
+from wbs.model.duty import SILENCE_DBFS
 from wbs.speech.levels import FULL_SCALE
 
-SILENCE_DBFS = -60.0  # 40 dB below speech
 FLOOR_DBFS = -120.0  # stands for digital silence, whose level is minus infinity
 _FRAME = RATE // 8  # longer than a channel's usual slice, so that a slice is measured in one step
+_UNREAD_SLICES = 64
 
 
 class SilenceMeter:
-    """A `Tap`. It may be offered audio on one thread and read on another."""
+    """A `Tap`. It measures when it is read, and only back to the last sound, so most slices cost nothing."""
 
     def __init__(
         self, threshold_dbfs: float = SILENCE_DBFS, monotonic: Callable[[], float] = time.monotonic
     ) -> None:
         self.threshold_dbfs = threshold_dbfs
-        self.level_dbfs = FLOOR_DBFS  # RMS of the newest audio
+        self.heard = False  # any sound, as of the last reading
         self._monotonic = monotonic
         self._offered = monotonic()
+        self._unread: list[Pcm] = []
+        self._level = FLOOR_DBFS
         self._quiet = 0  # samples since the last sound
+
+    @property
+    def level_dbfs(self) -> float:
+        """RMS of the newest audio."""
+        self._measure()
+        return self._level if self._monotonic() - self._offered < 1 else FLOOR_DBFS
 
     @property
     def silent_seconds(self) -> float:
         """Time in which nothing was offered is silence too."""
+        self._measure()
         return self._quiet / RATE + self._monotonic() - self._offered
 
     def offer(self, pcm: Pcm, at: datetime) -> None:
-        if not len(pcm):
-            return
-        quiet = self._quiet + len(pcm)
-        for end in range(len(pcm), 0, -_FRAME):
-            level = _level(pcm[max(0, end - _FRAME) : end])
-            if end == len(pcm):
-                self.level_dbfs = level
-            if level > self.threshold_dbfs:
-                quiet = len(pcm) - end
-                break
-        self._offered, self._quiet = self._monotonic(), quiet
+        if len(pcm):
+            self._offered = self._monotonic()
+            self._unread.append(pcm)
+            if len(self._unread) > _UNREAD_SLICES:
+                self._measure()
 
     def reset(self) -> None:
-        self._offered, self._quiet = self._monotonic(), 0
+        self._measure()
+        self._offered, self._quiet, self.heard = self._monotonic(), 0, True
+
+    def _measure(self) -> None:
+        unread, self._unread, quiet = self._unread, [], 0
+        for pcm in reversed(unread):
+            for end in range(len(pcm), 0, -_FRAME):
+                frame = pcm[max(0, end - _FRAME) : end]
+                level = _level(frame)
+                if not quiet:
+                    self._level = level
+                if level > self.threshold_dbfs:
+                    self._quiet, self.heard = quiet, True
+                    return
+                quiet += len(frame)
+        self._quiet += quiet
 
 
 def _level(pcm: Pcm) -> float:

@@ -1,0 +1,18 @@
+"""wbs completion"""
+
+from typing import Literal
+
+from wbs.cli import EVERY_COMMAND, build_app
+
+
+def completion(shell: Literal["bash", "zsh", "fish"], /) -> None:
+    """Print a script that completes commands and options. Write it again after an upgrade.
+
+    Example: wbs completion bash > ~/.local/share/bash-completion/completions/wbs
+
+    Parameters
+    ----------
+    shell
+        For zsh, save it as _wbs in a folder of $fpath; for fish, as ~/.config/fish/completions/wbs.fish.
+    """
+    print(build_app(EVERY_COMMAND).generate_completion(shell=shell))

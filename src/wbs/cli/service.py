@@ -1,0 +1,138 @@
+"""wbs service"""
+
+import grp
+import pwd
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wbs.cli import terminal
+from wbs.cli.options import ConfigOption, load
+from wbs.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from wbs.model.config_text import ConfigFile
+
+_DEVICE_GROUPS = ("audio", "dialout", "uucp", "gpio")  # sound cards, serial ports and pins, where they exist
+_UNIT = """\
+[Unit]
+Description=wbs weather radio
+# It does not wait to be online: a station with no network still identifies and repeats what is in force.
+After=network.target sound.target
+RequiresMountsFor={folders}
+StartLimitIntervalSec=0
+
+[Service]
+Type=notify
+ExecStart={wbs} run --config {config}
+ExecReload={wbs} config apply --config {config}
+Environment={environment}
+EnvironmentFile=-{secrets}
+User={user}
+SupplementaryGroups={groups}
+Restart=always
+RestartSec=1
+WatchdogSec=30
+TimeoutStartSec=300
+# Only the daemon is signalled, so that its outputs are still there for any end of message.
+KillMode=mixed
+TimeoutStopSec=60
+Nice=-5
+LimitNOFILE=65536
+NoNewPrivileges=yes
+CapabilityBoundingSet=
+ProtectSystem=full
+ReadWritePaths={writable}
+ProtectKernelModules=yes
+ProtectKernelLogs=yes
+ProtectControlGroups=yes
+RestrictSUIDSGID=yes
+RestrictNamespaces=yes
+LockPersonality=yes
+
+[Install]
+WantedBy=multi-user.target
+"""
+
+
+def service(*, user: str | None = None, out: Path | None = None, config: ConfigOption = None) -> None:
+    """Write a systemd unit that starts the daemon at boot, and again whenever it stops playing.
+
+    Example: wbs service --out wbs.service
+
+    Parameters
+    ----------
+    user
+        The account that it runs as; never root. Default: the owner of the configuration file.
+    out
+        The file to write. Default: standard output.
+    """
+    file = load(config)
+    account = _account(user, file.path)
+    text = unit(file, account)
+    if not out:
+        print(text, end="")
+        return
+    out.write_text(text, "utf-8")
+    name = out.name if out.parent == Path("/etc/systemd/system") else out.absolute()
+    terminal.show(f"Wrote {out}, to run as {account}. Start it now and at every boot with:")
+    terminal.show(f"  sudo systemctl daemon-reload && sudo systemctl enable --now {name}")
+
+
+def unit(file: "ConfigFile", user: str) -> str:
+    from wbs.engine.place_store import places_folder
+    from wbs.speech.voices import default_voices_dir
+
+    local = file.local
+    # The service must find the voices and places that this shell finds, whoever it runs as.
+    environment = {
+        "WBS_VOICES": local.voices_dir or default_voices_dir(),
+        "WBS_PLACES": places_folder(local.places_dir).absolute(),
+        "PYTHONFAULTHANDLER": 1,  # The watchdog's SIGABRT then shows where each thread was.
+    }
+    folders = list(dict.fromkeys(it.resolve() for it in (local.folder, local.data_dir)))
+    known = {group.gr_name for group in grp.getgrall()}
+    return _UNIT.format(
+        wbs=f"{_quoted(sys.executable)} -P -m wbs",
+        config=_quoted(file.path.absolute()).replace("$", "$$"),
+        environment=" ".join(_quoted(f"{name}={value}") for name, value in environment.items()),
+        secrets=_literal(local.folder / "wbs.env"),
+        user=user,
+        groups=" ".join(name for name in _DEVICE_GROUPS if name in known),
+        folders=" ".join(map(_quoted, folders)),
+        writable=" ".join(_quoted(f"-{folder}") for folder in folders),
+    )
+
+
+def _account(asked: str | None, config: Path) -> str:
+    make = "sudo useradd --system --create-home"
+    try:
+        entry = pwd.getpwuid(config.stat().st_uid) if asked is None else pwd.getpwnam(asked)
+    except KeyError:
+        if asked and re.fullmatch(r"[a-z_][a-z0-9_-]{0,30}", asked):
+            terminal.warn(f'There is no user "{asked}" yet; make one with {make} {asked}')
+            return asked
+        raise RefusedError(
+            f'"{asked or config}" is no user, and belongs to none; name one with --user'
+        ) from None
+    if entry.pw_uid == 0:
+        raise RefusedError(
+            f"the daemon should not run as root; make an account with {make} wbs, and add --user wbs"
+        )
+    if entry.pw_uid != config.absolute().parent.stat().st_uid:
+        terminal.warn(
+            f"{entry.pw_name} must be able to write in {config.absolute().parent}, and does not own it."
+        )
+    return entry.pw_name
+
+
+def _literal(value: object) -> str:
+    """systemd.unit(5): % begins a specifier, and a line's end would begin another setting."""
+    if not (text := str(value)).isprintable():
+        raise RefusedError(f"{text!r} has a character that a systemd unit cannot hold; rename it")
+    return text.replace("%", "%%")
+
+
+def _quoted(value: object) -> str:
+    return '"' + _literal(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
