@@ -40,6 +40,7 @@ _COMMANDS = {
     "service": ("service:service", "Write a systemd unit."),
     "doctor": ("doctor:doctor", "Check voices, devices, clock, disk and feeds."),
     "completion": ("completion:completion", "Print a shell's completion script."),
+    "centres": ("standby:centres", "List the centres that share the log, and their roles."),
     "handover": ("standby:handover", "Make the standby the primary."),
     "migrate": ("standby:migrate", "Move a SQLite installation to PostgreSQL."),
 }
