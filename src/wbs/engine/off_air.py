@@ -1,7 +1,194 @@
-""""""
+"""Off-air monitoring: each station's receiver is metered, offered to listeners, and checked for headers."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from datetime import datetime
+from typing import Any
+
+import anyio
+import numpy as np
+import soxr
+from anyio.abc import TaskGroup
 
 from wbs.engine.daemon import Daemon
+from wbs.events import Event
+from wbs.events.airings import AiringEnded, AiringStarted
+from wbs.events.operation import AlarmRaised
+from wbs.events.transmitter import HeaderHeard, HeaderNotHeard
+from wbs.model.alarm import Alarm
+from wbs.model.audio import RATE
+from wbs.model.errors import RefusedError
+from wbs.model.off_air import OffAir
+from wbs.playout.header_check import DECODER, HeaderCheck, can_decode
+from wbs.playout.outputs.listener import Listener
+from wbs.playout.silence import SilenceMeter
+from wbs.playout.sound_card import CardInput
+from wbs.playout.tones import burst, end_of_message
+from wbs.rules import alarms
+
+_CHECK_SECONDS = 0.5
+_RETRY_SECONDS = 2.0
+_DECODE_SECONDS = 10.0  # for a decoder to finish with the audio that it has
 
 
 async def monitor_off_air(daemon: Daemon) -> None:
-    pass
+    watchers = daemon.engine.journal.watchers
+    async with anyio.create_task_group() as tasks:
+        monitor = _Monitor(daemon, tasks)
+        watchers.append(monitor.notice)
+        try:
+            while True:
+                monitor.match()
+                await anyio.sleep(_CHECK_SECONDS)
+        finally:
+            watchers.remove(monitor.notice)
+            for name in list(daemon.receivers):
+                monitor.drop(name)
+
+
+class _Card:
+    """One sound card's input. Several stations may each have a channel of it."""
+
+    def __init__(self, daemon: Daemon, name: str, stations: Mapping[str, OffAir]) -> None:
+        self.stations = stations
+        self.problem: str | None = None  # until it has been tried
+        self.scope = anyio.CancelScope()
+        self._daemon, self._name = daemon, name
+        self._thread = anyio.CapacityLimiter(
+            1
+        )  # Reading blocks for good, and must not use up the shared ones.
+
+    async def run(self) -> None:
+        with self.scope:
+            while True:
+                try:
+                    await self._listen()
+                except RefusedError as error:
+                    self.problem = str(error)
+                await anyio.sleep(_RETRY_SECONDS)
+
+    async def _listen(self) -> None:
+        daemon, channels = self._daemon, max(it.channel for it in self.stations.values())
+        card = await anyio.to_thread.run_sync(CardInput, self._name, channels, limiter=self._thread)
+        with closing(card):
+            if card.channels < channels:
+                raise RefusedError(f"the sound card has no input channel {channels}")
+            resampler = soxr.ResampleStream(card.rate, RATE, card.channels, "int16")
+            while True:
+                read = await anyio.to_thread.run_sync(card.read, limiter=self._thread)
+                await anyio.lowlevel.checkpoint_if_cancelled()
+                frames, now, self.problem = resampler.resample_chunk(read), daemon.engine.clock.now(), ""
+                for name, settings in self.stations.items() if len(frames) else ():
+                    pcm = np.ascontiguousarray(frames[:, settings.channel - 1])
+                    for tap in (daemon.receivers[name], *daemon.off_air[name]):
+                        tap.offer(pcm, now)
+
+
+class _Monitor:
+    def __init__(self, daemon: Daemon, tasks: TaskGroup) -> None:
+        self._daemon, self._engine, self._tasks = daemon, daemon.engine, tasks
+        self._cards: dict[str, _Card] = {}
+        self._wanted: dict[str, OffAir] = {}
+        self._awaited: dict[tuple[str, datetime], AiringEnded | None] = {}  # airings, by station and start
+
+    def match(self) -> None:
+        """Follows the configuration, and keeps an alarm for each input that is lost."""
+        daemon, engine = self._daemon, self._engine
+        wanted = {
+            name: wiring.off_air
+            for name, wiring in daemon.local.wiring.items()
+            if wiring.off_air and name in engine.channels
+        }
+        if wanted != self._wanted:
+            self._rewire(wanted)
+        if events := alarms.keep_standing(
+            engine.state.centre, "off-air", self._standing(), engine.clock.now()
+        ):
+            engine.decide(events)
+
+    def drop(self, name: str) -> None:
+        del self._daemon.receivers[name]
+        for tap in self._daemon.off_air.pop(name):
+            if isinstance(tap, Listener):
+                tap.close()
+
+    def notice(self, event: Event) -> None:
+        if isinstance(event, AiringStarted) and event.airing.same:
+            settings = self._wanted.get(event.station)
+            if settings and settings.confirm and can_decode():
+                self._awaited[event.station, event.at] = None
+                self._tasks.start_soon(self._confirm, event, settings)
+        elif isinstance(event, AiringEnded) and (event.station, event.start) in self._awaited:
+            self._awaited[event.station, event.start] = event
+
+    def _rewire(self, wanted: dict[str, OffAir]) -> None:
+        daemon, self._wanted = self._daemon, wanted
+        by_card: dict[str, dict[str, OffAir]] = {}
+        for name, settings in wanted.items():
+            by_card.setdefault(settings.name, {})[name] = settings
+            daemon.off_air.setdefault(name, [])
+            meter = daemon.receivers.setdefault(name, SilenceMeter(monotonic=anyio.current_time))
+            meter.threshold_dbfs = settings.silence_dbfs
+        for name in [name for name, card in self._cards.items() if by_card.get(name) != card.stations]:
+            self._cards.pop(name).scope.cancel()
+        for name in daemon.receivers.keys() - wanted.keys():
+            self.drop(name)
+        for name in by_card.keys() - self._cards.keys():
+            self._cards[name] = _Card(daemon, name, by_card[name])
+            self._tasks.start_soon(self._cards[name].run)
+
+    def _standing(self) -> list[Alarm]:
+        centre, standing = self._engine.state.centre, list[Alarm | None]()
+        for name, wiring in self._daemon.local.wiring.items():
+            if not wiring.off_air or name in self._engine.remote:
+                continue
+            card, key = self._cards.get(wiring.off_air.name), f"off-air input {name}"
+            if not card or card.problem is None:
+                standing.append(centre.alarm(key))
+            elif card.problem and name in card.stations:
+                self._daemon.receivers[name].reset()  # Nobody knows whether the air is silent.
+                standing.append(Alarm(key, "off-air", "error", f"the receiver's input: {card.problem}", name))
+            standing.append(centre.alarm(_header_key(name)))
+        return [alarm for alarm in standing if alarm]
+
+    async def _confirm(self, started: AiringStarted, settings: OffAir) -> None:
+        engine, name, airing = self._engine, started.station, started.airing
+        centre, cause = engine.state.centre, ""
+        seconds = 3 * len(burst(airing.same)) / RATE + 2  # with the pauses between them
+        try:
+            heard = await self._listen_for(name, airing.same, seconds + settings.delay.total_seconds())
+        except OSError as error:
+            heard, cause = False, f" ({DECODER} cannot be run: {error.strerror})"
+        ended = self._awaited.pop((name, started.at), None)
+        whole = seconds + sum(map(len, end_of_message(centre.config.same))) / RATE
+        if not heard and ended and ended.cut_by and (ended.at - ended.start).total_seconds() < whole:
+            return  # It was cut between its bursts, and one burst alone is no header to a decoder.
+        now, checked = engine.clock.now(), (airing.key, airing.same, started.at)
+        stamp: dict[str, Any] = {"station": name, "seen": centre.seen, "at": now}
+        events = alarms.clear_alarm(centre, _header_key(name), now)
+        if heard:
+            engine.decide([HeaderHeard(*checked, **stamp), *events])
+        else:
+            text = f"the header of {airing.type} {airing.message} was not heard off the air{cause}"
+            alarm = Alarm(_header_key(name), "off-air", "critical", text, name, airing.key)
+            engine.decide([HeaderNotHeard(*checked, **stamp), *events, AlarmRaised(alarm, at=now)])
+
+    async def _listen_for(self, name: str, header: str, seconds: float) -> bool:
+        check, taps = HeaderCheck(header), self._daemon.off_air.get(name, [])
+
+        async def give_up() -> None:
+            await anyio.sleep(seconds)
+            check.close()
+
+        taps.append(check)
+        try:
+            with anyio.move_on_after(seconds + _DECODE_SECONDS):
+                self._tasks.start_soon(give_up)
+                return await check.heard()
+            return False
+        finally:
+            taps.remove(check)
+
+
+def _header_key(station: str) -> str:
+    return f"off-air header {station}"

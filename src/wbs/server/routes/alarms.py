@@ -1,21 +1,27 @@
-"""Alarms and metrics."""
+"""Alarms, metrics, and the receivers that listen to the transmitters."""
 
+from collections.abc import AsyncIterator
 from datetime import datetime
 from typing import Annotated
 
-from litestar import get, post
-from litestar.exceptions import ClientException
+from litestar import Response, get, post
+from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
+from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
 
 from wbs.engine.core import Engine
+from wbs.engine.metrics import metrics_text
+from wbs.engine.notifier import Tested, try_recipients
 from wbs.events import Event
+from wbs.model.limits import LISTENERS
 from wbs.model.limits_alarms import REASON_CHARACTERS
 from wbs.model.status import AlarmList
 from wbs.model.times import parse_duration, parse_time
+from wbs.playout.outputs.listener import Listener
 from wbs.rules import duty
 from wbs.rules.status import alarm_list
-from wbs.server.given import TheCaller, TheEngine
+from wbs.server.given import TheCaller, TheDaemon, TheEngine
 
 Names = Annotated[tuple[str, ...], Meta(min_length=1)]
 _ACTING = {"needs": "alarms", "practice": True}
@@ -55,11 +61,13 @@ class ResetSilence(Struct, forbid_unknown_fields=True):
 
 @get("/api/v1/alarms", opt={"needs": "view", "practice": True})
 async def alarms(engine: TheEngine) -> AlarmList:
+    """The standing alarms, the shelves and the silence overrides."""
     return alarm_list(engine.state, engine.clock.now())
 
 
 @post("/api/v1/alarms/acknowledge", status_code=200, opt=_ACTING)
 async def acknowledge(data: Acknowledge, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Acknowledge some alarms, or all that the caller may act on."""
     if bool(data.keys) == data.all:
         raise ClientException("give either keys or all")
     return await _do(engine, duty.acknowledge(engine.state, data.keys or None, caller, engine.clock.now()))
@@ -67,22 +75,26 @@ async def acknowledge(data: Acknowledge, engine: TheEngine, caller: TheCaller) -
 
 @post("/api/v1/alarms/shelve", status_code=200, opt=_ACTING)
 async def shelve(data: Shelve, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Shelve alarms until a time."""
     now = engine.clock.now()
     return await _do(engine, duty.shelve(engine.state, data.keys, data.end(now), data.reason, caller, now))
 
 
 @post("/api/v1/alarms/unshelve", status_code=200, opt=_ACTING)
 async def unshelve(data: AlarmKeys, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Take alarms off the shelf."""
     return await _do(engine, duty.unshelve(engine.state, data.keys, caller, engine.clock.now()))
 
 
 @post("/api/v1/alarms/clear", status_code=200, opt=_ACTING)
 async def clear(data: AlarmKeys, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Clear alarms. One whose cause remains is raised again."""
     return await _do(engine, duty.dismiss(engine.state, data.keys, caller, engine.clock.now()))
 
 
 @post("/api/v1/silence/override", status_code=200, opt=_ACTING)
 async def override_silence(data: OverrideSilence, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Override stations' silence alarms until a time."""
     now = engine.clock.now()
     events = duty.override_silence(engine.state, data.stations, data.end(now), data.reason, caller, now)
     return await _do(engine, events)
@@ -90,7 +102,40 @@ async def override_silence(data: OverrideSilence, engine: TheEngine, caller: The
 
 @post("/api/v1/silence/reset", status_code=200, opt=_ACTING)
 async def reset_silence(data: ResetSilence, engine: TheEngine, caller: TheCaller) -> AlarmList:
+    """Clear stations' silence alarms, end any override, and count from now."""
     return await _do(engine, duty.reset_silence(engine.state, data.stations, caller, engine.clock.now()))
+
+
+@post("/api/v1/notifications/test", status_code=200, opt={"needs": "alarms"})
+async def test_notifications(daemon: TheDaemon, caller: TheCaller) -> list[Tested]:
+    """Send a test notification to every recipient."""
+    caller.require_stations(daemon.engine.state.centre.config.stations)
+    return await try_recipients(daemon, caller.name)
+
+
+@get("/metrics", opt={"needs": "view", "listening": True})
+async def metrics(daemon: TheDaemon) -> Response[bytes]:
+    """Prometheus metrics."""
+    return Response(await metrics_text(daemon), media_type="text/plain; version=0.0.4")
+
+
+@get("/listen/off-air/{file:str}", opt={"needs": "view", "listening": True})
+async def listen_off_air(file: str, daemon: TheDaemon) -> Stream:
+    """What a station's receiver hears, as an endless WAV."""
+    if not file.endswith(".wav") or (taps := daemon.off_air.get(file.removesuffix(".wav"))) is None:
+        raise NotFoundException("no such station has a receiver; the address is /listen/off-air/STATION.wav")
+    if sum(map(len, daemon.off_air.values())) >= LISTENERS:
+        raise ServiceUnavailableException(f"{LISTENERS} listeners are already connected")
+
+    async def audio() -> AsyncIterator[bytes]:
+        taps.append(listener := Listener())
+        try:
+            async for chunk in listener.endless_wav():
+                yield chunk
+        finally:
+            taps.remove(listener)
+
+    return Stream(audio(), media_type="audio/wav", headers={"Cache-Control": "no-store"})
 
 
 async def _do(engine: Engine, events: list[Event]) -> AlarmList:
@@ -106,4 +151,7 @@ ROUTES: list[ControllerRouterHandler] = [
     clear,
     override_silence,
     reset_silence,
+    test_notifications,
+    metrics,
+    listen_off_air,
 ]

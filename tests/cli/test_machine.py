@@ -1,0 +1,84 @@
+"""wbs service, wbs doctor and wbs completion."""
+
+import json
+import shutil
+import socket
+import subprocess
+
+import pytest
+
+from tests.rig import station
+from wbs.cli import main
+
+ESPEAK = '[voices.female]\nen = "espeak:en-us"\n[voices.male]\nen = "espeak:en-us"\n'
+
+
+@pytest.fixture
+def config(tmp_path, monkeypatch):
+    (folder := tmp_path / "100% $radio").mkdir()
+    monkeypatch.chdir(folder)
+    (folder / "wbs.toml").write_text(ESPEAK + station())
+    return folder / "wbs.toml"
+
+
+def test_the_unit_is_one_that_systemd_accepts_whatever_the_folder_is_called(config, tmp_path):
+    assert main(["service", "--user", "radio", "--out", str(tmp_path / "wbs.service")]) == 0
+    unit = (tmp_path / "wbs.service").read_text()
+    assert f'run --config "{tmp_path}/100%% $$radio/wbs.toml"\n' in unit
+    assert {"Type=notify", "WatchdogSec=30", "User=radio"} <= set(unit.splitlines())
+    if shutil.which("systemd-analyze"):
+        checked = subprocess.run(["systemd-analyze", "verify", tmp_path / "wbs.service"], capture_output=True)
+        assert checked.returncode == 0, checked.stderr
+        assert b"wbs.service:" not in checked.stderr
+
+
+@pytest.mark.parametrize(("user", "cause"), [("root", "should not run as root"), ("a\nUser=root", "--user")])
+def test_the_unit_never_runs_as_root(config, capsys, user, cause):
+    assert main(["service", "--user", user]) == 1
+    assert cause in capsys.readouterr().err
+
+
+def findings(capsys, status):
+    assert main(["doctor", "--json"]) == status
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_doctor_passes_a_sound_station_and_leaves_nothing_behind(config, capsys):
+    config.write_text(config.read_text() + '[retention]\nkeep_free = "1MB"\n')
+    assert {"voice", "clock", "disk", "feed", "notify"} <= {it["subject"] for it in findings(capsys, 0)}
+    assert list(config.parent.iterdir()) == [config]
+
+
+def test_the_doctor_names_each_fault_and_how_to_mend_it(config, capsys):
+    with socket.socket() as closed, socket.create_server(("127.0.0.1", 0)) as listening:
+        closed.bind(("127.0.0.1", 0))
+        outputs = (
+            'outputs = [{ kind = "device", name = "absent" }, { kind = "command", command = ["absent"] }]'
+        )
+        text = '[voices.female]\nen = "absent"\n[retention]\nkeep_free = "900TB"\n' + station(extra=outputs)
+        for name, server in {"down": closed, "up": listening}.items():
+            text += f'[feeds.{name}]\nkind = "http"\nurl = "http://127.0.0.1:{server.getsockname()[1]}/"\n'
+        config.write_text(text + '[[notify]]\nurl = "nonesuch://hunter2@127.0.0.1"\n')
+        found = findings(capsys, 1)
+    failed = {it["subject"] for it in found if it["result"] == "failed"}
+    assert failed == {"device", "station A", "disk", "feed down", "notify"}
+    assert all(it["mend"] for it in found if it["result"] != "ok")
+    assert any(it["text"].startswith("absent ") and it["subject"] == "voice" for it in found)
+    assert "hunter2" not in str(found)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("doc", "doctor"), ("alarms ack", "acknowledge"), ("alarms shelve --rea", "--reason")],
+)
+def test_bash_completes_commands_and_options(capsys, typed, offered):
+    assert main(["completion", "bash"]) == 0
+    press_tab = f'COMP_WORDS=(wbs {typed}); COMP_CWORD={len(typed.split())}; _wbs; echo "${{COMPREPLY[@]}}"'
+    script = f"{capsys.readouterr().out}\n{press_tab}"
+    assert subprocess.run(["bash"], input=script, capture_output=True, text=True).stdout.split() == [offered]
+
+
+@pytest.mark.parametrize("shell", ["zsh", "fish"])
+def test_the_other_shells_scripts_hold_every_group(capsys, shell):
+    assert main(["completion", shell]) == 0
+    assert "override-silence" in capsys.readouterr().out
