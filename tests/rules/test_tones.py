@@ -92,3 +92,9 @@ def test_a_long_warning_is_shortened_inside_the_tones_and_airs_whole_afterwards(
 def test_a_national_emergency_has_no_limit(tmp_path):
     toned = run(tmp_path, station(), send(0, native("m", "EAN", text=LONG * 4))).of("m")[0]
     assert (ended(toned) - began(toned)).total_seconds() > 150
+
+
+def test_a_long_untoned_repeat_gives_way_to_its_own_tones_when_the_blackout_ends(tmp_path):
+    config = station(zone="UTC") + '[types.WSW]\ntone_blackout = "17:00-18:03"\n'
+    result = run(tmp_path, config, send(0, native("w", "WSW", text=LONG)))
+    assert [row.start[11:19] for row in result.rows if row.same] == ["18:03:00"]

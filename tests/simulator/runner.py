@@ -1,5 +1,6 @@
 """Takes the real engine through a plan, life after life, on one log."""
 
+import sqlite3
 from collections import defaultdict, deque
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -18,7 +19,7 @@ from wbs.engine.virtual_clock import VirtualClock
 from wbs.events import Event
 from wbs.log.journal import Journal
 from wbs.log.snapshots import restore
-from wbs.log.store import Store
+from wbs.log.store import LOG_FILE, Store
 from wbs.model.places import Places
 from wbs.projections.state import State, folded
 from wbs.rules.confirmation import PlannedTones
@@ -94,7 +95,7 @@ def run_seed(seed: int, length: timedelta, folder: Path) -> Record:
                     "folded from the whole log": folded(logged.event for logged in store.read()),
                     "restored from a snapshot": restore(store).state,
                 }
-                _damage(store, life)
+                _damage(folder, life, store.last_position() - life.lost)
             lives.append(life)
             await clock.sleep_until(outage.until)
 
@@ -138,9 +139,8 @@ async def _live(life: Life, journal: Journal, clock: _Clock, steps: deque[Step],
         receiver.flush()
 
 
-def _damage(store: Store, life: Life) -> None:
-    kept = store.last_position() - life.lost
-    with store.datastore.transaction(commit=True) as cursor:
-        cursor.execute("DELETE FROM events WHERE rowid > ?", (kept,))
-        newest = 0 if life.outage.loses_snapshots else kept
-        cursor.execute("DELETE FROM snapshots WHERE originator_version > ?", (newest,))
+def _damage(folder: Path, life: Life, kept: int) -> None:
+    newest = 0 if life.outage.loses_snapshots else kept
+    with closing(sqlite3.connect(folder / LOG_FILE)) as database, database:
+        database.execute("DELETE FROM events WHERE rowid > ?", (kept,))
+        database.execute("DELETE FROM snapshots WHERE originator_version > ?", (newest,))

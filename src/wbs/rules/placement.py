@@ -60,6 +60,9 @@ def _place(
     kind = config.type_at(station, type_name)
     grave = kind.priority != "routine" and not message.is_ending
     interrupt = not message.is_ending and (kind.interrupt if message.interrupt is None else message.interrupt)
+    loud = interrupt or _tones(message, kind) != "none"
+    if station.repeater and not (message.is_ending or station.repeater.carries(type_name, kind, loud=loud)):
+        return Passed(f"the station airs only alerts, and not {type_name}")
     if not (interrupt or message.is_ending or config.programs[station.program].lists(type_name)):
         return Passed(f"no suite of the station's program lists {type_name}", undelivered=grave)
 

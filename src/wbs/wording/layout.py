@@ -133,6 +133,8 @@ def _is_full_stop(before: str, after: str, phrases: Phrases) -> bool:
         return False
     if len(word) == 1 and word.isupper():  # an initial, unless it is "20 C." or "Zone B."
         return bool(re.search(r"(?i)(?:\d|zone|area|secteur) ?°?\w$", before))
+    if word == "in" and after[:1].islower():
+        return False
     if word.lower() == "ft" and not re.search(r"\d ?\w\w$", before):  # a fort
         return False
     if after[:1].islower() and word.istitle() and len(word) <= _ABBREVIATION_LETTERS:

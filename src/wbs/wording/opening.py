@@ -74,7 +74,7 @@ def _named(event: str, phrases: Phrases) -> tuple[str, str]:
 
 def _with_places(opening: str, content: Content, phrases: Phrases) -> str:
     *others, last = content.places or ("",)
-    pause = "; " if any("," in place or " - " in place for place in others) else ", "
+    pause = "; " if any(re.search(",| [-–] ", place) for place in others) else ", "
     places = f"{pause.join(others)} {phrases.say['and']} {last}" if others else last
     sentence = phrases.say["for_many" if others else "for_one"].format(opening, places) if places else opening
     return f"{sentence[0].upper()}{sentence[1:]}."
