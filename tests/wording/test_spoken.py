@@ -53,7 +53,7 @@ def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
     Hwy 11/17 is closed => Highway eleven and Highway seventeen is closed.
     I 95, FM 1960, Loop 410 => Interstate ninety-five, F-M Road nineteen sixty, Loop four ten.
     Up to 1.5 in. of rain, 2.00 IN hail => Up to one point five inches of rain, two inches hail.
-    At 12 N. Main St => At twelve North Main Street.
+    At 12 N. Main St => At twelve north Main Street.
     POP 60%, RH 8% => Chance of precipitation sixty percent, relative humidity eight percent.
     WED THROUGH SAT => Wednesday through Saturday.
     2054Z => Twenty fifty-four UTC.

@@ -1,6 +1,8 @@
 """What the passing of time does at the centre: expiry, the end of holds, and forgetting."""
 
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from wbs.events import Event
 from wbs.events.messages import HistoryForgotten, MessageHeld, MessageReleased, MessageWithdrawn
@@ -60,7 +62,25 @@ def next_due(centre: Centre, world: Surroundings, now: datetime) -> datetime:
     for filed in centre.active.values():
         lead = world.time_for(filed.origin, now) - now
         times += [filed.message.effective, _lapses(filed) - lead, filed.hold.until if filed.hold else None]
+    times += _blackout_ends(centre, now)
     return min([now + timedelta(hours=1), *(time for time in times if time and time > now)])
+
+
+def _blackout_ends(centre: Centre, now: datetime) -> Iterator[datetime]:
+    """Today's and tomorrow's, where some message may be waiting with its tones."""
+    config = centre.config
+    ends = {
+        (blackout.end, station.timezone)
+        for filed in centre.active.values()
+        for name, placement in filed.placements.items()
+        if placement.tones != "none"
+        and (station := config.stations.get(name))
+        and (blackout := config.type_at(station, placement.type).tone_blackout)
+    }
+    for end, zone in ends:
+        local = now.astimezone(ZoneInfo(zone))
+        for day in (local, local + timedelta(days=1)):
+            yield datetime.combine(day, end, local.tzinfo).astimezone(UTC)
 
 
 def _lapses(filed: Filed) -> datetime:

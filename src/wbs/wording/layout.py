@@ -131,6 +131,8 @@ def _is_full_stop(before: str, after: str, phrases: Phrases) -> bool:
         return after[:1].isupper() and bool(follows_name) and following.lower() not in phrases.saints
     if word.lower() in phrases.abbreviations or re.fullmatch(r"(?:[A-Za-z]\.)+[A-Za-z]", word):
         return False
+    if word in phrases.compass and phrases.has_cue("bearing", f"\0. {after}"):  # "12 N. Main Street"
+        return False
     if len(word) == 1 and word.isupper():  # an initial, unless it is "20 C." or "Zone B."
         return bool(re.search(r"(?i)(?:\d|zone|area|secteur) ?°?\w$", before))
     if word == "in" and after[:1].islower():
