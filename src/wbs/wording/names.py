@@ -9,7 +9,8 @@ from wbs.wording.phrases import Phrases
 _ADDRESS = re.compile(
     r"""(?<![\w.@/-])
     (?: (?:https?://|www\.)(?P<site>[\w.-]{1,100}\w)
-      | (?P<bare>(?:[\w.+-]{1,64}@)?(?:[\w-]{1,63}\.){1,6}(?:gov|com|org|net|edu|info|ca|us|mil|au|uk|fr|ly|io)\b)
+      | (?P<bare>(?:[\w.+-]{1,64}@)?(?:[\w-]{1,63}\.){1,6}
+        (?:gov|com|org|net|edu|info|ca|us|mil|au|uk|fr|ly|io)\b)
     )(?P<path>[/?:]\S{0,2000}[\w/=]|/)?""",
     re.VERBOSE | re.IGNORECASE,
 )
