@@ -1,7 +1,135 @@
 """CAP alerts that operators write."""
 
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from msgspec import Meta
+
+from wbs.model.library import built_in
 from wbs.model.value import Value
+
+Step = Literal["Alert", "Update", "Error", "Cancel", "AllClear"]
+Status = Literal["Actual", "Exercise", "System", "Test"]
+Scope = Literal["Public", "Restricted", "Private"]
+Category = Literal[
+    "Met", "Geo", "Safety", "Security", "Rescue", "Fire", "Health", "Env", "Transport", "Infra", "CBRNE", "Other"
+]
+Response = Literal["Shelter", "Evacuate", "Prepare", "Execute", "Avoid", "Monitor", "Assess", "None"]
+Urgency = Literal["Immediate", "Expected", "Future", "Past", "Unknown"]
+Severity = Literal["Extreme", "Severe", "Moderate", "Minor", "Unknown"]
+Certainty = Literal["Observed", "Likely", "Possible", "Unlikely", "Unknown"]
+
+ENDINGS: tuple[Step, ...] = ("Cancel", "AllClear")
+# The only orders in which an alert may go. Wherever Update stands, it may be repeated.
+SEQUENCES: tuple[tuple[Step, ...], ...] = (
+    ("Alert", "Update", "Cancel"),
+    ("Alert", "Cancel"),
+    ("Alert", "Update", "AllClear"),
+    ("Alert", "AllClear"),
+    ("Alert", "Update", "Error", "Update", "AllClear"),
+    ("Alert", "Error", "AllClear"),
+    ("Alert", "Update", "Error", "Update", "Cancel"),
+    ("Alert", "Error", "Cancel"),
+)
+
+# CAP 1.2, section 3.2.1, keeps spaces, commas, < and & out of senders and identifiers.
+_Token = Annotated[
+    str,
+    Meta(pattern=r"^[!-%'-+\--;=-~]{0,100}$", description="up to 100 characters, with no space, comma, < or &"),
+]
+_Tag = Annotated[str, Meta(pattern="^[a-z]{2,3}(-[A-Za-z0-9]{2,8})*$", description='like "en" or "fr-CA"')]
+_Address = Annotated[str, Meta(pattern=r"^(https?://[!-~]+)?$", description="an http or https address")]
 
 
 class CapSettings(Value, frozen=True):
-    pass
+    sender: _Token = ""  # empty is made from the first station's id
+    sender_name: Mapping[str, str] = {}  # by language
+    prefix: _Token = ""
+    postfix: _Token = ""
+    timezone: str = ""  # empty is the first station's
+    languages: tuple[_Tag, ...] = ()  # that every revision must have; empty is the first station's
+    incidents: Mapping[str, tuple[str, ...]] = {}  # by kind; empty is the built-in list
+    url: _Address = ""  # where others reach this server; empty makes the feed's links relative
+
+    @property
+    def incident_kinds(self) -> Mapping[str, tuple[str, ...]]:
+        return self.incidents or {kind: tuple(names) for kind, names in built_in("incidents").items()}
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        try:
+            ZoneInfo(self.timezone or "UTC")
+        except (KeyError, ValueError, OSError):
+            yield "timezone", f'"{self.timezone}" is not a time zone such as "America/Toronto"'
+        if len({tag.partition("-")[0] for tag in self.languages}) < len(self.languages):
+            yield "languages", "names a language twice"
+        for kind, names in self.incidents.items():
+            if any('"' in name or not name.strip() or not name.isprintable() for name in (kind, *names)):
+                yield f"incidents.{kind}", "a name cannot be empty, or hold a double quote or a line break"
+
+
+class CapText(Value, frozen=True, forbid_unknown_fields=True):
+    """What an info block says in one language."""
+
+    event: str = ""  # empty is the type's name
+    headline: str = ""
+    description: str = ""
+    instruction: str = ""
+    area: str = ""  # empty is the names of its areas
+    audience: str = ""
+
+
+class CapDraft(Value, frozen=True, forbid_unknown_fields=True):
+    """One revision as it is typed. Any of it may be missing or wrong until it is published."""
+
+    thread: str = ""  # the identifier of the alert that it follows; empty starts one
+    step: Step = "Alert"
+    status: Status = "Actual"
+    scope: Scope = "Public"
+    restriction: str = ""
+    recipients: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()  # sender,identifier,sent; the thread's own are added
+    incidents: tuple[str, ...] = ()
+    note: str = ""
+
+    type: str = ""  # a SAME event code
+    categories: tuple[Category, ...] = ("Met",)
+    responses: tuple[Response, ...] = ()
+    urgency: Urgency = "Unknown"
+    severity: Severity = "Unknown"
+    certainty: Certainty = "Unknown"
+    immediate: bool = False  # Broadcast_Immediately
+    effective: str = ""  # a time, or how long after it is published
+    onset: str = ""
+    expires: str = ""  # a time, or how long after it takes effect
+    areas: tuple[str, ...] = ()
+    polygon: str = ""
+    circle: str = ""
+    web: str = ""
+    contact: str = ""
+    texts: Mapping[str, CapText] = {}  # by language
+
+
+class CapRevision(Value, frozen=True):
+    """One published document."""
+
+    thread: str
+    identifier: str
+    sender: str
+    sent: datetime  # in the publisher's time zone
+    sequence: int  # within its day
+    references: tuple[str, ...]  # a first alert with none has its own identifier, which the document leaves out
+    expires: datetime
+    draft: CapDraft  # with its defaults filled in
+    author: str
+    document: str
+
+    @property
+    def reference(self) -> str:
+        return f"{self.sender},{self.identifier},{cap_time(self.sent)}"
+
+
+def cap_time(moment: datetime) -> str:
+    """CAP 1.2, section 3.3.2: whole seconds, and -00:00 for UTC."""
+    return moment.isoformat(timespec="seconds").replace("+00:00", "-00:00")

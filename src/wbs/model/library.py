@@ -1,11 +1,92 @@
-"""Macros, stored messages and the weekly test."""
+"""What operators write: drafts, macros and the weekly test."""
 
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from datetime import time, timedelta
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+
+from wbs.model.errors import RefusedError
+from wbs.model.message import Tones
 from wbs.model.value import Value
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+FIELD = re.compile(r"\{(\w+)\}")  # in a macro's text
+
+
+class Draft(Value, frozen=True, forbid_unknown_fields=True):
+    """A message as it is typed. Any of it may be missing or wrong until it is sent."""
+
+    type: str = ""
+    id: str = ""  # empty makes a new message; an active one's makes its next revision
+    texts: Mapping[str, str] = {}  # by language
+    recordings: Mapping[str, str] = {}  # by language
+    areas: tuple[str, ...] = ()
+    polygon: str = ""  # latitude,longitude pairs
+    stations: tuple[str, ...] = ()  # and groups
+    effective: str = ""  # a time, or how long after it is sent
+    expires: str = ""  # a time, or how long after it takes effect
+    interrupt: bool | None = None  # None leaves these two to the type
+    tones: Tones | None = None
+    repeat_every: str = ""
+    repeat_from: str = ""
+    repeat_cycles: int | None = None
+
+
+class FieldsError(RefusedError):
+    """Everything that is wrong with a form, a sentence for each field."""
+
+    def __init__(self, fields: Mapping[str, str]) -> None:
+        super().__init__("\n".join(f"{name}: {problem}" for name, problem in fields.items()))
+        self.fields = dict(fields)
 
 
 class Macro(Value, frozen=True):
-    pass
+    text: Mapping[str, str]  # by language, with each field in braces
+    title: Mapping[str, str] = {}  # by language
+    type: str = ""  # of the message that it starts
+    defaults: Mapping[str, str] = {}  # by field
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for text in self.text.values() for name in FIELD.findall(text)))
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if not any(text.strip() for text in self.text.values()):
+            yield "text", 'is empty; write it like { en = "Leave {place} now." }'
+        yield from _languages("text", self.text)
+        for language, text in self.text.items():
+            if re.search("[{}]", FIELD.sub("", text)):
+                yield f"text.{language}", "has a brace outside a field; write a field as one word, like {place}"
+        for name in sorted(self.defaults.keys() - set(self.fields)):
+            yield f"defaults.{name}", "is not a field of the text"
 
 
 class WeeklyTest(Value, frozen=True):
-    pass
+    day: Weekday = "wednesday"
+    at: time = time(11)  # by each station's clock
+    window: timedelta = timedelta(hours=1)  # after `at`, in which it may start
+    retry_days: Annotated[int, Meta(ge=0, le=6)] = 2  # on which one that stood aside is tried again
+    stations: tuple[str, ...] = ()  # and groups; empty is all
+    text: Mapping[str, str] = {}  # by language, in place of the built-in words
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if not timedelta(minutes=1) <= self.window <= timedelta(hours=12):
+            yield "window", "must be from 1m to 12h"
+        yield from _languages("text", self.text)
+
+
+def _languages(key: str, texts: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    for language in texts:
+        if not re.fullmatch("[a-z]{2,3}", language):
+            yield f"{key}.{language}", 'is not a language code such as "en" or "fr"'
+
+
+@cache
+def built_in(table: str) -> dict[str, Any]:
+    text = files("wbs.model").joinpath("data/writing.toml").read_text("utf-8")
+    return dict(tomllib.loads(text)[table])

@@ -1,0 +1,88 @@
+"""What would air if messages were sent: the ordinary rules, run on a copy of what bears on them."""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from datetime import datetime
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from wbs.events.airings import AiringEnded
+from wbs.events.base import Origin
+from wbs.events.messages import MessageAccepted
+from wbs.model.airing import Airing
+from wbs.model.errors import RefusedError
+from wbs.model.message import Message
+from wbs.projections.centre import Centre
+from wbs.projections.state import State, fold
+from wbs.projections.station import Progress, StationState
+from wbs.rules.admission import fault_in, judge, with_expiry
+from wbs.rules.next_airing import upcoming
+from wbs.rules.settle import settle
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import roots_for, thread_of
+from wbs.wording.word_filter import without_words
+
+
+class Rehearsed(NamedTuple):
+    message: Message
+    verdict: str
+    reason: str
+    stations: tuple[str, ...]
+    at: datetime  # when it could first air
+
+
+def stage_for(state: State, messages: Sequence[Message], now: datetime) -> State:
+    """A state with the settings, and these messages' threads, that shares nothing mutable with the real one."""
+    centre, own = state.centre, {message.key for message in messages}
+    strands = (strand for message in messages for strand in message.strands)
+    kin = {it.filed.message.key: it.filed for strand in strands for it in thread_of(centre, strand)}
+    roots = own.union(*(roots for filed in kin.values() for roots in filed.threads))
+    stage = State(Centre(config=centre.config, lead_ins=dict(centre.lead_ins), dictionary=centre.dictionary))
+    for key in kin.keys() - own:
+        filed = kin[key]
+        stage.centre.over[key] = replace(filed, placements={}, barred={}, reached=set(filed.reached))
+        for name in (name for strand in filed.message.strands for name in strand.names):
+            stage.centre.by_thread_name.setdefault(name, set()).add(key)
+    for name in centre.config.stations:
+        real = state.stations[name]
+        threads = {root: deepcopy(real.threads[root]) for root in roots if root in real.threads}
+        stage.stations[name] = StationState(name, now, threads=threads, levels=real.levels)
+    return stage
+
+
+def rehearse(stage: State, message: Message, world: Surroundings, now: datetime) -> Rehearsed:
+    """Places a message on the stage's stations. One that would be held is shown as it would be released."""
+    centre = stage.centre
+    if fault := fault_in(centre.config, message):
+        raise RefusedError(fault)
+    message = with_expiry(centre.config, message)
+    verdict, reason = judge(centre.config, message, now)
+    at = max(now, message.effective)
+    if verdict in ("ignored", "expired") or centre.find(message.key):
+        return Rehearsed(message, verdict, reason, (), at)
+    released = without_words(message, centre.config.filter)
+    fold(stage, MessageAccepted(Origin("operator", ""), released, "", now, roots_for(centre, message), at=now))
+    for event in settle(centre, message.key, world, at):
+        fold(stage, event)
+    if not (filed := centre.active.get(message.key)):
+        return Rehearsed(message, "ignored", "a newer message has taken its place", (), at)
+    reason = reason if filed.placements else "it reaches no station"
+    return Rehearsed(message, verdict, reason, tuple(filed.placements), at)
+
+
+def first_airings(stage: State, name: str, rehearsed: Rehearsed) -> Iterator[Airing]:
+    """Each header and each language, in their order. The stage remembers them as aired."""
+    config, station = stage.centre.config, stage.stations[name]
+    message, now = rehearsed.message, rehearsed.at
+    placement = station.entries[message.key].placement
+    while airing := next(
+        (it for it in upcoming(config, station, now) if it.key == message.key and (it.toned or it.first)), None
+    ):
+        yield airing
+        fold(stage, AiringEnded(airing, now, spoken="", station=name, seen=0, at=now))
+    # These wait for their time, or for a suite that lists them. An ending is only for those who heard the start.
+    said = station.progress.get(message.key, Progress()).said
+    for language in placement.languages:
+        if language not in said and not placement.ending:
+            yield Airing(message.key, message.id, placement.type, "", language, "timed", first=True)
