@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 
 from wbs.model.errors import RefusedError
+from wbs.model.limits_writing import DRAFT_CHARACTERS
 from wbs.model.message import Tones
 from wbs.model.value import Value
 
@@ -78,6 +79,9 @@ class WeeklyTest(Value, frozen=True):
         if not timedelta(minutes=1) <= self.window <= timedelta(hours=12):
             yield "window", "must be from 1m to 12h"
         yield from _languages("text", self.text)
+        for language, text in self.text.items():
+            if FIELD.search(text) or not any(map(str.isalnum, text)) or len(text) > DRAFT_CHARACTERS:
+                yield f"text.{language}", f"must be words, with no field, of up to {DRAFT_CHARACTERS:,} characters"
 
 
 def _languages(key: str, texts: Mapping[str, str]) -> Iterator[tuple[str, str]]:

@@ -17,4 +17,5 @@ PREVIEWED_MESSAGES = 50  # of one file
 PREVIEW_SECONDS = 1_500  # of audio: two languages of the longest recording
 PREVIEWS_AT_ONCE = 2
 CAP_REVISIONS = 500  # of one alert
+CAP_LIST_ITEMS = 200  # recipients, incidents, or references to other alerts
 CAP_FEED_MEMORY = timedelta(days=1)  # after the last of an alert's revisions has expired

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from wbs.ingest.fields import distinct
 from wbs.ingest.native import NAMESPACE
 from wbs.model.area import canonical
+from wbs.model.authoring import CapDraft
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.library import FIELD, Draft, FieldsError
@@ -96,11 +97,16 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
 
 
 def stations_reached(
-    config: Config, draft: Draft, world: Surroundings, now: datetime, *, as_cap: bool = False
+    config: Config, draft: Draft | CapDraft, world: Surroundings, now: datetime
 ) -> tuple[list[str], dict[str, str]]:
-    """By its addressing alone, and what is wrong with that. A CAP alert's codes outrank its polygon."""
+    """By its addressing alone, and what is wrong with that. A CAP alert's codes outrank its shapes."""
     form = Form()
-    message = replace(_addressed(form, config, draft, now), format="cap" if as_cap else "wbs")
+    if isinstance(draft, Draft):
+        return reached_by(config, _addressed(form, config, draft, now), world), form.problems
+    message = _addressed(form, config, Draft(draft.type, areas=draft.areas, polygon=draft.polygon), now)
+    country = min(station.country for station in config.stations.values())
+    areas = tuple(canonical(area, country) for area in message.areas)
+    message = replace(message, format="cap", areas=areas, circles=form.circles(draft.circle))
     return reached_by(config, message, world), form.problems
 
 

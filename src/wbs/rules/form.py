@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from wbs.ingest.fields import at_most, distinct, listed, shortened
-from wbs.ingest.shapes import parse_polygon
+from wbs.ingest.shapes import parse_circle, parse_polygon
 from wbs.model.area import parse_area
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.library import FIELD, FieldsError
 from wbs.model.limits import MESSAGE_AREAS, NATIVE_VERTICES
 from wbs.model.limits_writing import DRAFT_CHARACTERS, DRAFT_LANGUAGES, SAVED_ITEMS, SAVED_NAME_CHARACTERS
-from wbs.model.message import Polygon
+from wbs.model.message import Circle, Polygon
 from wbs.model.times import format_time, parse_duration, parse_time
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -75,6 +75,11 @@ class Form:
             if points and not 3 <= len(set(corners)) <= len(corners) <= NATIVE_VERTICES:
                 raise RefusedError(f"a polygon has 3 to {NATIVE_VERTICES} different vertices")
             return corners
+        return ()
+
+    def circles(self, text: str) -> tuple[Circle, ...]:
+        with self.field("circle"):
+            return (parse_circle(text),) if text.strip() else ()
         return ()
 
     def time(self, name: str, text: str, start: datetime) -> datetime | None:

@@ -12,7 +12,7 @@ from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.library import Draft, built_in
 from wbs.model.limits_writing import SAVED_NAME_CHARACTERS
-from wbs.model.message import Tones
+from wbs.model.message import Message, Tones
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
 from wbs.rules.drafts import reached_by
@@ -52,7 +52,8 @@ def retract(state: State, id_: str, author: str, world: Surroundings, now: datet
         heard.update(live.areas)
         type_name, areas, tones = live.type, live.addressed, live.tones
     else:
-        type_name, tones = named[-1].message.type, named[-1].message.tones
+        last = max(named, key=lambda filed: filed.order).message
+        type_name, tones = last.type, None if _was_live(last) else last.tones
         areas = distinct(area for filed in revisions.values() for area in filed.message.areas)
     aired = tuple(name for name in centre.config.stations if name in heard)
     events.append(MessageRetracted(id_, aired, author, at=now))
@@ -85,9 +86,12 @@ def _aired(state: State, name: str, filed: Filed) -> bool:
     station, message = state.stations[name], filed.message
     progress = station.progress.get(message.key)
     roots = [message.key, *(root for roots in filed.threads for root in roots)]
-    # An override was heard live wherever its recording was then placed.
-    was_live = message.key.endswith("/recording")
-    return bool(progress and progress.begun) or was_live or any(root in station.threads for root in roots)
+    return bool(progress and progress.begun) or _was_live(message) or not station.threads.keys().isdisjoint(roots)
+
+
+def _was_live(message: Message) -> bool:
+    """An override was heard live wherever its recording was then placed."""
+    return message.key == f"{message.id}/recording"
 
 
 def _correction(

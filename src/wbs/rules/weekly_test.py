@@ -11,6 +11,11 @@ from wbs.model.library import Draft, Weekday, WeeklyTest, built_in
 from wbs.model.station import Station
 from wbs.projections.state import State
 from wbs.projections.station import Progress
+from wbs.events.base import Origin
+from wbs.model.value import digest
+from wbs.rules.admission import Arrival, admit
+from wbs.rules.drafts import message_of, native_xml
+from wbs.rules.surroundings import Surroundings
 
 AUTHOR = "the weekly test"
 _LIFETIME = "30m"
@@ -56,7 +61,20 @@ def tests_to_withdraw(state: State, now: datetime) -> list[Event]:
     return events
 
 
-def draft_for(test: WeeklyTest, station: Station) -> Draft:
+def send_test(
+    state: State, name: str, due: datetime, world: Surroundings, now: datetime
+) -> tuple[list[Event], bytes]:
+    """Its events, and the bytes that they name."""
+    config = state.centre.config
+    assert config.weekly_test
+    issued = now.replace(microsecond=0)
+    message = message_of(state, _draft(config.weekly_test, config.stations[name]), AUTHOR, issued)
+    data = native_xml(message, {})
+    arrival = Arrival(Origin("source", AUTHOR), message.id, digest(data), now)
+    return [WeeklyTestSent(name, due, message.key, at=now), *admit(state.centre, message, arrival, world, now)], data
+
+
+def _draft(test: WeeklyTest, station: Station) -> Draft:
     words = {**built_in("weekly_test"), **test.text}
     texts = {language: words[language] for language in station.languages if language in words}
     return Draft(

@@ -9,26 +9,35 @@ import soxr
 from wbs.model import limits
 from wbs.model.audio import RATE, Pcm
 from wbs.model.errors import RefusedError
-from wbs.speech.levels import Signal, band_limit, fade_ends, level, to_pcm, to_signal
+from wbs.speech.levels import PEAK_DBFS, Signal, band_limit, fade_ends, level, to_pcm, to_signal
 from wbs.speech.same_guard import DELAY, SameGuard
 
 _BLOCK = 65_536  # frames decoded at a time, since a small file can hold hours
 _LOWEST_HZ = 4_000
 
 
-def prepare_recording(data: bytes) -> Pcm:
-    """A WAV, MP3, FLAC or Ogg file at the band and loudness of speech, with any SAME burst silenced."""
+def prepare_recording(data: bytes, gain_db: float | None = None) -> Pcm:
+    """A WAV, MP3, FLAC or Ogg file at the band and loudness of speech, with any SAME burst silenced.
+
+    With `gain_db` its level is set by hand: it is changed by that much, or as much as its peaks allow.
+    """
     signal = band_limit(_decode(data))
     if not signal.any():
         raise RefusedError("The recording holds no sound; check the microphone and record it again.")
     # The guard hears the recording at its final strength, and the bursts then count for nothing in its level.
     guard = SameGuard()
-    guarded = np.concatenate([guard.feed(to_pcm(level(signal))), guard.flush()])[DELAY:]
+    levelled = level(signal)
+    guarded = np.concatenate([guard.feed(to_pcm(levelled)), guard.flush()])[DELAY:]
     if not guarded.any():
         raise RefusedError(
             "The recording holds only SAME tones, which never air from a file; record the words."
         )
-    pcm = fade_ends(to_pcm(level(to_signal(guarded))))
+    if gain_db is None:
+        finished = level(to_signal(guarded))
+    else:
+        kept = np.where(guarded[: len(signal)] == 0, np.float32(0), signal)
+        finished = kept * np.float32(min(10 ** (gain_db / 20), 10 ** (PEAK_DBFS / 20) / np.abs(kept).max()))
+    pcm = fade_ends(to_pcm(finished))
     pcm.flags.writeable = False
     return pcm
 

@@ -1,5 +1,191 @@
-""""""
+"""Writing and publishing CAP, and the feed of Public alerts."""
 
+from datetime import UTC, datetime
+
+from litestar import Response, get, post
+from litestar.exceptions import NotFoundException
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine.authoring import publish, read_draft
+from wbs.engine.core import Engine
+from wbs.engine.intake import Receipt
+from wbs.engine.preview import Preview, PreviewedMessage
+from wbs.model.access import Caller
+from wbs.model.authoring import CapDraft, CapRevision, Step
+from wbs.model.value import digest
+from wbs.rules import authoring
+from wbs.rules.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
+from wbs.rules.drafts import stations_reached
+from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
+from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, wav
+from wbs.server.routes.library import Named
+
+_CAP = {"needs": "cap", "practice": True}
+
+
+class Saved(Struct, forbid_unknown_fields=True):
+    name: str
+    draft: CapDraft
+    template: bool = False
+
+
+class Thread(Struct):
+    thread: str
+    event: str
+    steps: list[Step]
+    next: list[Step]
+    sent: datetime  # of its newest revision
+    expires: datetime
+
+
+class Overview(Struct):
+    threads: list[Thread]
+    saved: list[Saved]
+    incidents: dict[str, tuple[str, ...]]
+
+
+class History(Struct):
+    next: list[Step]
+    revisions: list[CapRevision]
+
+
+class CapPreview(Struct):
+    identifier: str  # if it were published now
+    references: list[str]
+    document: str
+    messages: list[PreviewedMessage]
+
+
+@get("/api/v1/cap", opt=_CAP)
+async def overview(engine: TheEngine) -> Overview:
+    """Published alerts, newest first; drafts and templates; and the incidents to choose from."""
+    return overview_of(engine)
+
+
+@get("/api/v1/cap/thread", opt=_CAP)
+async def thread(engine: TheEngine, identifier: Short) -> History:
+    """Every revision of an alert, and the steps that may come next."""
+    revisions = authoring.revisions_of(engine.state, identifier)
+    return History(list(authoring.steps_after(revisions)), revisions)
+
+
+@get("/api/v1/cap/next", opt=_CAP)
+async def follow_up(engine: TheEngine, identifier: Short, step: Step) -> CapDraft:
+    """A draft of an alert's next revision."""
+    return authoring.follow_up(engine.state, identifier, step)
+
+
+@get("/api/v1/cap/draft", opt=_CAP)
+async def saved_draft(engine: TheEngine, name: Short) -> Saved:
+    """One draft or template."""
+    saved = authoring.saved_draft(engine.state, name)
+    return Saved(saved.name, saved.draft, saved.template)
+
+
+@post("/api/v1/cap/save", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+async def save(data: Saved, engine: TheEngine, caller: TheCaller) -> Named:
+    """Keep a draft or a template under a name."""
+    name, now = data.name.strip(), engine.clock.now()
+    events = authoring.save_draft(engine.state, name, data.draft, data.template, caller.name, now)
+    _require_own(engine, caller, data.draft)
+    if before := engine.state.authoring.drafts.get(name):
+        _require_own(engine, caller, before.draft)
+    await engine.carry_out(events)
+    return Named(name)
+
+
+@post("/api/v1/cap/remove", status_code=200, opt=_CAP)
+async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
+    """Remove a draft or a template."""
+    _require_own(engine, caller, authoring.saved_draft(engine.state, data.name).draft)
+    await engine.carry_out(authoring.remove_draft(engine.state, data.name, caller.name, engine.clock.now()))
+    return data
+
+
+@post("/api/v1/cap/reach", status_code=200, opt=_CAP)
+async def reach(data: CapDraft, engine: TheEngine) -> Reach:
+    """The stations that a draft's areas, polygon and circle reach."""
+    return _reach(engine, data)
+
+
+@post("/api/v1/cap/preview", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+async def preview(data: CapDraft, engine: TheEngine, caller: TheCaller) -> CapPreview:
+    """The document, stations, headers and words that a draft would have."""
+    revision, reading = read_draft(engine, data, caller.name, engine.clock.now())
+    messages = await Preview(engine, reading.messages).words()
+    return CapPreview(revision.identifier, list(revision.references), revision.document, messages)
+
+
+@post("/api/v1/cap/preview.wav", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+async def hear(
+    data: CapDraft, engine: TheEngine, caller: TheCaller, station: str = "", tones: bool = True
+) -> Response[bytes]:
+    """A draft's audio on one station."""
+    _, reading = read_draft(engine, data, caller.name, engine.clock.now())
+    return wav(await Preview(engine, reading.messages).wav(station, tones=tones))
+
+
+@post("/api/v1/cap/publish", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+async def publish_draft(
+    data: CapDraft, engine: TheEngine, caller: TheCaller, confirm: str = "", saved: str = ""
+) -> Response[Receipt]:
+    """Publish a revision. The draft named by `saved` is then removed, unless it is a template."""
+    earlier = authoring.revisions_of(engine.state, data.thread) if data.thread else []
+    source = engine.state.authoring.drafts.get(saved)
+    for draft in [data, *(it.draft for it in earlier), *([source.draft] if source and not source.template else [])]:
+        _require_own(engine, caller, draft)
+    return answer(await publish(engine, caller, data, confirm, saved))
+
+
+@get("/cap/feed.atom", opt={"needs": None})
+async def feed(request: AnyRequest, daemon: TheDaemon) -> Response[bytes]:
+    """The Atom feed of Public alerts."""
+    body = atom_feed(daemon.engine.state, daemon.engine.clock.now())
+    headers = {"ETag": f'"{digest(body)}"', "Cache-Control": "no-cache"}
+    if request.headers.get("if-none-match") == headers["ETag"]:
+        return Response(b"", status_code=304, headers=headers)
+    return Response(body, media_type="application/atom+xml", headers=headers)
+
+
+@get("/cap/alerts/{name:str}", opt={"needs": None})
+async def alert(name: str, daemon: TheDaemon) -> Response[bytes]:
+    """One revision of a Public alert."""
+    if not (document := public_document(daemon.engine.state, name)):
+        raise NotFoundException("there is no such alert; /cap/feed.atom lists them")
+    return Response(document.encode(), media_type=CAP_MEDIA_TYPE)
+
+
+def overview_of(engine: Engine) -> Overview:
+    state = engine.state
+    threads = [
+        Thread(
+            name,
+            next(iter(revisions[-1].draft.texts.values())).event,
+            [revision.draft.step for revision in revisions],
+            list(authoring.steps_after(revisions)),
+            revisions[-1].sent.astimezone(UTC),
+            revisions[-1].expires,
+        )
+        for name, revisions in state.authoring.threads.items()
+    ]
+    return Overview(
+        sorted(threads, key=lambda it: it.sent, reverse=True),
+        [Saved(name, it.draft, it.template) for name, it in sorted(state.authoring.drafts.items())],
+        dict(state.centre.config.cap.incident_kinds),
+    )
+
+
+def _reach(engine: Engine, draft: CapDraft) -> Reach:
+    return Reach(*stations_reached(engine.state.centre.config, draft, engine.world, engine.clock.now()))
+
+
+def _require_own(engine: Engine, caller: Caller, draft: CapDraft) -> None:
+    """Even an alert that does not air here speaks for its areas."""
+    if caller.stations is not None:
+        caller.require_stations(_reach(engine, draft).stations)
+
+
+ROUTES: list[ControllerRouterHandler] = [
+    overview, thread, follow_up, saved_draft, save, remove, reach, preview, hear, publish_draft, feed, alert,
+]

@@ -1,5 +1,111 @@
-""""""
+"""The library: stored messages and recordings."""
 
+from datetime import datetime
+
+from litestar import Response, get, post
+from litestar.exceptions import NotFoundException
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine.compose import send_draft
+from wbs.engine.core import Engine
+from wbs.engine.intake import Receipt
+from wbs.engine.library import Recording, keep_recording, recording_wav
+from wbs.events import Event
+from wbs.events.library import MessageStored, StoredMessageSent
+from wbs.model.access import Caller
+from wbs.model.library import Draft
+from wbs.model.limits_writing import UPLOAD_BYTES
+from wbs.rules.drafts import stations_reached
+from wbs.rules.library import remove_message, store_message, stored_message
+from wbs.server.given import AnyRequest, TheCaller, TheEngine
+from wbs.server.routes import compose
+from wbs.server.routes.compose import BY_FIELD, SEND, Short, answer, wav
+
+
+class Stored(Struct):
+    name: str
+    draft: Draft
+    author: str
+    kept_until: datetime
+
+
+class Named(Struct, forbid_unknown_fields=True):
+    name: str
+
+
+class Store(Struct, forbid_unknown_fields=True):
+    name: str
+    draft: Draft
+
+
+@get("/api/v1/library", opt=SEND)
+async def library(engine: TheEngine) -> list[Stored]:
+    """The stored messages, by name."""
+    return stored_messages(engine)
+
+
+@get("/api/v1/library/message", opt=SEND)
+async def show(engine: TheEngine, name: Short) -> Stored:
+    """One stored message."""
+    return _listed(engine, stored_message(engine.state, name))
+
+
+@post("/api/v1/library", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def store(data: Store, engine: TheEngine, caller: TheCaller) -> Stored:
+    """Keep a draft under a name, in place of any that had it."""
+    name = data.name.strip()
+    events = store_message(engine.state, name, data.draft, caller.name, engine.clock.now())
+    _require_own(engine, caller, data.draft)
+    if before := engine.state.library.messages.get(name):
+        _require_own(engine, caller, before.draft)
+    await engine.carry_out(events)
+    return _listed(engine, stored_message(engine.state, name))
+
+
+@post("/api/v1/library/send", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def send(data: Named, engine: TheEngine, caller: TheCaller, confirm: str = "") -> Response[Receipt]:
+    """Send a stored message. It stays in the library."""
+
+    def sent() -> list[Event]:
+        return [StoredMessageSent(stored_message(engine.state, data.name).name, caller.name, at=engine.clock.now())]
+
+    return answer(await send_draft(engine, caller, stored_message(engine.state, data.name).draft, confirm, sent))
+
+
+@post("/api/v1/library/remove", status_code=200, opt=SEND)
+async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
+    """Remove a stored message."""
+    _require_own(engine, caller, stored_message(engine.state, data.name).draft)
+    await engine.carry_out(remove_message(engine.state, data.name, caller.name, engine.clock.now()))
+    return data
+
+
+@post("/api/v1/recordings", status_code=200, opt=SEND, request_max_body_size=UPLOAD_BYTES)
+async def upload(request: AnyRequest, engine: TheEngine, caller: TheCaller, gain_db: float | None = None) -> Recording:
+    """Store a WAV, MP3 or FLAC file as it will air. Without gain_db its level is set automatically."""
+    return await keep_recording(engine, await request.body(), gain_db, caller.name)
+
+
+@get("/api/v1/recordings/{name:str}", opt=SEND)
+async def recording(name: str, engine: TheEngine) -> Response[bytes]:
+    """A stored recording, as WAV."""
+    if not (audio := await recording_wav(engine, name)):
+        raise NotFoundException("there is no such recording")
+    return wav(audio)
+
+
+def stored_messages(engine: Engine) -> list[Stored]:
+    return [_listed(engine, stored) for _, stored in sorted(engine.state.library.messages.items())]
+
+
+def _listed(engine: Engine, stored: MessageStored) -> Stored:
+    return Stored(stored.name, stored.draft, stored.author, stored.at + engine.state.centre.config.retention.messages)
+
+
+def _require_own(engine: Engine, caller: Caller, draft: Draft) -> None:
+    stations, _ = stations_reached(engine.state.centre.config, draft, engine.world, engine.clock.now())
+    caller.require_stations(stations)
+
+
+ROUTES: list[ControllerRouterHandler] = [*compose.ROUTES, library, show, store, send, remove, upload, recording]

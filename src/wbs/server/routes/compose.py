@@ -1,0 +1,208 @@
+"""Writing, previewing, sending and retracting messages."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Annotated, Any
+
+from litestar import Response, get, post
+from litestar.params import Parameter
+from litestar.types import ControllerRouterHandler, ExceptionHandlersMap
+from msgspec import Struct
+
+from wbs.engine.compose import Retracted, retract_message, send_draft
+from wbs.engine.core import Engine
+from wbs.engine.intake import Receipt, read_messages
+from wbs.engine.preview import Preview, PreviewedMessage
+from wbs.events.base import Origin
+from wbs.model.errors import RefusedError
+from wbs.model.library import Draft, FieldsError
+from wbs.model.value import digest
+from wbs.rules.admission import Arrival
+from wbs.rules.area_choices import AreaChoice, area_choices
+from wbs.rules.drafts import draft_of, editable, fill_macro, message_of, stations_reached
+from wbs.server.given import AnyRequest, TheCaller, TheEngine
+
+SEND = {"needs": "send", "practice": True}
+BY_FIELD: ExceptionHandlersMap = {
+    FieldsError: lambda _, error: Response({"error": str(error), "fields": error.fields}, status_code=422)
+}
+Short = Annotated[str, Parameter(max_length=500)]
+
+
+class ListedMacro(Struct):
+    name: str
+    title: Mapping[str, str]
+    type: str
+    text: Mapping[str, str]
+    fields: dict[str, str]  # each with its default, if it has one
+
+
+class Filling(Struct, forbid_unknown_fields=True):
+    name: str
+    fields: dict[str, str] = {}
+
+
+class Reach(Struct):
+    stations: list[str]
+    fields: dict[str, str]  # what is wrong with the addressing
+
+
+class ActiveMessage(Struct):
+    id: str
+    type: str
+    issued: datetime
+    expires: datetime
+    origin: str
+    stations: list[str]
+    text: str
+    held: bool
+    editable: bool
+
+
+class Retract(Struct, forbid_unknown_fields=True):
+    id: str
+
+
+def answer(receipt: Receipt) -> Response[Receipt]:
+    """409 asks for the tones to be confirmed, and nothing has been done."""
+    return Response(receipt, status_code=409 if receipt.confirm else 200 if receipt.stored else 503)
+
+
+def wav(audio: bytes) -> Response[bytes]:
+    return Response(audio, media_type="audio/wav", status_code=200)
+
+
+@post("/api/v1/compose", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def compose(data: Draft, engine: TheEngine, caller: TheCaller, confirm: str = "") -> Response[Receipt]:
+    """Send a draft as a new message, or as the next revision of an active one."""
+    return answer(await send_draft(engine, caller, data, confirm))
+
+
+@post("/api/v1/compose/preview", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def preview_draft(data: Draft, engine: TheEngine, caller: TheCaller) -> list[PreviewedMessage]:
+    """The stations, headers and words that a draft would have."""
+    return await _of_draft(engine, data, caller.name).words()
+
+
+@post("/api/v1/compose/preview.wav", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def hear_draft(
+    data: Draft, engine: TheEngine, caller: TheCaller, station: str = "", tones: bool = True
+) -> Response[bytes]:
+    """A draft's audio on one station."""
+    return wav(await _of_draft(engine, data, caller.name).wav(station, tones=tones))
+
+
+@post("/api/v1/messages/preview", status_code=200, opt=SEND)
+async def preview_file(request: AnyRequest, engine: TheEngine) -> list[PreviewedMessage]:
+    """The stations, headers and words that a file in any input format would have."""
+    return await (await _of_file(engine, await request.body())).words()
+
+
+@post("/api/v1/messages/preview.wav", status_code=200, opt=SEND)
+async def hear_file(request: AnyRequest, engine: TheEngine, station: str = "", tones: bool = True) -> Response[bytes]:
+    """A file's audio on one station."""
+    return wav(await (await _of_file(engine, await request.body())).wav(station, tones=tones))
+
+
+@get("/api/v1/messages/active/preview", opt=SEND)
+async def preview_active(engine: TheEngine, message: Short) -> list[PreviewedMessage]:
+    """The stations, headers and words of an active or held message."""
+    return await _of_active(engine, message).words()
+
+
+@get("/api/v1/messages/active/preview.wav", opt=SEND)
+async def hear_active(engine: TheEngine, message: Short, station: str = "", tones: bool = True) -> Response[bytes]:
+    """An active or held message's audio on one station."""
+    return wav(await _of_active(engine, message).wav(station, tones=tones))
+
+
+@get("/api/v1/messages/active", opt={"needs": "view", "practice": True})
+async def active(engine: TheEngine) -> list[ActiveMessage]:
+    """The messages that are held or on some station, newest first."""
+    return active_messages(engine)
+
+
+@get("/api/v1/compose/draft", opt=SEND)
+async def draft(engine: TheEngine, message: Short) -> Draft:
+    """An active native message as a draft, to be changed and sent again."""
+    return draft_of(engine.state, message)
+
+
+@post("/api/v1/compose/reach", status_code=200, opt=SEND)
+async def reach(data: Draft, engine: TheEngine) -> Reach:
+    """The stations that a draft's areas, polygon and stations reach."""
+    return Reach(*stations_reached(engine.state.centre.config, data, engine.world, engine.clock.now()))
+
+
+@get("/api/v1/areas", opt={"needs": "view", "practice": True})
+async def areas(
+    engine: TheEngine, name: Annotated[str, Parameter(max_length=100)] = "", language: str = "en"
+) -> list[AreaChoice]:
+    """Areas by name or code; with neither, the stations' own."""
+    config, places = engine.state.centre.config, engine.world.places
+    return await engine.clock.offload(lambda: area_choices(config, places, name, language))
+
+
+@get("/api/v1/macros", opt=SEND)
+async def macros(engine: TheEngine) -> list[ListedMacro]:
+    """The macros, with their fields."""
+    return [
+        ListedMacro(name, it.title, it.type, it.text, {key: it.defaults.get(key, "") for key in it.fields})
+        for name, it in engine.state.centre.config.macros.items()
+    ]
+
+
+@post("/api/v1/macros/fill", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+async def fill(data: Filling, engine: TheEngine) -> Draft:
+    """A draft with a macro's type, and its texts filled in."""
+    return fill_macro(engine.state.centre.config, data.name, data.fields)
+
+
+@post("/api/v1/retract", status_code=200, opt={"needs": "control", "practice": True})
+async def retract(data: Retract, engine: TheEngine, caller: TheCaller) -> Retracted:
+    """Stop a false message, and store a correction for the stations that aired it."""
+    return await retract_message(engine, caller, data.id)
+
+
+def active_messages(engine: Engine) -> list[ActiveMessage]:
+    shown = [filed for filed in engine.state.centre.active.values() if filed.placements or filed.hold]
+    native = {filed.message.key for filed in editable(shown)}
+    return [
+        ActiveMessage(
+            it.message.id,
+            it.message.type,
+            it.message.issued,
+            it.expires,
+            it.origin.name,
+            list(it.placements),
+            next((each.script or each.headline or each.description or each.event for each in it.message.contents), "")[:200],
+            bool(it.hold),
+            it.message.key in native,
+        )
+        for it in reversed(shown)
+    ]
+
+
+def _of_draft(engine: Engine, draft: Draft, author: str) -> Preview:
+    return Preview(engine, [message_of(engine.state, draft, author, engine.clock.now())])
+
+
+def _of_active(engine: Engine, id_: str) -> Preview:
+    messages = [it.message for it in engine.state.centre.active.values() if id_ in (it.message.id, it.message.key)]
+    if not messages:
+        raise RefusedError(f'no active message has the id "{id_}"; see wbs message list')
+    return Preview(engine, messages)
+
+
+async def _of_file(engine: Engine, data: bytes) -> Preview:
+    arrival = Arrival(Origin("operator", ""), "preview", digest(data), engine.clock.now())
+    messages, problems, audio = await engine.clock.offload(lambda: read_messages(data, arrival, None, {}))
+    if problems and not messages:
+        raise RefusedError(problems[0])
+    return Preview(engine, messages, audio)
+
+
+ROUTES: list[ControllerRouterHandler] = [
+    compose, preview_draft, hear_draft, preview_file, hear_file, preview_active, hear_active,
+    active, draft, reach, areas, macros, fill, retract,
+]
