@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 
 import anyio
-from msgspec.structs import replace
 
 from wbs import ingest
 from wbs.engine.compose import issue_time, submit
@@ -15,9 +14,7 @@ from wbs.ingest.reading import Reading
 from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft, CapRevision
 from wbs.model.errors import RefusedError
-from wbs.model.library import FieldsError
 from wbs.model.times import format_time
-from wbs.rules.admission import judge, with_expiry
 from wbs.rules.authoring import revise, revisions_of
 
 _SECOND = timedelta(seconds=1)
@@ -29,14 +26,18 @@ def read_draft(engine: Engine, draft: CapDraft, author: str, now: datetime) -> t
     return revision, ingest.read(revision.document.encode(), now)
 
 
-async def publish(engine: Engine, caller: Caller, draft: CapDraft, confirm: str = "", saved: str = "") -> Receipt:
+async def publish(
+    engine: Engine, caller: Caller, draft: CapDraft, confirm: str = "", saved: str = ""
+) -> Receipt:
     """`saved` names the draft that it came from, which has then served its purpose."""
     state, clock = engine.state, engine.clock
     sent = issue_time(confirm, clock.now())
     # Receivers order revisions by their times, and CAP has only whole seconds.
     if draft.thread and sent < (earliest := revisions_of(state, draft.thread)[-1].sent + _SECOND):
         if earliest - clock.now() > _SECOND:
-            raise RefusedError(f"the clock is behind the last revision; try again after {format_time(earliest)}")
+            raise RefusedError(
+                f"the clock is behind the last revision; try again after {format_time(earliest)}"
+            )
         await anyio.sleep((earliest - clock.now()).total_seconds())
         sent = max(earliest, clock.now())
     revision, reading = read_draft(engine, draft, caller.name, sent)

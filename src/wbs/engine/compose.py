@@ -63,7 +63,11 @@ async def submit(
 
 
 async def send_draft(
-    engine: Engine, caller: Caller, draft: Draft, confirm: str = "", along: Callable[[], Sequence[Event]] = list
+    engine: Engine,
+    caller: Caller,
+    draft: Draft,
+    confirm: str = "",
+    along: Callable[[], Sequence[Event]] = list,
 ) -> Receipt:
     message = message_of(engine.state, draft, caller.name, issue_time(confirm, engine.clock.now()))
     data = await engine.clock.offload(lambda: native_xml(message, _recordings(engine, message)))
@@ -76,7 +80,9 @@ async def retract_message(engine: Engine, caller: Caller, id_: str) -> Retracted
     caller.require_stations(touched)
     await engine.carry_out(events)
     ours = any(it.identifier == id_ for thread in state.authoring.threads.values() for it in thread)
-    return Retracted(id_, list(aired), stored.name if stored else None, stored.draft if stored else None, ours)
+    return Retracted(
+        id_, list(aired), stored.name if stored else None, stored.draft if stored else None, ours
+    )
 
 
 def _recordings(engine: Engine, message: Message) -> dict[str, bytes]:

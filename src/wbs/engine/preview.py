@@ -15,9 +15,9 @@ from wbs.engine.core import Engine
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.ingest.fields import at_most
 from wbs.model.airing import Airing, CutBy, Turn
-from wbs.model.levels import Sound
 from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.errors import RefusedError
+from wbs.model.levels import Sound
 from wbs.model.limits_writing import PREVIEW_SECONDS, PREVIEWED_MESSAGES, PREVIEWS_AT_ONCE
 from wbs.model.message import Message
 from wbs.model.voice import Utterance
@@ -82,7 +82,9 @@ class _Guest:
 class Preview:
     """Nothing that it does is recorded, or reaches a station."""
 
-    def __init__(self, engine: Engine, messages: Sequence[Message], audio: dict[str, bytes] | None = None) -> None:
+    def __init__(
+        self, engine: Engine, messages: Sequence[Message], audio: dict[str, bytes] | None = None
+    ) -> None:
         """`audio` has recordings that are not in the log."""
         at_most(PREVIEWED_MESSAGES, len(messages), "messages to preview")
         self._engine, self._messages, self._audio = engine, messages, audio or {}
@@ -111,13 +113,23 @@ class Preview:
                         key = (studio.take(name, airing, it.at), len(airing.same), airing.alert_tone)
                         if key not in alike:
                             alike[key] = await self._perform(studio, name, airing, None)
-                        own = {"same": airing.same, "turn": airing.turn, "tones_withheld": airing.tones_withheld}
+                        own = {
+                            "same": airing.same,
+                            "turn": airing.turn,
+                            "tones_withheld": airing.tones_withheld,
+                        }
                         airings.append(replace(alike[key], **own))
                     stations.append(PreviewedStation(name, how, airings))
                 message = it.message
                 previews.append(
                     PreviewedMessage(
-                        message.id, message.type, it.verdict, it.reason, message.effective, message.expires, stations
+                        message.id,
+                        message.type,
+                        it.verdict,
+                        it.reason,
+                        message.effective,
+                        message.expires,
+                        stations,
                     )
                 )
         return previews
@@ -126,17 +138,24 @@ class Preview:
         rehearsals, kept = self._rehearse(), list[Pcm]()
         name = station or next((name for it in rehearsals for name in it.stations), "")
         airings = [
-            airing for it in rehearsals if name in it.stations for airing in first_airings(self._stage, name, it)
+            airing
+            for it in rehearsals
+            if name in it.stations
+            for airing in first_airings(self._stage, name, it)
         ]
         if not airings:
-            reason = f"it does not reach {name}" if name else next((it.reason for it in rehearsals), "it is empty")
+            reason = (
+                f"it does not reach {name}" if name else next((it.reason for it in rehearsals), "it is empty")
+            )
             raise RefusedError(f"there is nothing to hear: {reason}")
         with closing(self._studio(_Guest(self._engine.speaker))) as studio:
             with closing(self._studio(SilentSpeaker())) as estimate:
                 estimate.prepare([name])
                 seconds = sum([(await self._perform(estimate, name, it, None)).seconds for it in airings])
             if seconds > PREVIEW_SECONDS:
-                raise RefusedError(f"it lasts over {PREVIEW_SECONDS // 60} minutes, so only its words can be previewed")
+                raise RefusedError(
+                    f"it lasts over {PREVIEW_SECONDS // 60} minutes, so only its words can be previewed"
+                )
             studio.prepare([name])
             for airing in airings:
                 kept += [silence(1)] * bool(kept)
@@ -176,7 +195,9 @@ class Preview:
 class _Toneless(Pacer):
     """Keeps only the voice. The tones still take their time, so the words are shortened as on the air."""
 
-    async def play(self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None, sound: Sound = "voice") -> CutBy:
+    async def play(
+        self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None, sound: Sound = "voice"
+    ) -> CutBy:
         kept = self.kept
         self.kept = kept if sound == "voice" and pcm.any() else None
         await super().play(pcm, must_cut, sound)

@@ -13,7 +13,9 @@ class DraftSaved(Recorded, frozen=True, tag="draft-saved"):
     author: str
 
     def note(self) -> Note:
-        return Note("cap", f'{self.author} saved the {"template" if self.template else "draft"} "{self.name}"')
+        return Note(
+            "cap", f'{self.author} saved the {"template" if self.template else "draft"} "{self.name}"'
+        )
 
 
 class DraftRemoved(Recorded, frozen=True, tag="draft-removed"):

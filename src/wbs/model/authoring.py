@@ -14,7 +14,18 @@ Step = Literal["Alert", "Update", "Error", "Cancel", "AllClear"]
 Status = Literal["Actual", "Exercise", "System", "Test"]
 Scope = Literal["Public", "Restricted", "Private"]
 Category = Literal[
-    "Met", "Geo", "Safety", "Security", "Rescue", "Fire", "Health", "Env", "Transport", "Infra", "CBRNE", "Other"
+    "Met",
+    "Geo",
+    "Safety",
+    "Security",
+    "Rescue",
+    "Fire",
+    "Health",
+    "Env",
+    "Transport",
+    "Infra",
+    "CBRNE",
+    "Other",
 ]
 Response = Literal["Shelter", "Evacuate", "Prepare", "Execute", "Avoid", "Monitor", "Assess", "None"]
 Urgency = Literal["Immediate", "Expected", "Future", "Past", "Unknown"]
@@ -37,7 +48,9 @@ SEQUENCES: tuple[tuple[Step, ...], ...] = (
 # CAP 1.2, section 3.2.1, keeps spaces, commas, < and & out of senders and identifiers.
 _Token = Annotated[
     str,
-    Meta(pattern=r"^[!-%'-+\--;=-~]{0,100}$", description="up to 100 characters, with no space, comma, < or &"),
+    Meta(
+        pattern=r"^[!-%'-+\--;=-~]{0,100}$", description="up to 100 characters, with no space, comma, < or &"
+    ),
 ]
 _Tag = Annotated[str, Meta(pattern="^[a-z]{2,3}(-[A-Za-z0-9]{2,8})*$", description='like "en" or "fr-CA"')]
 _Address = Annotated[str, Meta(pattern=r"^(https?://[!-~]+)?$", description="an http or https address")]
@@ -119,7 +132,9 @@ class CapRevision(Value, frozen=True):
     sender: str
     sent: datetime  # in the publisher's time zone
     sequence: int  # within its day
-    references: tuple[str, ...]  # a first alert with none has its own identifier, which the document leaves out
+    references: tuple[
+        str, ...
+    ]  # a first alert with none has its own identifier, which the document leaves out
     expires: datetime
     draft: CapDraft  # with its defaults filled in
     author: str

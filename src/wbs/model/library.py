@@ -62,7 +62,10 @@ class Macro(Value, frozen=True):
         yield from _languages("text", self.text)
         for language, text in self.text.items():
             if re.search("[{}]", FIELD.sub("", text)):
-                yield f"text.{language}", "has a brace outside a field; write a field as one word, like {place}"
+                yield (
+                    f"text.{language}",
+                    "has a brace outside a field; write a field as one word, like {place}",
+                )
         for name in sorted(self.defaults.keys() - set(self.fields)):
             yield f"defaults.{name}", "is not a field of the text"
 
@@ -81,7 +84,10 @@ class WeeklyTest(Value, frozen=True):
         yield from _languages("text", self.text)
         for language, text in self.text.items():
             if FIELD.search(text) or not any(map(str.isalnum, text)) or len(text) > DRAFT_CHARACTERS:
-                yield f"text.{language}", f"must be words, with no field, of up to {DRAFT_CHARACTERS:,} characters"
+                yield (
+                    f"text.{language}",
+                    f"must be words, with no field, of up to {DRAFT_CHARACTERS:,} characters",
+                )
 
 
 def _languages(key: str, texts: Mapping[str, str]) -> Iterator[tuple[str, str]]:

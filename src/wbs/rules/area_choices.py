@@ -31,10 +31,13 @@ def area_choices(config: Config, places: Places, query: str, language: str) -> l
     for table, place in islice(search_places(places, query) if words else (), 5 * AREA_CHOICES):
         areas = place.areas if table != "counties" and place.areas else (place.code,)
         name = place.name_fr if language == "fr" and place.name_fr else place.name
-        if all(":" in area for area in areas) and not (areas[0] in listed and name == places.name_of(areas[0], language)):
+        if all(":" in area for area in areas) and not (
+            areas[0] in listed and name == places.name_of(areas[0], language)
+        ):
             found.append((", ".join(filter(None, (name, place.state))), areas))
     choices = [
-        AreaChoice(name, areas, _listing(config, areas)) for name, areas in islice(dict.fromkeys(found), 5 * AREA_CHOICES)
+        AreaChoice(name, areas, _listing(config, areas))
+        for name, areas in islice(dict.fromkeys(found), 5 * AREA_CHOICES)
     ]
     return sorted(choices, key=lambda choice: not choice.stations)[:AREA_CHOICES]
 

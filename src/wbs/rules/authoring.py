@@ -43,7 +43,9 @@ def revisions_of(state: State, identifier: str) -> list[CapRevision]:
     for revisions in state.authoring.threads.values():
         if any(revision.identifier == identifier for revision in revisions):
             return revisions
-    raise RefusedError(f'no alert that was published here has the identifier "{identifier}"; see wbs cap list')
+    raise RefusedError(
+        f'no alert that was published here has the identifier "{identifier}"; see wbs cap list'
+    )
 
 
 def follow_up(state: State, identifier: str, step: Step) -> CapDraft:
@@ -57,7 +59,14 @@ def follow_up(state: State, identifier: str, step: Step) -> CapDraft:
         return draft
     texts = {language: CapText(event=text.event, area=text.area) for language, text in draft.texts.items()}
     return replace(
-        draft, texts=texts, responses=(), urgency="Past", immediate=False, effective="", onset="", expires="1h"
+        draft,
+        texts=texts,
+        responses=(),
+        urgency="Past",
+        immediate=False,
+        effective="",
+        onset="",
+        expires="1h",
     )
 
 
@@ -87,14 +96,18 @@ def revise(state: State, draft: CapDraft, author: str, places: Places, now: date
         document="",
     )
     blocks = [(draft, language) for language in draft.texts] + _dropped(draft, earlier, places)
-    return replace(revision, document=cap_document(revision, blocks, cap_languages(config), config.cap.sender_name))
+    return replace(
+        revision, document=cap_document(revision, blocks, cap_languages(config), config.cap.sender_name)
+    )
 
 
 def sender_of(config: Config) -> str:
     return config.cap.sender or f"wbs.{quote(next(iter(config.stations)).lower())}"
 
 
-def save_draft(state: State, name: str, draft: CapDraft, template: bool, author: str, now: datetime) -> list[Event]:
+def save_draft(
+    state: State, name: str, draft: CapDraft, template: bool, author: str, now: datetime
+) -> list[Event]:
     """A template starts new alerts, so it keeps nothing of a thread, and no time that will have passed."""
     name = name_to_save(name, state.authoring.drafts)
     check_size(draft)
@@ -121,7 +134,9 @@ def forget_lapsed(state: State, now: datetime) -> list[Event]:
     """Templates stay until they are removed."""
     authoring, kept = state.authoring, state.centre.config.retention.messages
     events: list[Event] = [
-        DraftRemoved(name, at=now) for name, it in authoring.drafts.items() if not it.template and it.at + kept <= now
+        DraftRemoved(name, at=now)
+        for name, it in authoring.drafts.items()
+        if not it.template and it.at + kept <= now
     ]
     over = tuple(
         thread
@@ -161,7 +176,9 @@ def _dropped(draft: CapDraft, earlier: Sequence[CapRevision], places: Places) ->
     if not (earlier and draft.areas) or draft.step in ENDINGS:
         return []
     last = earlier[-1].draft
-    gone = tuple(it for it in last.areas if not any(overlaps(canonical(it), canonical(a)) for a in draft.areas))
+    gone = tuple(
+        it for it in last.areas if not any(overlaps(canonical(it), canonical(a)) for a in draft.areas)
+    )
     texts = {
         language: CapText(event=text.event, area=area_names(places, gone, language) or " ".join(gone))
         for language, text in last.texts.items()

@@ -8,7 +8,6 @@ from msgspec.structs import asdict, replace
 
 from wbs.ingest.event_types import is_same_code
 from wbs.ingest.fields import distinct, one_line
-from wbs.ingest.shapes import parse_circle
 from wbs.model.area import canonical
 from wbs.model.authoring import ENDINGS, CapDraft, CapRevision, CapText
 from wbs.model.config import Config
@@ -20,7 +19,9 @@ from wbs.model.places import Places
 from wbs.model.times import format_time, parse_time
 from wbs.rules.form import Form, decimal, polygon_text
 
-_WEB = re.compile(r"https?://[\w.-]+(:\d{1,5})?([/?]([\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*)?(#[\w./-]*)?", re.ASCII)
+_WEB = re.compile(
+    r"https?://[\w.-]+(:\d{1,5})?([/?]([\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*)?(#[\w./-]*)?", re.ASCII
+)
 
 
 def cap_languages(config: Config) -> dict[str, str]:
@@ -80,7 +81,10 @@ def _scoped(form: Form, draft: CapDraft, earlier: Sequence[CapRevision]) -> CapD
             form.note(name, f"it stays {first}, as the alert was")
     restriction = form.text("restriction", draft.restriction)
     recipients = distinct(one_line(form.text("recipients", it, NAME_CHARACTERS)) for it in draft.recipients)
-    for name, value, scope in (("restriction", restriction, "Restricted"), ("recipients", recipients, "Private")):
+    for name, value, scope in (
+        ("restriction", restriction, "Restricted"),
+        ("recipients", recipients, "Private"),
+    ):
         if draft.scope == scope and not value:
             form.note(name, f"a {scope} alert needs this")
         elif draft.scope != scope and value:
@@ -104,7 +108,9 @@ def _references(form: Form, typed: Sequence[str]) -> tuple[str, ...]:
 
 def _incidents(form: Form, config: Config, typed: Sequence[str]) -> tuple[str, ...]:
     known = [name for kind, names in config.cap.incident_kinds.items() for name in (kind, *names)]
-    return distinct(form.choice("incidents", name, known, "a listed incident") for name in typed[:CAP_LIST_ITEMS])
+    return distinct(
+        form.choice("incidents", name, known, "a listed incident") for name in typed[:CAP_LIST_ITEMS]
+    )
 
 
 def _located(form: Form, config: Config, draft: CapDraft, earlier: Sequence[CapRevision]) -> CapDraft:
@@ -117,7 +123,9 @@ def _located(form: Form, config: Config, draft: CapDraft, earlier: Sequence[CapR
     areas = form.areas(draft.areas)
     if len(countries) > 1 and (bare := next((area for area in areas if ":" not in area), "")):
         form.note("areas", f'"{bare}" could be in either country; write CA:{bare} or US:{bare}')
-    circle = "".join(f"{polygon_text((it.centre,))} {decimal(it.radius_km)}" for it in form.circles(draft.circle))
+    circle = "".join(
+        f"{polygon_text((it.centre,))} {decimal(it.radius_km)}" for it in form.circles(draft.circle)
+    )
     polygon = polygon_text(form.polygon(draft.polygon))
     if not (areas or draft.polygon.strip() or draft.circle.strip()):
         form.note("areas", "choose areas, a polygon or a circle")
@@ -125,7 +133,9 @@ def _located(form: Form, config: Config, draft: CapDraft, earlier: Sequence[CapR
     return replace(draft, areas=areas, polygon=polygon, circle=circle)
 
 
-def _texts(form: Form, config: Config, places: Places, draft: CapDraft, kind: MessageType) -> dict[str, CapText]:
+def _texts(
+    form: Form, config: Config, places: Places, draft: CapDraft, kind: MessageType
+) -> dict[str, CapText]:
     languages = distinct([*cap_languages(config), *draft.texts])
     form.languages("texts", languages)
     texts = {}

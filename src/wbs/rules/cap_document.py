@@ -36,11 +36,20 @@ def cap_document(
         incidents=_quoted(draft.incidents),
     )
     for block, language in blocks:
-        _info(alert, revision, block, tags.get(language, language), block.texts[language], sender_names.get(language, ""))
+        _info(
+            alert,
+            revision,
+            block,
+            tags.get(language, language),
+            block.texts[language],
+            sender_names.get(language, ""),
+        )
     return etree.tostring(alert, xml_declaration=True, encoding="UTF-8", pretty_print=True).decode()
 
 
-def _info(alert: Element, revision: CapRevision, draft: CapDraft, tag: str, text: CapText, sender: str) -> None:
+def _info(
+    alert: Element, revision: CapRevision, draft: CapDraft, tag: str, text: CapText, sender: str
+) -> None:
     info = etree.SubElement(alert, f"{{{_CAP}}}info")
     _add(
         info,
@@ -57,7 +66,10 @@ def _info(alert: Element, revision: CapRevision, draft: CapDraft, tag: str, text
     times = {"effective": draft.effective, "onset": draft.onset, "expires": draft.expires}
     _add(
         info,
-        **{name: it and cap_time(parse_time(it).astimezone(revision.sent.tzinfo)) for name, it in times.items()},
+        **{
+            name: it and cap_time(parse_time(it).astimezone(revision.sent.tzinfo))
+            for name, it in times.items()
+        },
         senderName=sender,
         headline=text.headline,
         description=text.description,
@@ -77,7 +89,9 @@ def _info(alert: Element, revision: CapRevision, draft: CapDraft, tag: str, text
             _add(area, polygon=closed, circle=draft.circle)
         for code in codes:
             value = code.partition(":")[2]
-            _pair(area, "geocode", _CANADIAN.get(scheme_of(code), "SAME" if value.isdigit() else "UGC"), value)
+            _pair(
+                area, "geocode", _CANADIAN.get(scheme_of(code), "SAME" if value.isdigit() else "UGC"), value
+            )
 
 
 def _add(parent: Element, **children: str | Sequence[str]) -> None:

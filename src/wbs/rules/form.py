@@ -89,7 +89,9 @@ class Form:
                 return parse_time(text) if re.search("[-:]", text) else start + parse_duration(text)
         return None
 
-    def period(self, effective: str, expires: str, lifetime: timedelta, now: datetime) -> tuple[datetime, datetime]:
+    def period(
+        self, effective: str, expires: str, lifetime: timedelta, now: datetime
+    ) -> tuple[datetime, datetime]:
         start = self.time("effective", effective, now) or now
         end = self.time("expires", expires, start) or max(start, now) + lifetime
         if end <= now:

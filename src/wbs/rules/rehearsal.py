@@ -62,7 +62,9 @@ def rehearse(stage: State, message: Message, world: Surroundings, now: datetime)
     if verdict in ("ignored", "expired") or centre.find(message.key):
         return Rehearsed(message, verdict, reason, (), at)
     released = without_words(message, centre.config.filter)
-    fold(stage, MessageAccepted(Origin("operator", ""), released, "", now, roots_for(centre, message), at=now))
+    fold(
+        stage, MessageAccepted(Origin("operator", ""), released, "", now, roots_for(centre, message), at=now)
+    )
     for event in settle(centre, message.key, world, at):
         fold(stage, event)
     if not (filed := centre.active.get(message.key)):
@@ -77,7 +79,8 @@ def first_airings(stage: State, name: str, rehearsed: Rehearsed) -> Iterator[Air
     message, now = rehearsed.message, rehearsed.at
     placement = station.entries[message.key].placement
     while airing := next(
-        (it for it in upcoming(config, station, now) if it.key == message.key and (it.toned or it.first)), None
+        (it for it in upcoming(config, station, now) if it.key == message.key and (it.toned or it.first)),
+        None,
     ):
         yield airing
         fold(stage, AiringEnded(airing, now, spoken="", station=name, seen=0, at=now))

@@ -86,7 +86,11 @@ def _aired(state: State, name: str, filed: Filed) -> bool:
     station, message = state.stations[name], filed.message
     progress = station.progress.get(message.key)
     roots = [message.key, *(root for roots in filed.threads for root in roots)]
-    return bool(progress and progress.begun) or _was_live(message) or not station.threads.keys().isdisjoint(roots)
+    return (
+        bool(progress and progress.begun)
+        or _was_live(message)
+        or not station.threads.keys().isdisjoint(roots)
+    )
 
 
 def _was_live(message: Message) -> bool:

@@ -5,14 +5,14 @@ from typing import get_args
 from zoneinfo import ZoneInfo
 
 from wbs.events import Event
+from wbs.events.base import Origin
 from wbs.events.library import WeeklyTestPostponed, WeeklyTestSent
 from wbs.events.messages import MessageWithdrawn
 from wbs.model.library import Draft, Weekday, WeeklyTest, built_in
 from wbs.model.station import Station
+from wbs.model.value import digest
 from wbs.projections.state import State
 from wbs.projections.station import Progress
-from wbs.events.base import Origin
-from wbs.model.value import digest
 from wbs.rules.admission import Arrival, admit
 from wbs.rules.drafts import message_of, native_xml
 from wbs.rules.surroundings import Surroundings
@@ -71,7 +71,10 @@ def send_test(
     message = message_of(state, _draft(config.weekly_test, config.stations[name]), AUTHOR, issued)
     data = native_xml(message, {})
     arrival = Arrival(Origin("source", AUTHOR), message.id, digest(data), now)
-    return [WeeklyTestSent(name, due, message.key, at=now), *admit(state.centre, message, arrival, world, now)], data
+    return [
+        WeeklyTestSent(name, due, message.key, at=now),
+        *admit(state.centre, message, arrival, world, now),
+    ], data
 
 
 def _draft(test: WeeklyTest, station: Station) -> Draft:

@@ -133,7 +133,11 @@ async def publish_draft(
     """Publish a revision. The draft named by `saved` is then removed, unless it is a template."""
     earlier = authoring.revisions_of(engine.state, data.thread) if data.thread else []
     source = engine.state.authoring.drafts.get(saved)
-    for draft in [data, *(it.draft for it in earlier), *([source.draft] if source and not source.template else [])]:
+    for draft in [
+        data,
+        *(it.draft for it in earlier),
+        *([source.draft] if source and not source.template else []),
+    ]:
         _require_own(engine, caller, draft)
     return answer(await publish(engine, caller, data, confirm, saved))
 
@@ -187,5 +191,16 @@ def _require_own(engine: Engine, caller: Caller, draft: CapDraft) -> None:
 
 
 ROUTES: list[ControllerRouterHandler] = [
-    overview, thread, follow_up, saved_draft, save, remove, reach, preview, hear, publish_draft, feed, alert,
+    overview,
+    thread,
+    follow_up,
+    saved_draft,
+    save,
+    remove,
+    reach,
+    preview,
+    hear,
+    publish_draft,
+    feed,
+    alert,
 ]

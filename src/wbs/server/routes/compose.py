@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated
 
 from litestar import Response, get, post
 from litestar.params import Parameter
@@ -99,7 +99,9 @@ async def preview_file(request: AnyRequest, engine: TheEngine) -> list[Previewed
 
 
 @post("/api/v1/messages/preview.wav", status_code=200, opt=SEND)
-async def hear_file(request: AnyRequest, engine: TheEngine, station: str = "", tones: bool = True) -> Response[bytes]:
+async def hear_file(
+    request: AnyRequest, engine: TheEngine, station: str = "", tones: bool = True
+) -> Response[bytes]:
     """A file's audio on one station."""
     return wav(await (await _of_file(engine, await request.body())).wav(station, tones=tones))
 
@@ -111,7 +113,9 @@ async def preview_active(engine: TheEngine, message: Short) -> list[PreviewedMes
 
 
 @get("/api/v1/messages/active/preview.wav", opt=SEND)
-async def hear_active(engine: TheEngine, message: Short, station: str = "", tones: bool = True) -> Response[bytes]:
+async def hear_active(
+    engine: TheEngine, message: Short, station: str = "", tones: bool = True
+) -> Response[bytes]:
     """An active or held message's audio on one station."""
     return wav(await _of_active(engine, message).wav(station, tones=tones))
 
@@ -175,7 +179,13 @@ def active_messages(engine: Engine) -> list[ActiveMessage]:
             it.expires,
             it.origin.name,
             list(it.placements),
-            next((each.script or each.headline or each.description or each.event for each in it.message.contents), "")[:200],
+            next(
+                (
+                    each.script or each.headline or each.description or each.event
+                    for each in it.message.contents
+                ),
+                "",
+            )[:200],
             bool(it.hold),
             it.message.key in native,
         )
@@ -188,7 +198,9 @@ def _of_draft(engine: Engine, draft: Draft, author: str) -> Preview:
 
 
 def _of_active(engine: Engine, id_: str) -> Preview:
-    messages = [it.message for it in engine.state.centre.active.values() if id_ in (it.message.id, it.message.key)]
+    messages = [
+        it.message for it in engine.state.centre.active.values() if id_ in (it.message.id, it.message.key)
+    ]
     if not messages:
         raise RefusedError(f'no active message has the id "{id_}"; see wbs message list')
     return Preview(engine, messages)
@@ -203,6 +215,18 @@ async def _of_file(engine: Engine, data: bytes) -> Preview:
 
 
 ROUTES: list[ControllerRouterHandler] = [
-    compose, preview_draft, hear_draft, preview_file, hear_file, preview_active, hear_active,
-    active, draft, reach, areas, macros, fill, retract,
+    compose,
+    preview_draft,
+    hear_draft,
+    preview_file,
+    hear_file,
+    preview_active,
+    hear_active,
+    active,
+    draft,
+    reach,
+    areas,
+    macros,
+    fill,
+    retract,
 ]

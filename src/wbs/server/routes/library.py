@@ -68,9 +68,15 @@ async def send(data: Named, engine: TheEngine, caller: TheCaller, confirm: str =
     """Send a stored message. It stays in the library."""
 
     def sent() -> list[Event]:
-        return [StoredMessageSent(stored_message(engine.state, data.name).name, caller.name, at=engine.clock.now())]
+        return [
+            StoredMessageSent(
+                stored_message(engine.state, data.name).name, caller.name, at=engine.clock.now()
+            )
+        ]
 
-    return answer(await send_draft(engine, caller, stored_message(engine.state, data.name).draft, confirm, sent))
+    return answer(
+        await send_draft(engine, caller, stored_message(engine.state, data.name).draft, confirm, sent)
+    )
 
 
 @post("/api/v1/library/remove", status_code=200, opt=SEND)
@@ -82,7 +88,9 @@ async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
 
 
 @post("/api/v1/recordings", status_code=200, opt=SEND, request_max_body_size=UPLOAD_BYTES)
-async def upload(request: AnyRequest, engine: TheEngine, caller: TheCaller, gain_db: float | None = None) -> Recording:
+async def upload(
+    request: AnyRequest, engine: TheEngine, caller: TheCaller, gain_db: float | None = None
+) -> Recording:
     """Store a WAV, MP3 or FLAC file as it will air. Without gain_db its level is set automatically."""
     return await keep_recording(engine, await request.body(), gain_db, caller.name)
 
@@ -100,7 +108,9 @@ def stored_messages(engine: Engine) -> list[Stored]:
 
 
 def _listed(engine: Engine, stored: MessageStored) -> Stored:
-    return Stored(stored.name, stored.draft, stored.author, stored.at + engine.state.centre.config.retention.messages)
+    return Stored(
+        stored.name, stored.draft, stored.author, stored.at + engine.state.centre.config.retention.messages
+    )
 
 
 def _require_own(engine: Engine, caller: Caller, draft: Draft) -> None:
@@ -108,4 +118,13 @@ def _require_own(engine: Engine, caller: Caller, draft: Draft) -> None:
     caller.require_stations(stations)
 
 
-ROUTES: list[ControllerRouterHandler] = [*compose.ROUTES, library, show, store, send, remove, upload, recording]
+ROUTES: list[ControllerRouterHandler] = [
+    *compose.ROUTES,
+    library,
+    show,
+    store,
+    send,
+    remove,
+    upload,
+    recording,
+]
