@@ -21,7 +21,9 @@ def area_choices(config: Config, places: Places, query: str, language: str) -> l
     """The network's own areas come first, and need no imported table."""
     words = fold(query).split()
     listed = dict.fromkeys(area for station in config.stations.values() for area in station.areas)
-    own = [(places.name_of(area, language) or area, (area,)) for area in listed]
+    own: list[tuple[str, tuple[str, ...]]] = [
+        (places.name_of(area, language) or area, (area,)) for area in listed
+    ]
     own += [(station.name, station.areas) for station in config.stations.values() if station.areas[1:]]
     found = [
         (name, areas)

@@ -89,9 +89,8 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
         repeat=_repeat(form, draft),
         retone=draft.tones not in (None, "none"),
     )
-    if not (message.areas or message.polygons or message.stations or message.groups):
-        if form.problems.keys().isdisjoint(("polygon", "stations")):
-            form.note("areas", "choose areas, a polygon or stations")
+    if not (message.areas or draft.polygon.strip() or draft.stations):
+        form.note("areas", "choose areas, a polygon or stations")
     form.finish()
     return message
 
@@ -102,15 +101,15 @@ def stations_reached(
     """By its addressing alone, and what is wrong with that. A CAP alert's codes outrank its shapes."""
     form = Form()
     if isinstance(draft, Draft):
-        return reached_by(config, _addressed(form, config, draft, now), world), form.problems
+        return _reached_by(config, _addressed(form, config, draft, now), world), form.problems
     message = _addressed(form, config, Draft(draft.type, areas=draft.areas, polygon=draft.polygon), now)
     country = min(station.country for station in config.stations.values())
     areas = tuple(canonical(area, country) for area in message.areas)
     message = replace(message, format="cap", areas=areas, circles=form.circles(draft.circle))
-    return reached_by(config, message, world), form.problems
+    return _reached_by(config, message, world), form.problems
 
 
-def reached_by(config: Config, message: Message, world: Surroundings) -> list[str]:
+def _reached_by(config: Config, message: Message, world: Surroundings) -> list[str]:
     route = Route(config, message, Standing(True, tuple(map(canonical, message.areas))), world.places)
     return [name for name, station in config.stations.items() if route.reach(station).reached]
 

@@ -33,7 +33,7 @@ class Rehearsed(NamedTuple):
 
 
 def stage_for(state: State, messages: Sequence[Message], now: datetime) -> State:
-    """A state with the settings, and these messages' threads, that shares nothing mutable with the real one."""
+    """A state with the settings and these messages' threads, sharing nothing mutable with the real one."""
     centre, own = state.centre, {message.key for message in messages}
     strands = (strand for message in messages for strand in message.strands)
     kin = {it.filed.message.key: it.filed for strand in strands for it in thread_of(centre, strand)}
@@ -84,7 +84,7 @@ def first_airings(stage: State, name: str, rehearsed: Rehearsed) -> Iterator[Air
     ):
         yield airing
         fold(stage, AiringEnded(airing, now, spoken="", station=name, seen=0, at=now))
-    # These wait for their time, or for a suite that lists them. An ending is only for those who heard the start.
+    # These wait for their time or their suite. An ending is only for those who heard the start.
     said = station.progress.get(message.key, Progress()).said
     for language in placement.languages:
         if language not in said and not placement.ending:

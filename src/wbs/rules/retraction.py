@@ -15,7 +15,7 @@ from wbs.model.limits_writing import SAVED_NAME_CHARACTERS
 from wbs.model.message import Message, Tones
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
-from wbs.rules.drafts import reached_by
+from wbs.rules.reach import bears_on
 from wbs.rules.surroundings import Surroundings
 from wbs.rules.threads import thread_of
 
@@ -43,7 +43,7 @@ def retract(state: State, id_: str, author: str, world: Surroundings, now: datet
         if key in centre.active
     ]
     touched = {name for filed in revisions.values() for name in filed.reached}
-    touched.update(*(reached_by(centre.config, it.message, world) for it in revisions.values() if it.hold))
+    touched.update(*(bears_on(centre, it.message, world) for it in revisions.values() if it.hold))
     heard = {name for filed in revisions.values() for name in filed.reached if _aired(state, name, filed)}
     tones: Tones | None
     if live := centre.live.get(id_):
