@@ -1,0 +1,32 @@
+"""An operator who writes, on the virtual clock."""
+
+from tests.rig import at
+from wbs.engine.compose import send_draft
+from wbs.engine.simulation import Step
+from wbs.model.access import Caller
+from wbs.model.library import Draft
+
+OPERATOR = Caller("operator", "operator")
+
+
+def draft(type_="TOR", text="Take cover now.", areas=("039063",), **more):
+    return Draft(type=type_, texts={"en": text} if text else {}, areas=areas, **more)
+
+
+async def confirmed(attempt):
+    """`attempt` takes a confirmation."""
+    receipt = await attempt("")
+    return await attempt(receipt.confirm) if receipt.confirm else receipt
+
+
+async def sent(engine, written, caller=OPERATOR):
+    return await confirmed(lambda it: send_draft(engine, caller, written, it))
+
+
+def write(when, written):
+    return Step(at(when), lambda engine: sent(engine, written))
+
+
+def step(when):
+    """Makes a step of a function of the engine."""
+    return lambda action: Step(at(when), action)
