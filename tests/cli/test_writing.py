@@ -36,7 +36,8 @@ def test_a_macro_is_previewed_confirmed_edited_retracted_and_corrected(daemon, w
     written = ("--macro", "leave", "--field", "place=the port", "--areas", "039065")
     assert "--field place=" in wbs("message", "macros")
     shown = wbs("message", "preview", *written, "--out", tmp_path / "heard.wav")
-    assert "B, by its area codes" in shown and "Leave the port now." in shown
+    assert "B, by its area codes" in shown
+    assert "Leave the port now." in shown
     assert multimon(samples_of(tmp_path / "heard.wav"))[0].startswith("ZCZC-CIV-EVI-039065+0200")
     assert "confirm them with --yes" in wbs("message", "send", *written, status=1)
     id_ = wbs("message", "send", *written, "--yes").split()[1].rstrip(":")

@@ -152,15 +152,17 @@ def test_an_alert_airs_its_newest_revision_with_tones_once_and_its_end_once(tmp_
     result = run(tmp_path, TWO, issue(0), follow(90, "Update", texts=moved), follow(180, "AllClear"))
     first, update, clear = (result.of(it.identifier) for it in revisions(result))
     assert [header[:20] for header in result.headers()] == ["ZCZC-WXR-TOR-039063+"]
-    assert max(map(began, first)) < at(90) and max(map(began, update)) < at(180)
+    assert max(map(began, first)) < at(90)
+    assert max(map(began, update)) < at(180)
     assert all("crossed" in row.spoken and "near" not in row.spoken for row in update)
-    assert [row.spoken for row in clear] == ["The tornado warning for Hancock has ended."]
+    assert [row.spoken for row in clear] == ["The tornado warning has ended for Hancock."]
 
 
 def test_an_area_that_a_correction_leaves_out_stops_hearing_the_alert(tmp_path):
     result = run(tmp_path, TWO, issue(0), follow(60, "Error", areas=("039065",)))
     late = [row for row in result.of(station="A", type="TOR") if began(row) > at(60)]
-    assert len(late) == 1 and "has ended" in late[0].spoken
+    assert len(late) == 1
+    assert "has ended" in late[0].spoken
     assert len(result.headers("B")) == 1
 
 

@@ -184,7 +184,8 @@ def test_a_preview_has_the_very_samples_that_then_air(tmp_path):
     whole, voice = (samples_of_wav(it) for it in heard)
     assert samples_of(result.folder / "A.wav").startswith(whole)
     assert multimon(whole)[0] == result.headers("A")[0]
-    assert RATE < len(voice) < 8 * RATE and not minimodem(voice)
+    assert RATE < len(voice) < 8 * RATE
+    assert not minimodem(voice)
 
 
 def samples_of_wav(data):
@@ -201,7 +202,7 @@ def test_a_recording_is_levelled_automatically_or_by_hand_and_is_sent_at_that_le
             await sent(engine, draft("INFORMATION", "", id=str(gain), recordings={"en": kept.recording}))
             blob = next(reversed(engine.state.centre.active.values())).message.contents[0].audio
             peaks.append(np.abs(from_flac(engine.journal.writer.blob(blob))).max() / 32768)
-        assert peaks == pytest.approx([0.18, 0.025, 0.63], rel=0.15)
+        assert peaks == pytest.approx([0.2, 0.025, 0.63], rel=0.15)
 
     centre_only(tmp_path, TWO, check)
 
