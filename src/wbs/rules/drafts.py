@@ -19,12 +19,11 @@ from wbs.model.message import Content, Message, Repeat, Strand
 from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
 from wbs.model.times import format_duration, format_time, parse_clock, parse_duration
 from wbs.model.value import key_of
-from wbs.projections.centre import Filed
+from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
 from wbs.rules.form import Form, polygon_text
-from wbs.rules.routing import Route
+from wbs.rules.reach import addressed
 from wbs.rules.surroundings import Surroundings
-from wbs.rules.threads import Standing
 
 
 def writable_types(config: Config) -> dict[str, MessageType]:
@@ -76,7 +75,7 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
     id_ = form.text("id", draft.id, NAME_CHARACTERS)
     id_ = id_ or f"{type_name}-{issued:%Y%m%d-%H%M%S}-{key_of(author, draft, issued)[:4]}"
     message = replace(
-        _addressed(form, config, draft, issued),
+        _addressing(form, config, draft, issued),
         key=key_of("wbs", id_, issued.isoformat()),
         id=id_,
         type=type_name,
@@ -96,22 +95,17 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
 
 
 def stations_reached(
-    config: Config, draft: Draft | CapDraft, world: Surroundings, now: datetime
+    centre: Centre, draft: Draft | CapDraft, world: Surroundings, now: datetime
 ) -> tuple[list[str], dict[str, str]]:
     """By its addressing alone, and what is wrong with that. A CAP alert's codes outrank its shapes."""
-    form = Form()
+    config, form = centre.config, Form()
     if isinstance(draft, Draft):
-        return _reached_by(config, _addressed(form, config, draft, now), world), form.problems
-    message = _addressed(form, config, Draft(draft.type, areas=draft.areas, polygon=draft.polygon), now)
+        return sorted(addressed(centre, _addressing(form, config, draft, now), world)), form.problems
+    message = _addressing(form, config, Draft(draft.type, areas=draft.areas, polygon=draft.polygon), now)
     country = min(station.country for station in config.stations.values())
     areas = tuple(canonical(area, country) for area in message.areas)
     message = replace(message, format="cap", areas=areas, circles=form.circles(draft.circle))
-    return _reached_by(config, message, world), form.problems
-
-
-def _reached_by(config: Config, message: Message, world: Surroundings) -> list[str]:
-    route = Route(config, message, Standing(True, tuple(map(canonical, message.areas))), world.places)
-    return [name for name, station in config.stations.items() if route.reach(station).reached]
+    return sorted(addressed(centre, message, world)), form.problems
 
 
 def native_xml(message: Message, audio: Mapping[str, bytes]) -> bytes:
@@ -181,7 +175,7 @@ def draft_of(state: State, id_: str) -> Draft:
     )
 
 
-def _addressed(form: Form, config: Config, draft: Draft, now: datetime) -> Message:
+def _addressing(form: Form, config: Config, draft: Draft, now: datetime) -> Message:
     known = [*config.stations, *config.groups]
     names = distinct(form.choice("stations", name, known, "a station or group") for name in draft.stations)
     return Message(

@@ -181,7 +181,7 @@ def overview_of(engine: Engine) -> Overview:
 
 
 def _reach(engine: Engine, draft: CapDraft) -> Reach:
-    return Reach(*stations_reached(engine.state.centre.config, draft, engine.world, engine.clock.now()))
+    return Reach(*stations_reached(engine.state.centre, draft, engine.world, engine.clock.now()))
 
 
 def _require_own(engine: Engine, caller: Caller, draft: CapDraft) -> None:

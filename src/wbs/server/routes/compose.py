@@ -135,7 +135,7 @@ async def draft(engine: TheEngine, message: Short) -> Draft:
 @post("/api/v1/compose/reach", status_code=200, opt=SEND)
 async def reach(data: Draft, engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and stations reach."""
-    return Reach(*stations_reached(engine.state.centre.config, data, engine.world, engine.clock.now()))
+    return Reach(*stations_reached(engine.state.centre, data, engine.world, engine.clock.now()))
 
 
 @get("/api/v1/areas", opt={"needs": "view", "practice": True})
@@ -208,7 +208,7 @@ def _of_active(engine: Engine, id_: str) -> Preview:
 
 async def _of_file(engine: Engine, data: bytes) -> Preview:
     arrival = Arrival(Origin("operator", ""), "preview", digest(data), engine.clock.now())
-    messages, problems, audio = await engine.clock.offload(lambda: read_messages(data, arrival, None, {}))
+    messages, problems, audio = await engine.clock.offload(lambda: read_messages(data, arrival, None, {}, ()))
     if problems and not messages:
         raise RefusedError(problems[0])
     return Preview(engine, messages, audio)

@@ -114,7 +114,7 @@ def _listed(engine: Engine, stored: MessageStored) -> Stored:
 
 
 def _require_own(engine: Engine, caller: Caller, draft: Draft) -> None:
-    stations, _ = stations_reached(engine.state.centre.config, draft, engine.world, engine.clock.now())
+    stations, _ = stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())
     caller.require_stations(stations)
 
 
