@@ -1,6 +1,6 @@
 """How long live voice takes from the microphone to a station's sound card.
 
-    python -m benchmarks.live_delay [--beeps 20]
+    python -m benchmarks.live_delay [--beeps 20] [--stations 1]
 
 Two PulseAudio servers with null sinks stand in for the room and the transmitter. Beeps are played into the
 room, `wbs live` takes them from its microphone, and the real daemon plays them on its sound card. Each
@@ -19,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import psutil
 import soundfile
 
 from tests.daemon import Daemon
@@ -46,30 +47,36 @@ def onsets(pulse: Pulse, seconds: float) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--beeps", type=int, default=20)
-    count = parser.parse_args().beeps
+    parser.add_argument("--stations", type=int, default=1, help="all are live; one has the sound card")
+    arguments = parser.parse_args()
+    count, others = arguments.beeps, "".join(station(f"S{n}") for n in range(1, arguments.stations))
     with tempfile.TemporaryDirectory() as name, Pulse() as room, Pulse() as air:
         folder, in_room = Path(name), {**os.environ, **room.env}
         beep = np.pad(voice(0.3), (round((PERIOD - 0.3) * RATE), 0))
         soundfile.write(folder / "beeps.wav", np.tile(beep, count), RATE)
-        with Daemon(folder, CONFIG, air.env) as daemon, ThreadPoolExecutor() as threads:
-            command = [sys.executable, "-m", "wbs", "live", "--stations", "A", "--config", daemon.config]
+        with Daemon(folder, CONFIG + others, air.env) as daemon, ThreadPoolExecutor() as threads:
+            command = [sys.executable, "-m", "wbs", "live", "--all", "--config", daemon.config]
             pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
             with subprocess.Popen(command, env=in_room, text=True, **pipes) as speaker:
                 if not any("SPEAK NOW" in line for line in speaker.stderr):
                     sys.exit("wbs live did not start")
                 time.sleep(2)  # for the cycle to drain out of the sound card
+                used = psutil.Process(daemon.process.pid)
+                used.cpu_percent()
                 said, heard = (threads.submit(onsets, it, count * PERIOD + 3) for it in (room, air))
                 subprocess.run(
                     ["paplay", "--latency-msec=100", folder / "beeps.wav"], env=in_room, check=True
                 )
                 said, heard = said.result(), heard.result()
+                percent = used.cpu_percent()
                 speaker.send_signal(signal.SIGINT)
     if len(said) != count or len(heard) != count:
         sys.exit(f"of {count} beeps, {len(said)} were heard in the room and {len(heard)} on the air")
     delays = [after - before for before, after in zip(said, heard, strict=True)]
     print(
         f"{count} beeps: median {statistics.median(delays):.2f} s, least {min(delays):.2f} s, "
-        f"most {max(delays):.2f} s; load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores"
+        f"most {max(delays):.2f} s; the daemon used {percent:.0f}% of a core; "
+        f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores"
     )
 
 

@@ -23,6 +23,7 @@ pytestmark = pytest.mark.xdist_group("live")
 QUICK = (
     '[voices.female]\nen = "espeak:en-us"\n[same]\nbefore_voice_seconds = 1\n[types.TOR]\ntones = "same"\n'
 )
+NATIONAL = {"mode": "ean", "stations": ["D"]}
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +35,8 @@ def pulse():
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory, pulse):
     """CARD plays on the sound card. Each test has stations of its own."""
-    config = QUICK + station("CARD", extra='outputs = [{ kind = "device" }]')
+    config = QUICK + '[accounts.roles]\noperator = ["view", "live", "control"]\n'
+    config += station("CARD", extra='outputs = [{ kind = "device" }]')
     for number, name in enumerate(["MIC", "TECH", "C", "D"]):
         config += station(name, [f"03901{number}"], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]')
     with Daemon(tmp_path_factory.mktemp("live"), config, pulse.env) as running:
@@ -157,14 +159,20 @@ def test_a_speaker_is_held_to_their_stations_and_to_the_ean_permission(daemon):
         assert notice() == {"event": "refused", "text": "local is not allowed to act on C"}
     with signed_in(daemon, "local") as local:
         assert local.post("/api/v1/live/plan", json={"areas": ["039000"], "mode": "live"}).status_code == 403
+        for ean in ({"mode": "ean"}, {"type": "EAN"}):
+            assert '"ean"' in local.post("/api/v1/live/plan", json={"stations": ["D"], **ean}).json()["error"]
         with socket(daemon, token, {"everywhere": True, "mode": "live"}) as (link, notice):
             started = notice()
             assert (started["stations"], notice()["event"]) == (["D"], "speak")
             for frame in (b"odd", "{", '{"action": "dance"}'):
                 link.send(frame)
                 assert notice()["event"] == "refused"
-            assert daemon.wbs("expire", started["id"]).returncode == 0
-            assert notice()["cause"] == "operator"
+            with socket(daemon, (daemon.data / "token").read_text().strip(), NATIONAL) as (_, told):
+                ean = told()["id"]
+                assert notice()["cause"] == "outranked"
+                assert local.post("/api/v1/expire", json={"id": ean}).status_code == 403
+                assert daemon.wbs("expire", ean).returncode == 0
+                assert until(lambda: told().get("cause")) == "operator"
 
 
 def test_practice_is_heard_by_its_trainee_and_by_no_station(daemon, tmp_path):
