@@ -10,8 +10,8 @@ from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
 from wbs.model.limits_console import WATCH_SECONDS, WATCH_SHARE
 from wbs.model.status import Status
+from wbs.rules import overview
 from wbs.rules.status import alarm_list
-from wbs.server import overview
 
 Part = Literal["alarms", "duty", "network", "hazards", "status", "station", "levels"]
 Stations = frozenset[str] | None

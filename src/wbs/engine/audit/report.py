@@ -97,7 +97,7 @@ class Report(Struct):
     stored: list[Stored]
 
 
-class _Delivery(NamedTuple):
+class Delivery(NamedTuple):
     available: int
     station: str
     grave: bool
@@ -130,11 +130,11 @@ async def report(
         where = f"{column} >= ? AND {column} < ? AND station IN (SELECT value FROM json_each(?))"
         return await select(book.db, sql.format(where), since, until, json_list(names))
 
-    by_station: dict[str, list[_Delivery]] = {name: [] for name in names}
+    by_station: dict[str, list[Delivery]] = {name: [] for name in names}
     for row in await ask(
-        f"SELECT {', '.join(_Delivery._fields)} FROM deliveries WHERE {{}} ORDER BY 1", "available"
+        f"SELECT {', '.join(Delivery._fields)} FROM deliveries WHERE {{}} ORDER BY 1", "available"
     ):
-        by_station[row[1]].append(_Delivery(*row))
+        by_station[row[1]].append(Delivery(*row))
     undelivered = """SELECT station, available, id, type, undelivered
         FROM deliveries JOIN messages USING (key) WHERE {} AND undelivered IS NOT NULL ORDER BY 2, 1"""
     toned = """SELECT station, at, coalesce(id, key), type, same, alert_tone, cut
@@ -161,7 +161,7 @@ async def report(
     )
 
 
-def _delivery_times(station: str, all_: list[_Delivery], since: int, until: int) -> Iterator[DeliveryTime]:
+def _delivery_times(station: str, all_: list[Delivery], since: int, until: int) -> Iterator[DeliveryTime]:
     for target in _TARGETS:
         timed = [(it, it.seconds) for it in all_ if it.grave == (target.priority == "high")]
         known = [(it, seconds) for it, seconds in timed if seconds is not None]
@@ -189,7 +189,7 @@ def _worst_window(times: list[int], good: list[bool], since: int, until: int) ->
 
 
 def _measured(
-    station: str, window: tuple[str, str, bool], target: _Target, inside: list[tuple[_Delivery, float]]
+    station: str, window: tuple[str, str, bool], target: _Target, inside: list[tuple[Delivery, float]]
 ) -> DeliveryTime:
     seconds = sorted(each for _, each in inside)
     heard = sorted(max(0, it.aired - it.available) / 1000 for it, _ in inside if it.aired is not None)
@@ -210,7 +210,7 @@ def _measured(
     )
 
 
-def _reliability(station: str, deliveries: list[_Delivery]) -> Reliability:
+def _reliability(station: str, deliveries: list[Delivery]) -> Reliability:
     rest = [it for it in deliveries if not it.undelivered]
     failed = len(deliveries) - len(rest)
     delivered = sum(it.aired is not None for it in rest)

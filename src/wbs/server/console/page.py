@@ -6,6 +6,7 @@ async def held(view: TheView) -> Html:
 """
 
 from collections.abc import Mapping
+from datetime import datetime
 from functools import cache, partial
 from typing import Annotated, Any, NamedTuple, TypeAlias
 from urllib.parse import urlencode
@@ -18,6 +19,7 @@ from litestar.params import Dependency
 from wbs.model.access import Caller
 from wbs.model.config import Config
 from wbs.model.limits import NATIVE_VERTICES
+from wbs.model.times import format_time
 from wbs.server.console.menu import menu
 from wbs.server.console.phrasebook import language_of, phrase
 from wbs.server.door import admitted, handlers
@@ -42,6 +44,7 @@ class View(NamedTuple):
     practice: bool
     config: Config  # in practice, the practice station's
     csrf: str
+    now: datetime
 
     @property
     def language(self) -> str:
@@ -58,6 +61,7 @@ class View(NamedTuple):
             "permissions": sorted(caller.permissions),
             "stations": None if caller.stations is None else sorted(caller.stations),
             "csrf": self.csrf,
+            "now": format_time(self.now, milliseconds=True),
             "practice": self.practice,
             "types": types,
             "most_vertices": NATIVE_VERTICES,
@@ -98,7 +102,7 @@ def page(path: str, *, needs: str | None, practice: bool = False) -> get:
 async def _view(request: AnyRequest, engine: TheEngine) -> View:
     entry = admitted(request.scope)
     csrf = entry.identity.session.csrf if entry.identity and entry.identity.session else ""
-    return View(request, entry.caller, entry.practice, engine.state.centre.config, csrf)
+    return View(request, entry.caller, entry.practice, engine.state.centre.config, csrf, engine.clock.now())
 
 
 @cache

@@ -3,13 +3,12 @@ import { badge, byId, context, h, icon, redraw, redrawEach } from "./dom.js";
 import { createMap } from "./map.js";
 import { STATE_TONES, dial, hazardShapes, stateBadge, stationAddress, typeTag, whyAddress } from "./station-parts.js";
 import { watch } from "./watch.js";
-import { language, moment, t, typeName } from "./words.js";
+import { language, moment, plain, t, typeName } from "./words.js";
 
 const TALLIES = { all: "", fault: "fault", voice: "live", warning: "danger", watch: "caution", normal: "ok" };
 const GRAVITY = Object.keys(STATE_TONES);
 const NAMED = 4; // places or stations of one warning
 const byName = new Intl.Collator(language, { numeric: true }).compare;
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const map = createMap(byId("map"), { onPick: (id) => location.assign(stationAddress(id)) });
 let [stations, chosen] = [[], "all"];

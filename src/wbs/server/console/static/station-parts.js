@@ -1,8 +1,8 @@
 // How a station's state and a message's type are shown, wherever they appear.
 import { address } from "./api.js";
-import { badge, context, h } from "./dom.js";
+import { badge, context, h, table } from "./dom.js";
 import { circle } from "./map-view.js";
-import { number, t, typeName } from "./words.js";
+import { minutes, number, t, typeName } from "./words.js";
 
 /** By a station's state, the gravest first. */
 export const STATE_TONES = {
@@ -16,6 +16,21 @@ export const stationAddress = (id) => address(`/stations/${encodeURIComponent(id
 export const whyAddress = (id) => address("/history/why", { id }, false);
 export const typeTone = (type) => ({ warning: "danger", watch: "caution" })[context.types[type]?.priority] ?? "";
 export const typeTag = (type) => h("span", { class: `tag ${typeTone(type)}`, title: typeName(type) }, type);
+
+export const typeLabel = (type) => [typeName(type), typeTone(type) && [" ", typeTag(type)]];
+export const toneBadges = ({ same, alert_tone }) =>
+  [same && [badge("danger", "SAME"), " "], alert_tone && [badge("danger", "1050 Hz"), " "]];
+
+export function queueTable(queue) {
+  if (!queue.length) return h("p", { class: "muted" }, t("station.no_queue"));
+  const rows = queue.map((it, index) => [
+    index + 1,
+    [typeLabel(it.type), it.turn !== "cycle" && h("span", { class: "hint" }, ` · ${t(`station.turns.${it.turn}`)}`)],
+    it.language.toUpperCase(),
+    minutes(it.seconds),
+  ]);
+  return table(t("station.queue"), ["#", t("station.message"), t("station.language"), t("station.length")], rows, [3]);
+}
 
 export const dial = ({ call_sign, frequency_mhz }) =>
   [call_sign, frequency_mhz && `${number(frequency_mhz, 3)} MHz`].filter(Boolean).join(" · ");

@@ -1,11 +1,11 @@
 // The Station page.
 import { alarmItem } from "./alarm-parts.js";
-import { badge, byId, context, h, may, redraw, redrawEach, table } from "./dom.js";
+import { badge, byId, context, h, may, redraw, redrawEach } from "./dom.js";
 import { toast } from "./forms.js";
 import { listen } from "./listen.js";
 import { createMap } from "./map.js";
 import { expireButton, id, showLevels } from "./station-controls.js";
-import { STATE_TONES, dial, hazardShapes, stateBadge, typeTag, typeTone, whyAddress } from "./station-parts.js";
+import { STATE_TONES, dial, hazardShapes, queueTable, stateBadge, toneBadges, typeLabel, typeTag, typeTone, whyAddress } from "./station-parts.js";
 import { now, onLink, watch } from "./watch.js";
 import { minutes, moment, number, t, typeName } from "./words.js";
 
@@ -22,8 +22,7 @@ function airing({ current: it, live }) {
       h("p", { class: `what ${typeTone(it.type)}` }, typeName(it.type)),
       live && mayControl && expireButton(live.id, live.type, t("station.end_live"))),
     h("p", { class: "hint" }, facts.join(" · ")),
-    (it.same || it.alert_tone) && h("p", { class: "row" },
-      it.alert_tone && badge("danger", t("shell.tones.alert")), it.same && [badge("danger", "SAME"), h("code", {}, it.same)]),
+    (it.same || it.alert_tone) && h("p", {}, toneBadges(it), it.same && h("code", {}, it.same)),
   ];
 }
 
@@ -42,18 +41,6 @@ function showLevel(name, dbfs) {
   words.textContent = dbfs === null ? "—" : dbfs <= QUIETEST_DBFS ? t("station.level.quiet") : `${number(dbfs)} dBFS`;
 }
 
-function queueTable(queue) {
-  if (!queue.length) return h("p", { class: "muted" }, t("station.no_queue"));
-  const rows = queue.map((it, index) => [
-    index + 1,
-    [typeName(it.type), typeTone(it.type) && [" ", typeTag(it.type)],
-      it.turn !== "cycle" && h("span", { class: "hint" }, ` · ${t(`station.turns.${it.turn}`)}`)],
-    it.language.toUpperCase(),
-    minutes(it.seconds),
-  ]);
-  return table(t("station.queue"), ["#", t("station.message"), t("station.language"), t("station.length")], rows, [3]);
-}
-
 function activeItem(it) {
   const facts = [
     it.pending && t("station.from", { time: moment(it.effective) }),
@@ -62,7 +49,7 @@ function activeItem(it) {
   ];
   return [
     h("div", {},
-      h("p", {}, h("strong", {}, typeName(it.type)), typeTone(it.type) && [" ", typeTag(it.type)]),
+      h("p", {}, h("strong", {}, typeLabel(it.type))),
       h("p", { class: "hint" },
         context.practice ? it.message : h("a", { href: whyAddress(it.message) }, it.message),
         facts.filter(Boolean).map((fact) => ` · ${fact}`))),

@@ -1,7 +1,7 @@
 // Live views of the daemon, and what is shown when they stop.
 import { address, get, socket } from "./api.js";
 import { badge, byId, fill, h, icon, redraw } from "./dom.js";
-import { moment, t } from "./words.js";
+import { moment, now, setClock, t } from "./words.js";
 
 // The daemon speaks at least every few seconds, so a longer silence is a dead link that TCP has not noticed.
 const SILENCE_MS = 8000;
@@ -9,10 +9,9 @@ const RETRY_MS = 1500;
 
 const failing = new Set();
 const listeners = new Set();
-let [lastHeard, skew, signedOut] = [Date.now(), 0, false];
+let [lastHeard, signedOut] = [now(), false];
 
-/** The daemon's time, in milliseconds: this computer's clock may be wrong. */
-export const now = () => Date.now() + skew;
+export { now };
 
 /** `listener(lost)` is called when the connection is lost or comes back. */
 export const onLink = (listener) => listeners.add(listener);
@@ -25,7 +24,7 @@ function showLink() {
   redraw(byId("lost"), [lost, signedOut], () => lost && [
     icon("warning"),
     h("p", {}, h("strong", {}, t(signedOut ? "shell.signed_out" : "shell.lost")), " ",
-      t(signedOut ? "shell.signed_out_note" : "shell.lost_note", { time: moment(lastHeard + skew) })),
+      t(signedOut ? "shell.signed_out_note" : "shell.lost_note", { time: moment(lastHeard) })),
     signedOut && h("a", { class: "button", href: signIn }, t("shell.sign_in_again")),
   ]);
   if (document.documentElement.dataset.link === state) return;
@@ -71,8 +70,8 @@ export function watch(part, show, { station, practice } = {}) {
       clearTimeout(timer);
       timer = setTimeout(drop, SILENCE_MS);
       const { now: time, state } = JSON.parse(data);
-      [lastHeard, signedOut] = [Date.now(), false];
-      skew = Date.parse(time) - lastHeard;
+      [lastHeard, signedOut] = [Date.parse(time), false];
+      setClock(time);
       failing.delete(self);
       showLink();
       if (state) show(state);

@@ -17,6 +17,8 @@ export function t(key, values = {}) {
 }
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** As text is searched: without case or accents. */
+export const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 export const typeName = (type) => capital(context.types[type]?.name ?? type);
 export const number = (value, digits = 0) =>
   value.toLocaleString(locale, { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -30,7 +32,14 @@ export function minutes(seconds) {
   return `${hours ? `${hours}:${two(rest)}` : rest}:${two(whole % 60)}`;
 }
 
-// Times are the browser's own, in the order that both languages read alike.
+let skew = 0;
+
+/** The daemon's time, in milliseconds: this computer's clock may be wrong. */
+export const now = () => Date.now() + skew;
+export const setClock = (time) => (skew = Date.parse(time) - Date.now());
+if (context.now) setClock(context.now);
+
+// Times are in the browser's zone, in the order that both languages read alike.
 export const day = (date) => `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
 export const clock = (date) => `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}`;
 export const zone = (date) =>
@@ -39,7 +48,7 @@ export const zone = (date) =>
 /** The time of day, after the date unless that is today's. */
 export function moment(time) {
   const date = new Date(time);
-  return day(date) === day(new Date()) ? clock(date) : `${day(date)} ${clock(date)}`;
+  return day(date) === day(new Date(now())) ? clock(date) : `${day(date)} ${clock(date)}`;
 }
 
 export const timeOf = (time) => time && h("time", { datetime: time, title: time }, moment(time));

@@ -1,0 +1,152 @@
+"""The process that answers one question: `python -m wbs.engine.audit.answers DATA_DIR`.
+
+It reads the question on standard input. It writes one line, which is empty or a refusal in JSON, and then the
+answer.
+"""
+
+import signal
+import sys
+from collections import deque
+from collections.abc import AsyncIterator
+from datetime import timedelta
+from pathlib import Path
+from typing import TextIO, get_args
+
+import anyio
+import msgspec
+from msgspec import Struct
+from msgspec.structs import asdict, astuple, replace
+
+from wbs.engine.audit import questions
+from wbs.engine.audit.book import Book, ask
+from wbs.engine.audit.explain import explain
+from wbs.engine.audit.export import check_filter, fields_of, rows
+from wbs.engine.audit.plots import delivery_plots
+from wbs.engine.audit.replay import status_at
+from wbs.engine.audit.report import Report, report
+from wbs.engine.audit.text import row_writer, to_json
+from wbs.model.errors import RefusedError
+from wbs.model.limits_console import AUDIT_SECONDS, HISTORY_ROWS, TIMELINE_AIRINGS
+from wbs.model.place import fold
+from wbs.model.times import parse_time
+from wbs.projections.logbook import queries
+from wbs.projections.logbook.queries import Filter
+from wbs.rules.overview import within
+
+_MARKED = ("suite", "pinned", "alarm", "cleared", "undelivered")
+
+
+class Answering:
+    def __init__(self, question: questions.Question, out: TextIO) -> None:
+        self.begun = False
+        self._question, self._out = question, out
+
+    async def answer(self, book: Book) -> None:
+        if self.begun:
+            raise RefusedError("the logbook was damaged, so the answer is incomplete")
+        match question := self._question:
+            case questions.AskExport():
+                chosen = _holding(question.text, rows(book, question.kind, question.wanted))
+                row = await anext(chosen, None)
+                write = row_writer(self._begin(), question.form, fields_of(question.kind))
+                while row is not None:
+                    write(row)
+                    row = await anext(chosen, None)
+            case questions.AskReport(section=str(section)):
+                made = await report(book, question.start, question.end, question.stations)
+                (kind,) = get_args(Report.__annotations__[section])
+                write = row_writer(self._begin(), "csv", kind.__struct_fields__)
+                for row in getattr(made, section):
+                    write(row)
+            case _:
+                text = to_json(await _value(book, question))
+                self._begin().write(text)
+
+    def _begin(self) -> TextIO:
+        self.begun = True
+        self._out.write("\n")
+        return self._out
+
+
+async def _value(book: Book, question: questions.Question) -> object:
+    match question:
+        case questions.AskTimeline():
+            return await _timeline(book, question)
+        case questions.AskStatus():
+            book.check_stations(question.stations)
+            status, note = await status_at(book, question.at)
+            return {"status": within(status, frozenset(question.stations) or None), "note": note}
+        case questions.AskWhy(stations=own):
+            parts = await explain(book, question.name)
+            return [
+                replace(it, stations=[s for s in it.stations if not own or s.station in own]) for it in parts
+            ]
+        case questions.AskLog():
+            return await _newest(
+                book, replace(question.wanted, log=question.kind), question.text, question.last
+            )
+    assert isinstance(question, questions.AskReport)
+    made = await report(book, question.start, question.end, question.stations)
+    # The report gives its period to the second, and its end is not included.
+    end = question.end or parse_time(made.end) + timedelta(seconds=1)
+    plots = await delivery_plots(book, question.start or parse_time(made.start), end, question.stations)
+    return {**asdict(made), "plots": plots}
+
+
+async def _timeline(book: Book, question: questions.AskTimeline) -> object:
+    """A station says the same words all day, so each airing gives their place in `words`."""
+    wanted = Filter(stations=(question.station,), start=question.start, end=question.end)
+    check_filter(book, wanted)
+    under_way = await queries.heard_between(book.db, question.station, question.start, question.start)
+    airings: deque[dict[str, object]] = deque(maxlen=TIMELINE_AIRINGS)
+    words: dict[str, int] = {}
+    count = 0
+    async for row in queries.as_run(
+        book.db, replace(wanted, start=under_way[0].start) if under_way else wanted
+    ):
+        airings.append({**asdict(row), "spoken": words.setdefault(row.spoken, len(words))})
+        count += 1
+    marks = queries.entries(book.db, replace(wanted, activities=_MARKED), last=HISTORY_ROWS)
+    return {
+        "airings": list(airings),
+        "words": list(words),
+        "more": count > len(airings),
+        "entries": [entry async for entry in marks],
+    }
+
+
+async def _newest(book: Book, wanted: Filter, text: str, last: int) -> object:
+    check_filter(book, wanted)
+    found: deque[Struct] = deque(maxlen=last + 1)
+    async for entry in _holding(text, queries.entries(book.db, wanted, last=None if text else last + 1)):
+        found.appendleft(entry)
+    return {"entries": list(found)[:last], "more": len(found) > last}
+
+
+async def _holding(text: str, every: AsyncIterator[Struct]) -> AsyncIterator[Struct]:
+    """The rows that have each word of the text somewhere, whatever its case and accents."""
+    words = fold(text).split()
+    async for row in every:
+        whole = fold(" ".join(it for it in astuple(row) if isinstance(it, str))) if words else ""
+        if all(word in whole for word in words):
+            yield row
+
+
+def main() -> None:
+    signal.alarm(AUDIT_SECONDS)
+    # Like any filter, it ends without a word when its reader has gone.
+    for ending in (signal.SIGPIPE, signal.SIGINT):
+        signal.signal(ending, signal.SIG_DFL)
+    question = msgspec.json.decode(sys.stdin.buffer.read(), type=questions.Question)
+    with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="", closefd=False) as out:
+        answering = Answering(question, out)
+        try:
+            anyio.run(ask, Path(sys.argv[1]), answering.answer)
+        except RefusedError as error:
+            if answering.begun:
+                sys.exit(1)
+            print(to_json(str(error)), file=out)
+
+
+if __name__ == "__main__":
+    main()
