@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wbs.cli import terminal
+from wbs.cli.client import call
 from wbs.cli.options import load
 from wbs.cli.run import run_daemon
 from wbs.model.errors import RefusedError
@@ -31,7 +32,7 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     Parameters
     ----------
     stay
-        Stay on the air afterwards, until Ctrl-C.
+        Stay on the air afterwards, until Ctrl-C, and print a link that opens the console signed in.
     out
         The folder for its configuration, log and WAV.
     """
@@ -50,11 +51,15 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     start_narration(logging.ERROR)
 
     async def meanwhile(daemon: "Daemon", address: str) -> None:
-        import anyio
+        import anyio.to_thread
 
         _say(f"On the air. Listen at {address}/listen/DEMO.wav")
+        if stay:
+            link = await anyio.to_thread.run_sync(call, daemon.local.data_dir, "sign-in-link", {})
+            _say(f"Open the console, signed in: {address}{link['path']}")
         await _perform(daemon)
         if stay:
+            _say(f"The console is at {address}{link['path']}")
             _say(f"Staying on the air until Ctrl-C. Try: wbs status --config {out / 'wbs.toml'}")
             await anyio.sleep_forever()
 

@@ -28,6 +28,7 @@ class Glance(Struct):
     position: tuple[float, float] | None
     state: str
     airing: str | None  # a type
+    over: bool  # what is airing is an ending, or was replaced while it aired
     hazards: list[str]  # the types of its watches and warnings, gravest first
     alarms: int
 
@@ -70,7 +71,10 @@ def glances(status: Status, config: Config) -> Iterator[Glance]:
         )
         state = _trouble(it, alarms[it.station]) or (kinds[hazards[0]].priority if hazards else _calm(it))
         named = (it.station, it.name, it.call_sign, it.frequency_mhz, it.position)
-        yield Glance(*named, state, it.current.type if it.current else None, hazards, len(alarms[it.station]))
+        airing = it.current.type if it.current else None
+        grave = airing and config.type_at(settings, airing).priority != "routine"
+        over = bool(grave and not it.live and airing not in kinds)
+        yield Glance(*named, state, airing, over, hazards, len(alarms[it.station]))
 
 
 def hazards(centre: Centre, stations: frozenset[str] | None, now: datetime) -> list[Hazard]:

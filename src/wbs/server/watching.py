@@ -37,16 +37,16 @@ class Watching:
             self._encoded.clear()
         if (slot := (part, station, allowed)) not in self._encoded:
             status = overview.within(self._status, allowed)
-            self._encoded[slot] = msgspec.json.encode(_part(engine, status, part, station, allowed))
+            self._encoded[slot] = msgspec.json.encode(_part(daemon, engine, status, part, station, allowed))
         self._until += (time.thread_time() - spent) / WATCH_SHARE
         return self._encoded[slot]
 
 
-def _part(engine: Engine, status: Status, part: Part, station: str, allowed: Stations) -> object:
+def _part(daemon: Daemon, engine: Engine, status: Status, part: Part, station: str, allowed: Stations) -> object:
     centre = engine.state.centre
     match part:
         case "alarms":
-            return {"alarms": status.alarms, "held": len(status.held)}
+            return {"alarms": status.alarms, "held": len(status.held), "role": daemon.role}
         case "duty":
             duty = alarm_list(engine.state, status.at)
             ends = {it.station: end for it in status.stations if (end := it.silence_overridden_until)}

@@ -107,8 +107,11 @@ async def _timeline(book: Book, question: questions.AskTimeline) -> object:
         airings.append({**asdict(row), "spoken": words.setdefault(row.spoken, len(words))})
         count += 1
     marks = queries.entries(book.db, replace(wanted, activities=_MARKED), last=HISTORY_ROWS)
+    begun = [it async for it in queries.entries(book.db, replace(wanted, activities=("begun",)), last=1)]
     return {
         "airings": list(airings),
+        # An airing has its row only once it has ended.
+        "unfinished": [it for it in begun if not airings or it.time > str(airings[-1]["start"])],
         "words": list(words),
         "more": count > len(airings),
         "entries": [entry async for entry in marks],

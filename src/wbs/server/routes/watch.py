@@ -5,7 +5,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import anyio
-from litestar import WebSocket, get, websocket
+from litestar import WebSocket, websocket
 from litestar.exceptions import WebSocketDisconnect
 from litestar.types import ControllerRouterHandler
 
@@ -56,9 +56,4 @@ async def watch(
         _open.discard(socket)
 
 
-@get("/api/v1/watch/check", status_code=204, opt={"needs": "view", "background": True})
-async def check() -> None:
-    """Whether a live view would be let in. A browser is not told why a WebSocket was refused."""
-
-
-ROUTES: list[ControllerRouterHandler] = [watch, check]
+ROUTES: list[ControllerRouterHandler] = [watch]

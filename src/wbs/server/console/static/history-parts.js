@@ -59,7 +59,7 @@ export function onQuestion(answer) {
 }
 
 /** A table that draws its rows as they are asked for. */
-export function longTable(label, columns, items, row, numbers) {
+export function longTable(label, columns, items, row, numbers, first = PAGE_ROWS) {
   if (!items.length) return h("p", { class: "muted" }, t("history.nothing"));
   const whole = table(label, columns, [], numbers);
   const [body, more] = [whole.querySelector("tbody"), h("div", { class: "row" })];
@@ -74,6 +74,6 @@ export function longTable(label, columns, items, row, numbers) {
     if (hadFocus) (more.firstChild ?? whole).focus({ preventScroll: true });
   }
 
-  extend(PAGE_ROWS);
+  extend(first);
   return [whole, more];
 }

@@ -4,11 +4,12 @@ import { ask, download, form, localInput, longTable, messageLink, onQuestion, se
 import { overTime, spread } from "./history-plots.js";
 import { toneBadges, typeLabel } from "./station-parts.js";
 import { now } from "./watch.js";
-import { minutes, moment, number, t, timeOf } from "./words.js";
+import { language, minutes, moment, number, t, timeOf } from "./words.js";
 
 const DAY_MS = 86_400_000;
+const FIRST_ROWS = 8;
 const word = (name, values) => t(`history.reports.${name}`, values);
-const percent = (value) => (value === null ? "—" : word("percent", { value: number(value, Number.isInteger(value) ? 0 : 2) }));
+const percent = (value) => (value === null ? "—" : word("percent", { value: value.toLocaleString(language) }));
 const seconds = (value) => (value === null ? "—" : `${number(value, 1)} s`);
 const verdict = (met) => met !== null && badge(met ? "ok" : "fault", word(met ? "met" : "missed"));
 const targetOf = (it) => word(`target_${it.priority}`, { percent: percent(it.target_percent), seconds: it.target_seconds });
@@ -46,12 +47,12 @@ function section(name, rows, query) {
   return h("details", { class: "card", open: rows.length > 0 && (name === "undelivered" || rows.some((it) => it.met === false)) },
     h("summary", {}, title, " ", h("span", { class: "muted number" }, `(${number(rows.length)})`)),
     h("div", { class: "stack" },
-      longTable(title, columns.map((column) => word(`columns.${column}`)), missedFirst(rows), row, numbers),
+      longTable(title, columns.map((column) => word(`columns.${column}`)), missedFirst(rows), row, numbers, FIRST_ROWS),
       h("div", {}, download("CSV", "report.csv", { ...query, section: name }))));
 }
 
 function setDays(days) {
-  form.elements.start.value = localInput(now() - days * DAY_MS).slice(0, -3);
+  form.elements.start.value = localInput(now() - days * DAY_MS + 60_000).slice(0, -3);
   form.elements.end.value = "";
 }
 

@@ -11,7 +11,7 @@ const SETTLE_MS = 300;
 const cursor = byId("cursor");
 let [shown, asking, settling] = [null, null, 0];
 
-function strip({ start, end, airings, entries }) {
+function strip({ start, end, airings, unfinished, entries }) {
   const across = (time) => (100 * (Date.parse(time) - start)) / (end - start);
   const bar = (from, to, tall) => svg("rect", {
     x: `${across(from)}%`, width: `${Math.max(across(to) - across(from), tall ? 0.3 : 0.05)}%`,
@@ -19,7 +19,8 @@ function strip({ start, end, airings, entries }) {
   });
   const bars = (lane) => (lane === "alarms"
     ? entries.filter((it) => it.activity === "alarm").map((it) => bar(it.time, it.time, true))
-    : airings.filter((it) => (context.types[it.type]?.priority ?? "routine") === lane)
+    : [...airings, ...unfinished.map((it) => ({ type: it.type, start: it.time, end: new Date(end).toISOString() }))]
+      .filter((it) => (context.types[it.type]?.priority ?? "routine") === lane)
       .map((it) => bar(it.start, it.end, it.same || it.alert_tone)));
   const ticks = [0, 1, 2, 3, 4].map((step) => clock(new Date(start + ((end - start) * step) / 4)).slice(0, 5));
   return [
@@ -41,7 +42,7 @@ function timeButton(time, at) {
 
 function row(it) {
   if (it.activity) {
-    const what = [h("span", { class: "muted" }, activityName(it.activity), " — "), sentence(it.text)];
+    const what = [h("span", { class: "muted" }, activityName(it.activity), " — "), it.type && [typeLabel(it.type), ": "], sentence(it.text)];
     return [timeButton(it.time, Date.parse(it.time) + 1), what, ""];
   }
   const [start, end] = [Date.parse(it.start), Date.parse(it.end)];
@@ -126,7 +127,7 @@ onQuestion(async ({ station, minutes: length, end: given }) => {
   const query = { station, start: new Date(start).toISOString(), end: new Date(end).toISOString() };
   const found = await ask("timeline", query);
   const when = (it) => it.start ?? it.time;
-  const rows = [...found.airings, ...found.entries].sort((one, other) => when(other).localeCompare(when(one)));
+  const rows = [...found.airings, ...found.unfinished, ...found.entries].sort((one, other) => when(other).localeCompare(when(one)));
   shown = { ...found, start, end, query, rows };
   asking?.abort();
   byId("found").hidden = false;

@@ -3,6 +3,7 @@ import { acknowledgeButton } from "./alarm-parts.js";
 import { post } from "./api.js";
 import { byId, context, fill, h, icon, may, redraw } from "./dom.js";
 import { act } from "./forms.js";
+import { isIdling } from "./session.js";
 import { isBlocked, siren } from "./siren.js";
 import { now, onLink, watch } from "./watch.js";
 import { capital, clock, t, zone } from "./words.js";
@@ -12,7 +13,11 @@ const banner = byId("alarm-banner");
 // Whoever may not acknowledge an alarm can still stop this one browser from sounding it.
 const muted = new Set(JSON.parse(sessionStorage.getItem("muted") ?? "[]"));
 const nameOf = (alarm) => `${alarm.key} ${alarm.since}`;
-let [unanswered, lost] = [[], false];
+let [unanswered, lost, lossNoticed] = [[], false, false];
+
+// No alarm can reach a page that is cut off, so that sounds too, until someone touches the page.
+const unseen = () => (lost && !lossNoticed) || isIdling();
+for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => (lossNoticed = true));
 
 function mute() {
   for (const alarm of unanswered) muted.add(nameOf(alarm));
@@ -23,7 +28,7 @@ function mute() {
 function show() {
   const [first] = unanswered;
   const loudest = unanswered.find((alarm) => !muted.has(nameOf(alarm)));
-  siren(lost ? "mild" : loudest ? (loudest.severity === "warning" ? "mild" : "grave") : null);
+  siren(loudest && loudest.severity !== "warning" ? "grave" : loudest || unseen() ? "mild" : null);
   const mark = lost ? t("shell.link_lost") : first && t("shell.alarms", { count: unanswered.length });
   document.title = mark ? `(${mark}) ${title}` : title;
   banner.hidden = !first;
@@ -41,12 +46,13 @@ function show() {
 }
 
 onLink((isLost) => {
-  lost = isLost;
+  [lost, lossNoticed] = [isLost, false];
   show();
 });
 
 if (may("view")) {
-  watch("alarms", ({ alarms, held }) => {
+  watch("alarms", ({ alarms, held, role }) => {
+    byId("standby").hidden = role !== "standby";
     unanswered = alarms.filter((alarm) => alarm.sounding && !["debug", "info"].includes(alarm.severity));
     for (const [name, count] of [["alarms", alarms.length], ["held", context.practice ? 0 : held]]) {
       if (byId(`count-${name}`)) byId(`count-${name}`).textContent = count || "";

@@ -14,12 +14,12 @@ const mayControl = may("control") || context.practice;
 const map = byId("map") && createMap(byId("map"));
 let [current, lost, metered] = [null, false, false];
 
-function airing({ current: it, live }) {
+function airing({ current: it, live, over }) {
   if (!it) return h("p", { class: "what neutral" }, t("station.between"));
   const facts = [it.language.toUpperCase(), live?.speaker, it.message !== it.type && it.message].filter(Boolean);
   return [
     h("div", { class: "row spread" },
-      h("p", { class: `what ${typeTone(it.type)}` }, typeName(it.type)),
+      h("p", { class: `what ${over ? "" : typeTone(it.type)}` }, typeName(it.type), over && ` (${t("network.over")})`),
       live && mayControl && expireButton(live.id, live.type, t("station.end_live"))),
     h("p", { class: "hint" }, facts.join(" · ")),
     (it.same || it.alert_tone) && h("p", {}, toneBadges(it), it.same && h("code", {}, it.same)),
@@ -76,13 +76,13 @@ watch("station", ({ station, glance, alarms, hazards }) => {
   if (!station) return location.reload(); // It has left the configuration, and the daemon will say so.
   const { mode, alerts_only, suite, pinned, site, linked, feeds_down_since, live } = station;
   current = station.current;
-  redraw(byId("summary"), { ...glance, airing: null }, (it) => [
+  redraw(byId("summary"), { ...glance, airing: null, over: null }, (it) => [
     stateBadge(it.state), it.hazards.map(typeTag),
     h("span", { class: "muted number" }, [it.station !== it.call_sign && it.station, dial(it)].filter(Boolean).join(" · ")),
   ]);
   byId("alarms").hidden = !alarms.length;
   redrawEach(byId("alarms").firstElementChild, "li", alarms, (it) => it.key, alarmItem);
-  redraw(byId("airing"), { current: current && { ...current, seconds: null }, live }, airing);
+  redraw(byId("airing"), { current: current && { ...current, seconds: null }, live, over: glance.over }, airing);
   redraw(byId("queue"), station.queue, queueTable);
   byId("cycle").textContent = t("station.cycle", { time: minutes(station.cycle_seconds) });
   // The parts of one alert share an id, and are expired together.

@@ -1,6 +1,7 @@
 // Live views of the daemon, and what is shown when they stop.
-import { address, get, socket } from "./api.js";
+import { address, socket } from "./api.js";
 import { badge, byId, fill, h, icon, redraw } from "./dom.js";
+import { checkSession, hasWriting } from "./session.js";
 import { moment, now, setClock, t } from "./words.js";
 
 // The daemon speaks at least every few seconds, so a longer silence is a dead link that TCP has not noticed.
@@ -25,7 +26,7 @@ function showLink() {
     icon("warning"),
     h("p", {}, h("strong", {}, t(signedOut ? "shell.signed_out" : "shell.lost")), " ",
       t(signedOut ? "shell.signed_out_note" : "shell.lost_note", { time: moment(lastHeard) })),
-    signedOut && h("a", { class: "button", href: signIn }, t("shell.sign_in_again")),
+    signedOut && h("a", { class: "button", href: signIn, target: hasWriting() && "_blank" }, t("shell.sign_in_again")),
   ]);
   if (document.documentElement.dataset.link === state) return;
   document.documentElement.dataset.link = state;
@@ -57,7 +58,7 @@ export function watch(part, show, { station, practice } = {}) {
       failing.add(self);
       showLink();
       // A browser is not told why a WebSocket was refused, but a request is.
-      get("/api/v1/watch/check", {}, { practice: false }).catch(() => {});
+      checkSession();
       setTimeout(connect, RETRY_MS);
     }
 
@@ -69,6 +70,7 @@ export function watch(part, show, { station, practice } = {}) {
     link.onmessage = ({ data }) => {
       clearTimeout(timer);
       timer = setTimeout(drop, SILENCE_MS);
+      if (signedOut) checkSession();
       const { now: time, state } = JSON.parse(data);
       [lastHeard, signedOut] = [Date.parse(time), false];
       setClock(time);

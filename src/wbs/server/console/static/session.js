@@ -1,0 +1,32 @@
+// Keeps the session while someone is working, and warns before an idle one is signed out.
+import { get } from "./api.js";
+import { byId, context, fill, h } from "./dom.js";
+import { t } from "./words.js";
+
+const CHECK_MS = 20_000;
+const WARN_SECONDS = 150;
+let [touched, written] = [false, false];
+
+/** Whether leaving this page could lose something that was typed. */
+export const hasWriting = () => written;
+
+/** A refusal is announced by the "signed-out" event. */
+export async function checkSession() {
+  const headers = touched ? {} : { "X-WBS-Background": "1" };
+  touched = false;
+  const session = await get("/api/v1/session", {}, { practice: false, headers }).catch(() => null);
+  // After signing in again in another tab, this page carries on, but never under someone else's name.
+  if (session && session.name !== context.user) return location.reload();
+  if (session) context.csrf = session.csrf ?? "";
+  const soon = (session?.idle_seconds_left ?? Infinity) < WARN_SECONDS;
+  if (soon && byId("idle").hidden) {
+    fill(byId("idle"), h("p", {}, t("shell.idle")), h("button", { class: "small", onclick: checkSession }, t("shell.stay")));
+  }
+  byId("idle").hidden = !soon;
+}
+
+export const isIdling = () => !byId("idle").hidden;
+
+for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => (touched = true), { capture: true });
+addEventListener("input", ({ target }) => (written ||= target.matches("textarea")));
+setInterval(checkSession, CHECK_MS);
