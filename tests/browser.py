@@ -18,19 +18,17 @@ CHROMIUM_FLAGS = [
     # The console needs nothing but its own daemon, and the browser may reach nothing else.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-_WCAG_21_AA = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "section508"],
-    "resultTypes": ["violations"],
-}
+_WCAG_21_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "section508"]
+_OF_COLOUR = ["color-contrast", "link-in-text-block"]  # all that a theme can change
 
 expect.set_options(timeout=PATIENCE_MS)
 
 
 def assert_accessible(page):
     """As it stands now, in light and in dark."""
-    for scheme in ("dark", "light"):
+    for scheme, rules in (("dark", _OF_COLOUR), ("light", _WCAG_21_AA)):
         page.emulate_media(color_scheme=scheme)
-        found = Axe().run(page, options=_WCAG_21_AA).response["violations"]
+        found = Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"]}).response["violations"]
         faults = [
             f"{it['id']}: {node['html'][:200]}: {node['failureSummary']}"
             for it in found

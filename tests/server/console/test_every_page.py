@@ -1,0 +1,166 @@
+"""What must hold on every page. The pages are found from the routes, so a new one is checked unasked."""
+
+import re
+from importlib.resources import files
+from xml.sax.saxutils import escape
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import ESPEAK, PHONE, assert_accessible
+from tests.daemon import Daemon, now, until
+from tests.rig import native, station
+from tests.server.people import add, client, signed_in
+from wbs.server.console import ROUTES
+
+pytestmark = pytest.mark.xdist_group("every-page")
+
+MARKUP = "<script>alert(1)</script><i id=hostile>"
+PAGES = {path: route.opt for route in ROUTES if getattr(route, "opt", {}).get("page") for path in route.paths}
+PLAIN = sorted(path for path in PAGES if "{" not in path)
+CONFIG = (
+    ESPEAK
+    + f'[filter]\nwords = ["lorem"]\n[accounts]\nnotice = {{ en = "{MARKUP}" }}\n'
+    + station("A", extra=f'name = "{MARKUP}"\nposition = [41.0, -83.6]\ncall_sign = "WXA01"')
+    + station("B", ["039065"], 'outputs = [{ kind = "wav", path = "wbs.toml/air.wav" }]')
+)
+
+# Notes each control that takes the focus and shows it.
+_FOLLOW_FOCUS = """() => {
+  const usable = (it) => it.checkVisibility() && !it.matches(":disabled, [tabindex='-1']");
+  window.controls = [...document.querySelectorAll("a[href], button, input, select, textarea, summary")].filter(usable);
+  window.reached = new Set();
+  addEventListener("keyup", () => {
+    const it = document.activeElement;
+    const shown = [it, it.closest("label") ?? it].some((each) => getComputedStyle(each).outlineStyle !== "none");
+    if (shown) reached.add(it.type === "radio" ? it.name : it);
+  });
+  window.missed = () => controls
+    .filter((it) => it.isConnected && usable(it) && !reached.has(it.type === "radio" ? it.name : it))
+    .map((it) => it.outerHTML.slice(0, 120));
+  document.querySelector(".skip, #language").focus();
+  reached.add(document.activeElement);
+  return controls.length + 8 * document.querySelectorAll("[type^=date], [type=time], audio, [tabindex='0']").length;
+}"""
+_ONLY_FOR_A_POINTER = """() => [...document.querySelectorAll("body *")]
+  .filter((it) => getComputedStyle(it).cursor === "pointer")
+  .filter((it) => !it.closest("a[href], button, label, summary, input, select, [tabindex='0']"))
+  .map((it) => it.outerHTML.slice(0, 120))"""
+_COLOUR_ALONE = """() => [...document.querySelectorAll(".badge, .tag, .shape")]
+  .filter((it) => it.checkVisibility() && !(it.matches(".shape") ? it.parentElement : it).textContent.trim())
+  .map((it) => it.outerHTML)"""
+
+
+@pytest.fixture(scope="module")
+def daemon(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("every-page")
+    with Daemon(folder, CONFIG, {"WBS_PLACES": str(folder / "places")}) as running:
+        polygon = "<polygon>40.8,-83.9 41.3,-83.8 41.1,-83.2</polygon>"
+        for message in (
+            native("<i>forecast", "FORECAST", issued=now(), text=MARKUP),
+            native("held", "SPS", issued=now(), text=f"lorem {MARKUP}"),
+            native("storm", "SVR", issued=now(), text=MARKUP, inner=polygon, tones="none"),
+        ):
+            assert running.send(message).is_success
+        assert not running.send(f"<message>{escape(MARKUP)}".encode()).is_success
+        until(lambda: running.status()["alarms"])
+        yield running
+
+
+def settled(page):
+    page.wait_for_load_state("networkidle")
+    expect(page.locator("[aria-busy=true]")).to_have_count(0)
+    if page.locator("#link").count():
+        expect(page.locator("html")).to_have_attribute("data-link", "up")
+
+
+def check(page):
+    settled(page)
+    assert page.locator("#hostile, script:not([src], [type='application/json'])").count() == 0
+    assert page.locator("h1").count() == 1
+    assert_accessible(page)
+    assert page.evaluate(_COLOUR_ALONE) == []
+    assert page.evaluate(_ONLY_FOR_A_POINTER) == []
+    for _ in range(page.evaluate(_FOLLOW_FOCUS) + 5):
+        page.keyboard.press("Tab")
+    assert page.evaluate("missed()") == []
+
+    page.set_viewport_size(PHONE)
+    with page.expect_navigation():
+        page.locator("#language").press("Enter")
+    expect(page.locator("html")).to_have_attribute("lang", "fr")
+    settled(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert not re.search(r"\b(undefined|NaN)\b|\[object ", page.locator("body").inner_text())
+
+
+@pytest.mark.parametrize("path", PLAIN)
+def test_page_is_accessible_by_keyboard_in_both_themes_and_fits_a_phone_in_french(visit, daemon, path):
+    page = visit(daemon, path)
+    assert page.locator("#menu").count() == (PAGES[path]["needs"] is not None), page.inner_text("main")
+    check(page)
+
+
+@pytest.mark.parametrize("pattern", sorted(PAGES.keys() - PLAIN))
+def test_page_with_a_name_in_its_address_holds_to_the_same(visit, daemon, pattern):
+    """It is reached as a user would, by a link on the nearest page above it."""
+    start = pattern.partition("{")[0]
+    page = visit(daemon, max((it for it in PLAIN if start.startswith(it)), key=len))
+    settled(page)
+    links = page.locator(f'main a[href^="{start}"]').evaluate_all("all => all.map((it) => it.pathname)")
+    found = [it for it in links if it not in PLAIN and re.fullmatch(re.sub(r"\{.*?\}", "[^/]+", pattern), it)]
+    assert found, f"no link leads to {pattern}"
+    page.goto(found[0])
+    check(page)
+
+
+def test_markup_in_a_name_a_message_or_the_notice_shows_as_text(visit, daemon):
+    page = visit(daemon)
+    expect(page.locator("#stations")).to_contain_text(MARKUP)
+    page.goto("/stations/A")
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    expect(page.locator("#active")).to_contain_text("<i>forecast")
+    page.goto("/history/why?id=<i>forecast")
+    expect(page.locator("#answer h2")).to_contain_text("<i>forecast")
+    page.goto("/sign-in")
+    expect(page.locator("#notice")).to_contain_text(MARKUP)
+    assert page.goto("/stations/<i id=hostile>").status == 404
+    expect(page.locator("main")).to_contain_text("<i id=hostile>")
+    assert_accessible(page)
+
+
+def test_no_script_can_turn_text_into_markup():
+    for folder, unsafe in (
+        ("static", r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|\beval\(|https?://(?!www\.w3\.org)"),
+        ("templates", r"\|\s*safe\b|autoescape|\sstyle=|\son[a-z]+=|(src|href)=\"(https?:)?//"),
+    ):
+        for source in (files("wbs.server.console") / folder).iterdir():
+            assert not re.search(unsafe, source.read_text("utf-8")), source.name
+
+
+def test_every_page_has_the_strict_policy_and_needs_its_permission(daemon):
+    add(daemon, "watcher", "viewer")
+    with signed_in(daemon, "watcher") as viewer, client(daemon) as nobody:
+        permissions = viewer.get("/api/v1/session").json()["permissions"]
+        menu = viewer.get("/").text
+        for path in PLAIN:
+            needs, answer = PAGES[path]["needs"], viewer.get(path)
+            allowed = needs in (None, "sign-in", *permissions)
+            assert answer.status_code == (200 if allowed else 403), path
+            assert allowed or f'href="{path}"' not in menu
+            assert answer.headers["content-type"].startswith("text/html")
+            assert "default-src 'none'" in answer.headers["content-security-policy"]
+            assert "unsafe" not in answer.headers["content-security-policy"]
+            assert nobody.get(path).status_code == (303 if needs else 200)
+
+
+def test_every_practice_page_is_framed_and_its_menu_leads_to_nothing_real(visit, daemon):
+    page = visit(daemon, "/?practice=true")
+    settled(page)
+    assert_accessible(page)
+    for path in (it for it in PLAIN if PAGES[it]["practice"]):
+        page.goto(f"{path}?practice=true")
+        expect(page.locator("#practice-banner")).to_be_visible()
+        assert page.title().count("PRACTICE") == 1
+        links = page.locator("#menu a, .bar a").evaluate_all("all => all.map((it) => it.search)")
+        assert set(links) == {"?practice=true"}
