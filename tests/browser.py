@@ -28,7 +28,9 @@ def assert_accessible(page):
     """As it stands now, in light and in dark."""
     for scheme, rules in (("dark", _OF_COLOUR), ("light", _WCAG_21_AA)):
         page.emulate_media(color_scheme=scheme)
-        found = Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"]}).response["violations"]
+        found = (
+            Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"]}).response["violations"]
+        )
         faults = [
             f"{it['id']}: {node['html'][:200]}: {node['failureSummary']}"
             for it in found

@@ -42,7 +42,9 @@ class Watching:
         return self._encoded[slot]
 
 
-def _part(daemon: Daemon, engine: Engine, status: Status, part: Part, station: str, allowed: Stations) -> object:
+def _part(
+    daemon: Daemon, engine: Engine, status: Status, part: Part, station: str, allowed: Stations
+) -> object:
     centre = engine.state.centre
     match part:
         case "alarms":

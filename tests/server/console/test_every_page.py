@@ -131,7 +131,10 @@ def test_markup_in_a_name_a_message_or_the_notice_shows_as_text(visit, daemon):
 
 def test_no_script_can_turn_text_into_markup():
     for folder, unsafe in (
-        ("static", r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|\beval\(|https?://(?!www\.w3\.org)"),
+        (
+            "static",
+            r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|\beval\(|https?://(?!www\.w3\.org)",
+        ),
         ("templates", r"\|\s*safe\b|autoescape|\sstyle=|\son[a-z]+=|(src|href)=\"(https?:)?//"),
     ):
         for source in (files("wbs.server.console") / folder).iterdir():

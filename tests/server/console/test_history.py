@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
@@ -28,7 +29,10 @@ def daemon(tmp_path_factory):
         send(START, native("=calm", "FORECAST", "039063 039065", issued=START, text="Sunny and calm.")),
         send(storm, native("twister", "TOR", issued=storm, text="A funnel cloud is near the harbour.")),
     ]
-    run(folder / "data", CONFIG, *steps, start=START, length="10m")
+    with ThreadPoolExecutor() as thread:  # Playwright's event loop has this one.
+        thread.submit(run, folder, CONFIG, *steps, start=START, length="10m").result().folder.rename(
+            folder / "data"
+        )
     with Daemon(folder, CONFIG, {"WBS_PLACES": str(folder / "places")}) as running:
         yield running
 

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.xdist_group("watching")
 CONFIG = (
     ESPEAK
     + '[alarms]\nsilence_after = "6s"\nsilence_dbfs = -45\n[accounts]\nnotice = { en = "Authorised use only." }\n'
-    + station("A", extra='name = "Findlay"\ncall_sign = "WXA01"\nfrequency_mhz = 162.55\nposition = [41.0, -83.6]')
+    + station(
+        "A", extra='name = "Findlay"\ncall_sign = "WXA01"\nfrequency_mhz = 162.55\nposition = [41.0, -83.6]'
+    )
     + station("B", ["039065"], 'name = "Kenton"\nposition = [40.6, -82.6]')
     + station("C", ["039067"], 'name = "Cadiz"')
 )
