@@ -28,11 +28,12 @@ CONFIG = (
 # Notes each control that takes the focus and shows it.
 _FOLLOW_FOCUS = """() => {
   const usable = (it) => it.checkVisibility() && !it.matches(":disabled, [tabindex='-1']");
-  window.controls = [...document.querySelectorAll("a[href], button, input, select, textarea, summary")].filter(usable);
+  const all = (kinds) => [...document.querySelectorAll(kinds)].filter(usable);
+  window.controls = all("a[href], button, input, select, textarea, summary, [tabindex='0']");
   window.reached = new Set();
   addEventListener("keyup", () => {
     const it = document.activeElement;
-    const shown = [it, it.closest("label") ?? it].some((each) => getComputedStyle(each).outlineStyle !== "none");
+    const shown = [it, it.closest("label") ?? it].some((at) => getComputedStyle(at).outlineStyle !== "none");
     if (shown) reached.add(it.type === "radio" ? it.name : it);
   });
   window.missed = () => controls
@@ -40,7 +41,7 @@ _FOLLOW_FOCUS = """() => {
     .map((it) => it.outerHTML.slice(0, 120));
   document.querySelector(".skip, #language").focus();
   reached.add(document.activeElement);
-  return controls.length + 8 * document.querySelectorAll("[type^=date], [type=time], audio, [tabindex='0']").length;
+  return controls.length + 8 * all("[type^=date], [type=time], audio").length;
 }"""
 _ONLY_FOR_A_POINTER = """() => [...document.querySelectorAll("body *")]
   .filter((it) => getComputedStyle(it).cursor === "pointer")

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.xdist_group("watching")
 
 CONFIG = (
     ESPEAK
-    + '[alarms]\nsilence_after = "6s"\nsilence_dbfs = -45\n[accounts]\nnotice = { en = "Authorised use only." }\n'
+    + '[alarms]\nsilence_after = "6s"\nsilence_dbfs = -45\n'
+    + '[accounts]\nnotice = { en = "Authorised use only." }\n'
     + station(
         "A", extra='name = "Findlay"\ncall_sign = "WXA01"\nfrequency_mhz = 162.55\nposition = [41.0, -83.6]'
     )
@@ -25,15 +26,16 @@ CONFIG = (
     + station("C", ["039067"], 'name = "Cadiz"')
 )
 # Counts the notes of the alarm's sound, and keeps the loudest sample that a listener was played.
-_EARS = """
+_EARS = """() => {
   window.notes = window.loudest = 0;
   for (const [kind, hear] of [
     [OscillatorNode, () => notes++],
-    [AudioBufferSourceNode, (it) => (loudest = it.buffer.getChannelData(0).reduce((a, b) => Math.max(a, b), loudest))],
+    [AudioBufferSourceNode, (it) => (loudest = Math.max(loudest, ...it.buffer.getChannelData(0).slice(-99)))],
   ]) {
     const start = kind.prototype.start;
     kind.prototype.start = function (...given) { hear(this); start.apply(this, given); };
-  }"""
+  }
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -45,15 +47,23 @@ def daemon(tmp_path_factory):
         yield running
 
 
+def type_in(page, name, password):
+    page.keyboard.insert_text(name)
+    page.keyboard.press("Tab")
+    page.keyboard.insert_text(password)
+    page.keyboard.press("Enter")
+
+
 def test_signing_in_passes_the_notice_and_leads_to_the_page_that_was_asked_for(visit, daemon):
     page = visit(daemon, "/alarms", user=None)
     expect(page.get_by_text("Authorised use only.")).to_be_visible()
     expect(page.get_by_label("Password")).to_be_hidden()
     page.get_by_role("button", name="I understand").press("Enter")
-    page.keyboard.type("duty\twrong\n")
+    type_in(page, "duty", "wrong")
     expect(page.get_by_label("Password")).to_have_accessible_description("The name or the password is wrong.")
     assert_accessible(page)
-    page.keyboard.type(f"{PASSWORD}\n")
+    page.keyboard.insert_text(PASSWORD)
+    page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text("Alarms")
     page.get_by_role("button", name="Sign out").click()
     expect(page.locator("h1")).to_have_text("Sign in")
@@ -63,7 +73,7 @@ def test_signing_in_passes_the_notice_and_leads_to_the_page_that_was_asked_for(v
 def test_signing_in_never_leads_to_another_site(visit, daemon):
     page = visit(daemon, f"/sign-in?next=/\\localhost:{daemon.address.rpartition(':')[2]}/alarms", user=None)
     page.get_by_role("button", name="I understand").click()
-    page.keyboard.type(f"duty\t{PASSWORD}\n")
+    type_in(page, "duty", PASSWORD)
     expect(page).to_have_url(f"{daemon.address}/")
 
 
@@ -156,8 +166,10 @@ def test_a_polygon_is_drawn_by_keyboard_or_pointer_on_a_map_without_outlines(vis
     page = visit(daemon, "/alarms")
     page.evaluate("""async () => {
       const { createMap } = await import("/console/static/map.js");
-      const box = document.querySelector("main").insertBefore(document.createElement("div"), document.querySelector(".card"));
-      createMap(box, { onDraw: (points) => (window.drawn = points) }).showStations([{ id: "A", position: [41, -83.6] }]);
+      const box = document.createElement("div");
+      document.querySelector(".card").before(box);
+      const map = createMap(box, { onDraw: (points) => (window.drawn = points) });
+      map.showStations([{ id: "A", position: [41, -83.6] }]);
     }""")
     expect(page.locator(".map.bare [data-station=A]")).to_be_visible()
     canvas = page.get_by_role("application")
