@@ -37,6 +37,7 @@ class OnStation(Struct):
     station: str
     aired: bool
     sentences: list[str]
+    routed: bool
 
 
 class Part(Struct):
@@ -101,7 +102,9 @@ async def _part(book: Book, key: str) -> Part:
     for logged in await book.matching(Filter(messages=(key,), activities=("live-opened",))):
         if isinstance(opened := logged.event, LiveOpened):
             events = [it.event for it in await book.matching(Filter(messages=(key,)))]
-            told = [OnStation(name, *live_sentences(opened, events, name)) for name in opened.live.areas]
+            told = [
+                OnStation(name, *live_sentences(opened, events, name), True) for name in opened.live.areas
+            ]
             return Part(key, key, opened.live.type, list(live_outline(opened, events)), told)
     history = await book.matching(Filter(log="message", messages=(key,)))
     events = [logged.event for logged in history]
@@ -125,8 +128,9 @@ async def _stations(
     routings = [(it.position, it.event) for it in history if isinstance(it.event, MessageRouted)]
     config = await config_at(book, routings[0][0] if routings else history[0].position)
     story = Story(accepted, [logged.event for logged in history], ids, config)
-    names = dict.fromkeys([*config.stations, *(name for _, event in routings for name in event.placed)])
-    told = [OnStation(name, *await station_sentences(book, story, name)) for name in names]
+    routed = dict.fromkeys(name for _, event in routings for name in event.placed)
+    names = dict.fromkeys([*config.stations, *routed])
+    told = [OnStation(name, *await station_sentences(book, story, name), name in routed) for name in names]
     return sorted(told, key=lambda station: not station.aired)
 
 
