@@ -24,8 +24,8 @@ WORDS = "Cloudy with a chance of showers.\n" * 8
 STATION = '[stations.{}]\ncountry = "US"\ntimezone = "UTC"\nareas = ["039063"]\n'
 
 
-def hour_of_events(hour: int, seen: int) -> list:
-    start, events, keys = START + timedelta(hours=hour), [], {}
+def hour_of_events(origin: datetime, hour: int, seen: int) -> list:
+    start, events, keys = origin + timedelta(hours=hour), [], {}
     end = start + timedelta(hours=1)
     for station in STATIONS:
         keys[station] = [f"{station}-{hour}-{number}" for number in range(MESSAGES_AN_HOUR)]
@@ -49,15 +49,17 @@ def hour_of_events(hour: int, seen: int) -> list:
     return [*events, HistoryForgotten(tuple(key for own in keys.values() for key in own), at=end)]
 
 
+def make_log(folder: Path, start: datetime, days: int) -> None:
+    config = parse_config("".join(map(STATION.format, STATIONS)), Path("wbs.toml")).config
+    with Store(folder, create=True) as store:
+        heads = store.append([EngineStarted("0", at=start), ConfigApplied(1, "", config, "", at=start)], {})
+        for hour in range(24 * days):
+            heads.update(store.append(hour_of_events(start, hour, heads["centre"].version), heads))
+
+
 def main(folder: Path, days: int) -> None:
     if not folder.exists():
-        config = parse_config("".join(map(STATION.format, STATIONS)), Path("wbs.toml")).config
-        with Store(folder, create=True) as store:
-            heads = store.append(
-                [EngineStarted("0", at=START), ConfigApplied(1, "", config, "", at=START)], {}
-            )
-            for hour in range(24 * days):
-                heads.update(store.append(hour_of_events(hour, heads["centre"].version), heads))
+        make_log(folder, START, days)
     late = START + timedelta(days=days - 1, minutes=5)
     period = f"--from {format_time(late)} --to {format_time(late + timedelta(hours=1))}"
     for command in (
