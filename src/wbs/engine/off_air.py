@@ -1,13 +1,9 @@
 """Off-air monitoring: each station's receiver is metered, offered to listeners, and checked for headers."""
 
-from collections.abc import Mapping
-from contextlib import closing
 from datetime import datetime
 from typing import Any
 
 import anyio
-import numpy as np
-import soxr
 from anyio.abc import TaskGroup
 
 from wbs.engine.daemon import Daemon
@@ -17,17 +13,16 @@ from wbs.events.operation import AlarmRaised
 from wbs.events.transmitter import HeaderHeard, HeaderNotHeard
 from wbs.model.alarm import Alarm
 from wbs.model.audio import RATE
-from wbs.model.errors import RefusedError
 from wbs.model.off_air import OffAir
 from wbs.playout.header_check import DECODER, HeaderCheck, can_decode
 from wbs.playout.outputs.listener import Listener
+from wbs.playout.receivers import Receivers
 from wbs.playout.silence import SilenceMeter
-from wbs.playout.sound_card import CardInput
 from wbs.playout.tones import burst, end_of_message
 from wbs.rules import alarms
 
 _CHECK_SECONDS = 0.5
-_RETRY_SECONDS = 2.0
+_HANDOVERS = 5  # of audio, between checks
 _DECODE_SECONDS = 10.0  # for a decoder to finish with the audio that it has
 
 
@@ -39,55 +34,16 @@ async def monitor_off_air(daemon: Daemon) -> None:
         try:
             while True:
                 monitor.match()
-                await anyio.sleep(_CHECK_SECONDS)
+                await monitor.pass_on_audio()
         finally:
             watchers.remove(monitor.notice)
-            for name in list(daemon.receivers):
-                monitor.drop(name)
-
-
-class _Card:
-    """One sound card's input. Several stations may each have a channel of it."""
-
-    def __init__(self, daemon: Daemon, name: str, stations: Mapping[str, OffAir]) -> None:
-        self.stations = stations
-        self.problem: str | None = None  # until it has been tried
-        self.scope = anyio.CancelScope()
-        self._daemon, self._name = daemon, name
-        self._thread = anyio.CapacityLimiter(
-            1
-        )  # Reading blocks for good, and must not use up the shared ones.
-
-    async def run(self) -> None:
-        with self.scope:
-            while True:
-                try:
-                    await self._listen()
-                except RefusedError as error:
-                    self.problem = str(error)
-                await anyio.sleep(_RETRY_SECONDS)
-
-    async def _listen(self) -> None:
-        daemon, channels = self._daemon, max(it.channel for it in self.stations.values())
-        card = await anyio.to_thread.run_sync(CardInput, self._name, channels, limiter=self._thread)
-        with closing(card):
-            if card.channels < channels:
-                raise RefusedError(f"the sound card has no input channel {channels}")
-            resampler = soxr.ResampleStream(card.rate, RATE, card.channels, "int16")
-            while True:
-                read = await anyio.to_thread.run_sync(card.read, limiter=self._thread)
-                await anyio.lowlevel.checkpoint_if_cancelled()
-                frames, now, self.problem = resampler.resample_chunk(read), daemon.engine.clock.now(), ""
-                for name, settings in self.stations.items() if len(frames) else ():
-                    pcm = np.ascontiguousarray(frames[:, settings.channel - 1])
-                    for tap in (daemon.receivers[name], *daemon.off_air[name]):
-                        tap.offer(pcm, now)
+            monitor.rewire({})
 
 
 class _Monitor:
     def __init__(self, daemon: Daemon, tasks: TaskGroup) -> None:
         self._daemon, self._engine, self._tasks = daemon, daemon.engine, tasks
-        self._cards: dict[str, _Card] = {}
+        self._cards: dict[str, Receivers] = {}
         self._wanted: dict[str, OffAir] = {}
         self._awaited: dict[tuple[str, datetime], AiringEnded | None] = {}  # airings, by station and start
 
@@ -100,17 +56,21 @@ class _Monitor:
             if wiring.off_air and name in engine.channels
         }
         if wanted != self._wanted:
-            self._rewire(wanted)
+            self.rewire(wanted)
         if events := alarms.keep_standing(
             engine.state.centre, "off-air", self._standing(), engine.clock.now()
         ):
             engine.decide(events)
 
-    def drop(self, name: str) -> None:
-        del self._daemon.receivers[name]
-        for tap in self._daemon.off_air.pop(name):
-            if isinstance(tap, Listener):
-                tap.close()
+    async def pass_on_audio(self) -> None:
+        """Until the next check is due."""
+        daemon = self._daemon
+        for _ in range(_HANDOVERS if self._cards else 1):
+            await anyio.sleep(_CHECK_SECONDS / _HANDOVERS if self._cards else _CHECK_SECONDS)
+            now = self._engine.clock.now()
+            for name, pcm in (heard for card in self._cards.values() for heard in card.take()):
+                for tap in (daemon.receivers[name], *daemon.off_air[name]):
+                    tap.offer(pcm, now)
 
     def notice(self, event: Event) -> None:
         if isinstance(event, AiringStarted) and event.airing.same:
@@ -121,7 +81,7 @@ class _Monitor:
         elif isinstance(event, AiringEnded) and (event.station, event.start) in self._awaited:
             self._awaited[event.station, event.start] = event
 
-    def _rewire(self, wanted: dict[str, OffAir]) -> None:
+    def rewire(self, wanted: dict[str, OffAir]) -> None:
         daemon, self._wanted = self._daemon, wanted
         by_card: dict[str, dict[str, OffAir]] = {}
         for name, settings in wanted.items():
@@ -130,12 +90,17 @@ class _Monitor:
             meter = daemon.receivers.setdefault(name, SilenceMeter(monotonic=anyio.current_time))
             meter.threshold_dbfs = settings.silence_dbfs
         for name in [name for name, card in self._cards.items() if by_card.get(name) != card.stations]:
-            self._cards.pop(name).scope.cancel()
+            self._cards.pop(name).close()
         for name in daemon.receivers.keys() - wanted.keys():
-            self.drop(name)
+            self._drop(name)
         for name in by_card.keys() - self._cards.keys():
-            self._cards[name] = _Card(daemon, name, by_card[name])
-            self._tasks.start_soon(self._cards[name].run)
+            self._cards[name] = Receivers(name, by_card[name])
+
+    def _drop(self, name: str) -> None:
+        del self._daemon.receivers[name]
+        for tap in self._daemon.off_air.pop(name):
+            if isinstance(tap, Listener):
+                tap.close()
 
     def _standing(self) -> list[Alarm]:
         centre, standing = self._engine.state.centre, list[Alarm | None]()

@@ -1,0 +1,57 @@
+"""The receivers on one sound card's input. Each station has a channel of it."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+
+import numpy as np
+import soxr
+
+from wbs.model.audio import RATE, Pcm
+from wbs.model.errors import RefusedError
+from wbs.model.off_air import OffAir
+from wbs.playout.commands import cause_of
+from wbs.playout.sound_card import CardInput
+
+_RETRY_SECONDS = 2.0
+_BACKLOG_BLOCKS = 200  # about 10 s
+
+
+class Receivers:
+    """A thread that the card paces, and that opens it again until it works."""
+
+    def __init__(self, name: str, stations: Mapping[str, OffAir]) -> None:
+        self.stations = stations
+        self.problem: str | None = None  # until it has been tried
+        self._name = name
+        self._blocks: deque[Pcm] = deque(maxlen=_BACKLOG_BLOCKS)
+        self._closed = threading.Event()
+        threading.Thread(target=self._run, name=f"receivers {name}", daemon=True).start()
+
+    def take(self) -> Iterator[tuple[str, Pcm]]:
+        """What each station's receiver has heard since the last time."""
+        if blocks := [self._blocks.popleft() for _ in range(len(self._blocks))]:
+            frames = np.concatenate(blocks)
+            for name, settings in self.stations.items():
+                yield name, np.ascontiguousarray(frames[:, settings.channel - 1])
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _run(self) -> None:
+        while not self._closed.is_set():
+            try:
+                self._listen(max(it.channel for it in self.stations.values()))
+            except Exception as error:
+                self.problem = cause_of(error)
+            self._closed.wait(_RETRY_SECONDS)
+
+    def _listen(self, channels: int) -> None:
+        with closing(CardInput(self._name, channels)) as card:
+            if card.channels < channels:
+                raise RefusedError(f"the sound card has no input channel {channels}")
+            resampler = soxr.ResampleStream(card.rate, RATE, channels, "int16")
+            while not self._closed.is_set():
+                self._blocks.append(resampler.resample_chunk(card.read()))
+                self.problem = ""
