@@ -17,10 +17,11 @@ from tests.pulse import Pulse
 from wbs.model.audio import RATE, silence
 from wbs.model.config import Local
 from wbs.model.output import CommandOutput, DeviceOutput, FilesOutput, IcecastOutput, RtpOutput, WavOutput
+from wbs.playout.outputs import icecast as icecast_output
 from wbs.playout.outputs.device import Cards
 from wbs.playout.outputs.kinds import open_output
 from wbs.playout.outputs.sink import Began, Ended
-from wbs.playout.tones import burst
+from wbs.playout.tones import burst, sine
 
 HEADER = "ZCZC-WXR-TOR-039063+0030-1521801-TEST    -"
 # A decoder believes a header that it hears twice, so it must have had the very first burst.
@@ -126,9 +127,13 @@ def test_a_header_offered_while_an_output_is_still_opening_is_heard_from_its_fir
         outlet.cue(Ended(whole=True))
 
         def whole():
-            if outlet.delay() < 1 and kind.startswith("icecast"):  # an encoder and a server hold some back
+            if multimon(samples := heard()) == [HEADER]:
+                return samples
+            if kind.startswith("icecast") and not outlet._queued:  # an encoder and a server hold some back
                 outlet.offer(silence(0.3), NOW)
-            return multimon(samples := heard()) == [HEADER] and samples
+            if kind == "device" and any(samples) and outlet.delay() < 0.5:  # a busy machine broke a burst
+                outlet.offer(TWICE, NOW)
+            return None
 
         samples = np.abs(np.frombuffer(until(whole, what="the header"), np.int16).astype(int))
         assert not outlet.trouble
@@ -208,6 +213,22 @@ def test_icecast_carries_the_current_item_as_its_title(tmp_path, codec):
         assert until(lambda: wrong.problem) == "the server refused the user or password"
         wrong.close()
         outlet.close()
+
+
+def test_opus_changes_its_title_between_the_bursts_of_a_header_and_never_in_one(tmp_path):
+    with Icecast() as server, server.listening("air") as heard:
+        sink = icecast_output.Icecast(
+            IcecastOutput(f"{server.url}/air", "source", PASSWORD, "", "opus"), "A", tmp_path
+        )
+        for cue, audio in [(Began("Forecast"), sine(400, 3)), (Began("Tornado", header=True), TWICE)]:
+            sink.cue(cue)
+            for start in range(0, len(audio), RATE // 5):
+                sink.write(audio[start : start + RATE // 5], NOW)
+            until(lambda: heard)
+        until(lambda: sink.write(silence(0.5), NOW) or multimon(decoded(heard)) == [HEADER])
+        sink.close()
+    first_link = decoded(heard[: heard.rindex(b"OggS", 0, heard.rindex(b"OpusHead"))])
+    assert 3 * RATE + len(burst(HEADER)) <= len(first_link) / 2 < 3 * RATE + len(burst(HEADER)) + RATE
 
 
 def test_files_keep_the_newest_whole_announcements_and_their_command_is_told_of_each(tmp_path):

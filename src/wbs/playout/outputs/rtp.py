@@ -4,6 +4,7 @@ import io
 import secrets
 import socket
 import struct
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
 
@@ -22,6 +23,8 @@ _HEADER = struct.Struct("!BBHII")
 _VERSION = 2 << 6
 _PAYLOAD_BYTES = 1_200  # under the smallest usual MTU
 _G711_BYTES = 160  # 20 ms, which is what telephone equipment expects
+# Linux cuts one write into packets, which spares a system call for each.
+_UDP_SEGMENT, _BATCH = 103, 48
 _EXPEDITED = 46 << 2  # the DSCP for voice
 
 
@@ -41,6 +44,10 @@ class Rtp(Sink):
         family, self._address = chosen[0], chosen[4]
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
+        self._batching: list[tuple[int, int, bytes]] = []
+        with suppress(OSError):
+            self._socket.getsockopt(socket.IPPROTO_UDP, _UDP_SEGMENT)  # An old kernel would ignore it.
+            self._batching = [(socket.IPPROTO_UDP, _UDP_SEGMENT, struct.pack("H", _HEADER.size + self._size))]
         if family == socket.AF_INET:
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, settings.ttl)
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, _EXPEDITED)
@@ -60,11 +67,20 @@ class Rtp(Sink):
         data, size = self._unsent + coded.tobytes(), self._size
         whole = len(data) - len(data) % size
         self._unsent = data[whole:]
+        packets = []
         for start in range(0, whole, size):
             header = _HEADER.pack(_VERSION, self._type, self._sequence, self._stamp, self._source)
             self._sequence = (self._sequence + 1) & 0xFFFF
             self._stamp = (self._stamp + size // self._width) & 0xFFFF_FFFF
-            self._socket.sendto(header + data[start : start + size], self._address)
+            packets.append(header + data[start : start + size])
+        if self._batching and 1 < len(packets) <= _BATCH:
+            try:
+                self._socket.sendmsg(packets, self._batching, 0, self._address)
+                return
+            except OSError:  # Not every kernel and network card can.
+                self._batching = []
+        for packet in packets:
+            self._socket.sendto(packet, self._address)
 
 
 @cache
