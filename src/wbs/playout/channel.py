@@ -21,7 +21,7 @@ from wbs.model.value import digest
 from wbs.playout.clock import Clock
 from wbs.playout.live import STEP, LiveFeed, LivePerformance
 from wbs.playout.morse import morse
-from wbs.playout.outputs.sink import Began, Cue, Ended
+from wbs.playout.outputs.sink import Began, Cue, Ended, began
 from wbs.playout.pacer import Pacer
 from wbs.playout.performance import Performance, Stage, TonePerformance
 from wbs.playout.repeater import Booth, Transmission
@@ -160,7 +160,7 @@ class Channel:
         # An EAN may be endless and Broadcast Live is never recorded.
         endless = airing.turn == "live" and not (self._station.live and self._station.live.mode == "override")
         self.pacer.kept = [] if airing.toned and self._keep_audio and not endless else None
-        self._cue(_began(self._config, self._settings, airing))
+        self._cue(began(self._config, self._settings, airing))
         await performance.play()
         self._cue(Ended(whole=not performance.cut_by or airing.turn == "live"))
         if self._settings.repeater:
@@ -260,12 +260,3 @@ class Channel:
 
     def _raise(self, alarm: Alarm) -> None:
         self._journal.record(alarms.raise_alarm(self._journal.state.centre, alarm, self._clock.now()))
-
-
-def _began(config: Config, station: Station, airing: Airing) -> Began:
-    kind = config.type_at(station, airing.type)
-    what = kind.name.get(airing.language) or airing.type.replace("_", " ").capitalize()
-    news = airing.toned or airing.turn == "live" or (airing.first and kind.priority != "routine")
-    announced = airing.turn != "filler" if station.repeater else news or airing.turn == "interrupt"
-    title = f"{station.name} - {what}"
-    return Began(title, airing.message, airing.type, airing.language, bool(airing.same), announced)

@@ -4,7 +4,10 @@ from abc import ABC, abstractmethod
 from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
+from wbs.model.airing import Airing
 from wbs.model.audio import Pcm
+from wbs.model.config import Config
+from wbs.model.station import Station
 
 
 class Began(NamedTuple):
@@ -30,6 +33,15 @@ class InForce(NamedTuple):
 
 
 Cue: TypeAlias = Began | Ended | InForce
+
+
+def began(config: Config, station: Station, airing: Airing) -> Began:
+    kind = config.type_at(station, airing.type)
+    what = kind.name.get(airing.language) or airing.type.replace("_", " ").capitalize()
+    news = airing.toned or airing.turn == "live" or (airing.first and kind.priority != "routine")
+    announced = airing.turn != "filler" if station.repeater else news or airing.turn == "interrupt"
+    title = f"{station.name} - {what}"
+    return Began(title, airing.message, airing.type, airing.language, bool(airing.same), announced)
 
 
 class Sink(ABC):
