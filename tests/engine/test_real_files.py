@@ -127,3 +127,37 @@ def test_a_test_tornado_warning_never_airs(tmp_path, corpus):
     result = run(tmp_path, station(areas=["000000"]), step, start=step.at)
     assert not result.order()
     assert "test" in result.logged(MessageIgnored)[0].reason.lower()
+
+
+def series(tmp_path, corpus, config, *patterns, length):
+    paths = [path for pattern in patterns for path in sorted((corpus / "nws-text").glob(pattern))]
+    steps = as_issued(paths)
+    return run(tmp_path, config, *steps, start=steps[0].at, length=length)
+
+
+def tonings(result, name):
+    return [(row.start[8:15], row.type) for row in result.of(station=name) if row.same or row.alert_tone]
+
+
+def test_a_winter_storm_tones_as_a_watch_and_again_only_where_and_when_it_becomes_a_warning(tmp_path, corpus):
+    zones = {"EARLY": "NYZ067", "LATE": "NYZ072", "NEVER": "NYZ079"}
+    config = "".join(station(name, [zone]) for name, zone in zones.items())
+    result = series(tmp_path, corpus, config, "WSWOKX_201501*", "WSWOKX_20150201*", length="19h")
+    assert tonings(result, "EARLY") == [("31T14:4", "WSA"), ("31T20:5", "WSW")]
+    assert tonings(result, "LATE") == [("31T14:4", "WSA"), ("01T09:1", "WSW")]
+    assert tonings(result, "NEVER") == [("31T14:4", "WSA")]
+    last = [set(result.order(name, after="2015-02-01T09:20Z")) for name in zones]
+    assert [[id_[-8:] for id_ in ids] for ids in last] == [["WSWOKX-3"], ["WSWOKX-1"], ["WSWOKX-4"]]
+
+
+def test_each_extension_of_a_flash_flood_warning_tones_and_its_expiry_airs_once(tmp_path, corpus):
+    result = series(tmp_path, corpus, station(areas=["036087"]), "FFWOKX*", "FFSOKX*", length="9h10m")
+    issues = [header.split("-")[-3][3:] for header in result.headers()]
+    assert issues == ["1611", "1814", "1941", "2116", "2306"]
+    assert [id_[-8:] for id_ in result.order(after="2023-07-10T01:10Z")] == ["FFSOKX-1"]
+
+
+def test_a_freeze_watch_that_reuses_last_years_number_is_new_and_so_is_its_upgrade(tmp_path, corpus):
+    result = series(tmp_path, corpus, station(areas=["TXZ180"]), "NPWLCH*", length="14h30m")
+    assert tonings(result, "A") == [("31T20:3", "WATCH"), ("01T08:5", "WATCH"), ("01T10:5", "FZW")]
+    assert {row.type for row in result.rows[-4:]} <= {"FZW", "STATION_ID", "TIME"}

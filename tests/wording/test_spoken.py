@@ -56,6 +56,7 @@ def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
     At 12 N. Main St => At twelve north Main Street.
     POP 60%, RH 8% => Chance of precipitation sixty percent, relative humidity eight percent.
     WED THROUGH SAT => Wednesday through Saturday.
+    FROM EASTPORT, ME OUT 25 NM => From eastport, Maine out twenty-five nautical miles.
     2054Z => Twenty fifty-four UTC.
     Jan. 5, 2019 => January fifth, twenty nineteen.
     May 5-7 => May fifth to May seventh.
