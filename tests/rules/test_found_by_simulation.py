@@ -86,3 +86,14 @@ def test_a_new_configuration_takes_an_operators_message_further_but_not_its_tone
     result = run(tmp_path, station(), written, reconfigure(60, wider), length="2m")
     assert [header[:20] for header in result.headers()] == ["ZCZC-CIV-CEM-039063+"]
     assert result.of("m", "B")
+
+
+@pytest.mark.parametrize(("effective", "reported"), [(60, True), (0, False)])
+def test_a_warning_that_a_new_program_drops_is_reported_unless_it_had_aired(tmp_path, effective, reported):
+    bare = '[[programs.bare.suites]]\nname = "all"\nlevel = "general"\ntypes = ["STATION_ID"]\n'
+    steps = (
+        send(0, native("m", "WSW", effective=effective, expires=90)),
+        reconfigure(45, bare + station(extra='program = "bare"')),
+    )
+    result = run(tmp_path, station(), *steps, length="2m")
+    assert undelivered(result) == [("A", "no suite of the station's program lists WSW")] * reported

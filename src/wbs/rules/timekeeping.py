@@ -11,8 +11,10 @@ from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
 from wbs.rules import alarms
 from wbs.rules.admission import hold_for
+from wbs.rules.placement import Passed, place_everywhere
 from wbs.rules.settle import would_be_placed
 from wbs.rules.surroundings import Surroundings
+from wbs.rules.threads import standing
 from wbs.wording.word_filter import without_words
 
 
@@ -26,6 +28,8 @@ def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
             for name, placement in placements.items():
                 if not placement.ending and not _heard(state, name, key):
                     events += alarms.undelivered(state.centre, filed, name, reason, now)
+            for name, reason in _dropped_unheard(state, filed, world):
+                events += alarms.undelivered(state.centre, filed, name, reason, now)
             events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
     return events
 
@@ -96,3 +100,17 @@ def _heard(state: State, name: str, key: str) -> bool:
     return bool(progress and progress.said) or bool(
         started and started.airing.key == key and started.at >= station.since
     )
+
+
+def _dropped_unheard(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[str, str]]:
+    """Stations, and why, from which a new program took a warning before it had aired."""
+    lost = filed.reached - filed.placements.keys() - filed.barred.keys()
+    if not (lost and (left := standing(state.centre, filed)).alive):
+        return
+    roots = [root for live in left.live for root in live.roots] or [filed.message.key]
+    for name, outcome in place_everywhere(state.centre, filed, left, world).items():
+        threads = state.stations[name].threads
+        aired = (grade for root in roots if root in threads for grade in threads[root].aired.values())
+        missed = name in lost and not any(grade.issued >= filed.message.issued for grade in aired)
+        if missed and isinstance(outcome, Passed) and outcome.undelivered:
+            yield name, outcome.reason
