@@ -17,6 +17,9 @@ const SHAPES = {
 const GRAVEST_LAST = Object.keys(SHAPES);
 const PAN_KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const DRAG_PIXELS = 4;
+// With more stations than this in view, the calm ones go unnamed.
+const CROWD = 60;
+const CALM = ["ok", "neutral"];
 
 /**
  * `onPick(id)` is called when a station is clicked. With `onDraw(points)`, a polygon can be drawn.
@@ -46,7 +49,7 @@ export function createMap(element, { onPick, onDraw } = {}) {
     const isFree = freeSpace();
     const placed = stations.map((it) => ({ ...it, at: view.toScreen(it.position) })).filter((it) => view.shows(it.at));
     for (const { at } of placed) isFree(at[0] - 5, at[1], 10, true);
-    fill(markers, placed.reverse().map((it) => marker(it, isFree)).reverse());
+    fill(markers, placed.reverse().map((it) => marker(it, placed.length > CROWD && CALM.includes(it.tone ?? "ok") ? () => false : isFree)).reverse());
     fill(overlay, graticule(view), scaleBar(view), polygons.map((it) => areaName(it, isFree)));
     drawing?.paint();
   }

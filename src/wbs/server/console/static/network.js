@@ -25,7 +25,7 @@ function row(station) {
       station.hazards.map(typeTag),
       station.alarms > 0 && h("span", { class: "muted" },
         icon("bell"), h("span", { class: "unseen" }, t("shell.menu.alarms")), station.alarms))),
-    h("td", { class: "roomy muted" }, station.airing ? typeName(station.airing) : "—", station.over && ` (${t("network.over")})`),
+    h("td", { class: "roomy airing" }, station.airing ? typeName(station.airing) : "—", station.over && ` (${t("network.over")})`),
   ];
 }
 
