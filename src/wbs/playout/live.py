@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Set
 
 import anyio
+import numpy as np
 
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
@@ -15,6 +16,7 @@ STEP = silence(0.05)
 # With less than this in hand a station fills in silence, so that a stalled link never starves an output.
 _LOW_WATER_SECONDS = 0.08
 _REFILL = silence(0.1)
+_PIECES = 5
 
 
 class LiveFeed:
@@ -66,7 +68,7 @@ class LivePerformance(Performance):
                 self._deadline = self._pacer.sent + feed.seconds * RATE
             while (queue or not feed.finished) and (room := int(min(self._seconds_left(), 3_600) * RATE)) > 0:
                 if queue:
-                    pcm, sound = queue.popleft()
+                    pcm, sound = _next_sound(queue)
                     await self._play(pcm[:room], sound)
                 elif (spare := self._pacer.ahead() - _LOW_WATER_SECONDS) > 0.01:
                     await anyio.sleep(spare / 2 + 0.005)
@@ -74,3 +76,12 @@ class LivePerformance(Performance):
                     await self._play(_REFILL[:room])
         finally:
             del feed.queues[self._station]
+
+
+def _next_sound(queue: deque[tuple[Pcm, Sound]]) -> tuple[Pcm, Sound]:
+    """A few pieces at once: each costs every output of every station some work."""
+    pcm, sound = queue.popleft()
+    pieces = [pcm]
+    while queue and queue[0][1] == sound and len(pieces) < _PIECES:
+        pieces.append(queue.popleft()[0])
+    return np.concatenate(pieces) if pieces[1:] else pcm, sound

@@ -24,6 +24,7 @@ CUTS = {
     "interrupt": "an interrupt",
     "live": "live voice",
     "operator": "an operator",
+    "limit": "the repeater's transmission limit",
     "shutdown": "a shutdown",
     "crash": "a crash",
 }
