@@ -6,12 +6,16 @@ from contextlib import suppress
 from datetime import datetime
 
 import anyio
+import soxr
 from anyio.abc import ByteSendStream
 
-from wbs.model.audio import Pcm
+from wbs.model.audio import RATE, Pcm
 
 DECODER = "multimon-ng"
-_BACKLOG_SLICES = 400  # about 20 s
+_BACKLOG_SLICES = 200  # about 20 s
+# multimon-ng 1.2 loses a header that is 0.05 % fast, as a sound card can make it, but not a slow one.
+_SLOWED = 1.002
+_SENDER_CHARACTERS = 9  # with its closing dash
 
 
 def can_decode() -> bool:
@@ -22,7 +26,8 @@ class HeaderCheck:
     """A `Tap`. Each has a decoder of its own, since multimon-ng hides a header that repeats the last one."""
 
     def __init__(self, header: str) -> None:
-        self._header = header.encode()
+        # multimon-ng can lose its place in the spaces that pad a sender, and then leaves the sender out.
+        self._lines = {f"EAS: {it}".encode() for it in (header, header[:-_SENDER_CHARACTERS])}
         self._send, self._receive = anyio.create_memory_object_stream[Pcm](_BACKLOG_SLICES)
 
     def offer(self, pcm: Pcm, at: datetime) -> None:
@@ -35,7 +40,7 @@ class HeaderCheck:
 
     async def heard(self) -> bool:
         """Returns as soon as it is, or else after `close`. Raises OSError if the decoder cannot start."""
-        command, printed = [DECODER, "-q", "-t", "raw", "-a", "EAS", "-"], b""
+        command, unfinished, heard = [DECODER, "-q", "-t", "raw", "-a", "EAS", "-"], b"", False
         with self._send, self._receive:
             async with (
                 await anyio.open_process(command, stderr=subprocess.DEVNULL) as decoder,
@@ -45,13 +50,15 @@ class HeaderCheck:
                 assert decoder.stdout
                 tasks.start_soon(self._feed, decoder.stdin)
                 async for chunk in decoder.stdout:
-                    if self._header in (printed := printed[-len(self._header) :] + chunk):
+                    *lines, unfinished = (unfinished + chunk).split(b"\n")
+                    if heard := not self._lines.isdisjoint(lines):
                         break
                 tasks.cancel_scope.cancel()
-        return self._header in printed
+        return heard
 
     async def _feed(self, decoder: ByteSendStream) -> None:
+        slower = soxr.ResampleStream(RATE, RATE * _SLOWED, 1, "int16")
         with suppress(anyio.BrokenResourceError, OSError):
             async for pcm in self._receive:
-                await decoder.send(pcm.tobytes())
+                await decoder.send(slower.resample_chunk(pcm).tobytes())
             await decoder.aclose()
