@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import burst, channels, growth, history, small
+from benchmarks import burst, channels, consoles, growth, history, small
 from benchmarks.figures import Figure
 from wbs.model.errors import RefusedError
 
@@ -43,6 +43,7 @@ _USUAL = (
     burst.trickle,
     channels.liquidsoap,
     channels.national,
+    consoles.consoles,
     history.history,
     growth.scaling,
     growth.soak,
