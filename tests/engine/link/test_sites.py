@@ -1,6 +1,8 @@
 """A real centre and a real site."""
 
+import io
 import signal
+from base64 import b64encode
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
@@ -8,9 +10,10 @@ from datetime import timedelta
 import httpx
 import pytest
 import soundfile
+import trustme
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from tests.daemon import Daemon, now, until
+from tests.daemon import LOOPBACK, Daemon, now, until
 from tests.decoders import RATE, multimon, samples_of
 from tests.postgres import Postgres, pair, role
 from tests.rig import native, station
@@ -80,7 +83,7 @@ def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp
         assert multimon(audio[44:])[0] == toned[1]["same"]
         assert toned[1]["same"] in centre.wbs("explain", "after").stdout
         sent = b"".join(map(samples_of, sorted((tmp_path / "harrow").glob("air*.wav"))))
-        assert multimon(sent) == [toned[1]["same"], "NNNN", "NNNN", "NNNN"][: len(multimon(sent))] != []
+        assert set(multimon(sent)) == {toned[1]["same"], "NNNN"}
         assert centre.wbs("sites", "remove", "harrow").returncode == 0
         until(lambda: centre.airing() and not centre.status()["stations"][0]["site"])
         assert centre.wbs("log", "verify").returncode == 0
@@ -153,6 +156,27 @@ def test_an_override_is_heard_at_a_site_and_a_dropped_link_closes_its_header(tmp
         assert site.stop() == 0
     assert multimon(sent())[-1] == "NNNN"
     assert len([row for row in asrun(site, "A") if row["same"]]) == 2
+
+
+def test_over_tls_a_site_needs_to_trust_its_centre_and_is_sent_recordings(tmp_path):
+    authority, recording = trustme.CA(), io.BytesIO()
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(tmp_path / "both.pem")
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    soundfile.write(recording, voice(3), RATE, format="WAV")
+    audio = f'<audio lang="en" type="audio/wav">{b64encode(recording.getvalue()).decode()}</audio>'
+    with (
+        Daemon(tmp_path, CONFIG + LOOPBACK + 'certificate = "both.pem"') as centre,
+        site_of(centre, tmp_path / "harrow", "A", [centre.address]) as site,
+    ):
+        until(lambda: any("CERTIFICATE_VERIFY_FAILED" in it["cause"] for it in site.narration("no link")))
+        assert site.request("GET", "/healthz").status_code == 503
+        site.stop()
+        site.write_config(site.config.read_text().replace("[site]", '[site]\ntrust = "../authority.pem"'))
+        site.start()
+        assert centre.wbs("inject", "-", stdin=fresh("spoken", "SPS", inner=audio)).returncode == 0
+        heard(site, "spoken")
+        assert site.stop() == 0
+    assert seconds_at(VOICE_HZ, b"".join(map(samples_of, site.folder.glob("air*.wav")))) > 2.5
 
 
 def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_path):

@@ -16,7 +16,6 @@ def test_a_site_runs_from_the_file_that_the_console_shows_until_it_is_revoked(tm
         with Daemon(tmp_path / "site", page.locator("#file").input_value()):
             expect(page.get_by_text("Linked", exact=True)).to_be_visible()
             assert_accessible(page)
-            page.screenshot(path=tmp_path / "sites.png")
             page.get_by_role("button", name="Revoke").click()
             page.get_by_role("dialog").get_by_role("button", name="Revoke").click()
             expect(page.get_by_text("Revoked", exact=True)).to_be_visible()
