@@ -53,6 +53,7 @@ class Studio:
         self, state: State, speaker: Voice, clock: Clock, blob: Callable[[str], bytes | None]
     ) -> None:
         self._state, self._speaker, self._clock, self._blob = state, speaker, clock, blob
+        self._closed = False
         self._loader = ThreadPoolExecutor(1, "recordings")
         self._lexicons: dict[Hashable, Lexicon] = {}
         self._takes: dict[Hashable, Take] = {}
@@ -61,6 +62,8 @@ class Studio:
 
     def prepare(self, names: Iterable[str], *, afresh: bool = False) -> None:
         """Starts on what these stations have gained. `afresh` rewords all, for a new dictionary or voice."""
+        if self._closed:  # A speaker's recording may be stored after the engine has stopped.
+            return
         old, config = list(self._takes.values()), self._state.centre.config
         if afresh:
             self._takes, self._lexicons, self._wanted = {}, {}, {}
@@ -114,6 +117,7 @@ class Studio:
         return _started(Take(desk.voice, (), self._lines(script, desk, _LANGUAGE_SECONDS)))
 
     def close(self) -> None:
+        self._closed = True
         self._loader.shutdown(cancel_futures=True)
 
     def _wanted_by(self, station: Station) -> Iterator[tuple[tuple[str, str], Hashable]]:

@@ -13,6 +13,10 @@ IN_HAND_SECONDS = 0.3  # so a channel can be this late, less a tick, with no gap
 _SMOOTHING_SECONDS = 5.0
 _SETTLING_SECONDS = 60.0
 _PIECE = RATE // 100
+# A header only 0.05 % fast makes multimon-ng lose lock in a run of zero bits, though a slow one does not.
+# So time is made up in silence, at this many times the governor's rate: 3 % at most, and SAME allows 5.
+_SILENCE_HASTE = 15
+_FAR_BEHIND_SECONDS = 1.0  # live voice may have no silence, and then the sound itself must go faster
 
 
 class Governor:
@@ -29,7 +33,7 @@ class Governor:
 
 
 class Lane:
-    """One thread puts and another takes. No sample is dropped or repeated: the rate of conversion moves."""
+    """One thread puts and another takes. No sound is dropped or repeated."""
 
     def __init__(self, rate: int) -> None:
         self.gaps = 0
@@ -55,14 +59,19 @@ class Lane:
         if not self._flowing:
             return np.zeros(frames, np.int16)
         speed = self._governor.speed(self.in_hand(), frames / self._rate)
+        kept_of_silence = 1 - _SILENCE_HASTE * max(0, speed - 1)
+        if self.in_hand() < IN_HAND_SECONDS + _FAR_BEHIND_SECONDS:
+            speed = min(speed, 1)
         self._resampler.set_io_ratio(RATE * speed, self._rate)
         while len(self._ready) < frames and self._queue:
             pcm, wanted = self._queue.popleft(), (frames - len(self._ready)) * RATE // self._rate + _PIECE
             if len(pcm) > wanted:
                 self._queue.appendleft(pcm[wanted:])
-            converted = self._resampler.resample_chunk(to_signal(pcm[:wanted]))
+            piece = pcm[:wanted]
+            kept = piece if piece.any() else piece[: round(len(piece) * kept_of_silence)]
+            converted = self._resampler.resample_chunk(to_signal(kept))
             self._ready = np.concatenate([self._ready, converted])
-            self._taken += len(pcm[:wanted])
+            self._taken += len(piece)
         block, self._ready = self._ready[:frames], self._ready[frames:]
         if len(block) < frames:
             self.gaps, self._flowing = self.gaps + 1, False
