@@ -1,7 +1,7 @@
 """The HTTP server, run inside the daemon's event loop."""
 
 import socket
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import uvicorn
 from litestar import Litestar, Response
 from litestar.datastructures import State
 from litestar.di import Provide
-from litestar.types import ASGIApp, ControllerRouterHandler, Scope
+from litestar.types import ASGIApp, Scope
 
 from wbs.engine import data_dir
 from wbs.engine.accounts import Keyring
@@ -34,7 +34,7 @@ from wbs.server.routes import ROUTES
 from wbs.server.tls import tls_context
 
 
-def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandler] = ROUTES) -> Litestar:
+def build_app(daemon: Daemon, gate: Gate) -> Litestar:
     async def the_daemon() -> Daemon:
         return daemon
 
@@ -52,10 +52,11 @@ def build_app(daemon: Daemon, gate: Gate, routes: Sequence[ControllerRouterHandl
         gate.note_refusal(request, error)
         return refusal(request.scope, error)
 
+    routes = [*ROUTES, *description.ROUTES]
     providers: dict[str, Any] = {"daemon": the_daemon, "gate": the_gate, "caller": caller, "engine": engine}
     app = Litestar(
-        [*routes, *description.ROUTES],
-        state=State({"describing": anyio.Lock(), "configuring": anyio.Lock()}),
+        routes,
+        state=State({"routes": routes, "describing": anyio.Lock(), "configuring": anyio.Lock()}),
         dependencies={name: Provide(provider) for name, provider in providers.items()},
         middleware=[partial(Door, daemon=daemon, gate=gate)],
         exception_handlers={Exception: refuse},

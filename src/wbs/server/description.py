@@ -29,9 +29,12 @@ _PRACTICE = {
 
 
 def describe(app: Litestar) -> dict[str, Any]:
-    # Set only now, or Litestar would add pages of its own that load scripts from the internet.
-    app.openapi_config = OpenAPIConfig("wbs", version("wbs"), description="A weather radio broadcast system.")
-    document = app.openapi_schema.to_schema()
+    # From a twin that is never served: Litestar adds pages of its own, which load scripts from the internet.
+    about = OpenAPIConfig("wbs", version("wbs"), description="A weather radio broadcast system.")
+    twin = Litestar(
+        app.state.routes, dependencies=app.dependencies, openapi_config=about, logging_config=None
+    )
+    document = twin.openapi_schema.to_schema()
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     document["x-websockets"] = {}
     for route, handler in handlers(app):

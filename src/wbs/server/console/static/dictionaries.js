@@ -2,7 +2,7 @@
 import { get, post } from "./api.js";
 import { ask } from "./dialogs.js";
 import { byId, fill, h, icon, table } from "./dom.js";
-import { act, onSubmit } from "./forms.js";
+import { act, onSubmit, toast } from "./forms.js";
 import { iconButton } from "./settings-controls.js";
 import { t } from "./words.js";
 
@@ -18,7 +18,7 @@ async function play(text, language, entry) {
   const audio = await post(`${ROUTE}/say`, { text, language, entry });
   URL.revokeObjectURL(player.src);
   player.src = URL.createObjectURL(audio);
-  await player.play();
+  player.play().catch((error) => error.name === "AbortError" || toast(error.message, "danger"));
 }
 
 /** Puts `entry` in the slot of `like`, or with none empties it, after showing what is there at this moment. */
