@@ -97,3 +97,9 @@ def test_a_warning_that_a_new_program_drops_is_reported_unless_it_had_aired(tmp_
     )
     result = run(tmp_path, station(), *steps, length="2m")
     assert undelivered(result) == [("A", "no suite of the station's program lists WSW")] * reported
+
+
+def test_a_revision_whose_whole_life_fell_in_an_outage_still_supersedes(tmp_path):
+    update = cap("b", kind="Update", refers="a", issued="5m", expires="8m")
+    result = centre_only(tmp_path, station(), send(0, cap("a")), send(60, update), restart("10m"))
+    assert not result.state.centre.active

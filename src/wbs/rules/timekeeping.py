@@ -30,14 +30,16 @@ def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
                     events += alarms.undelivered(state.centre, filed, name, reason, now)
             for name, reason in _dropped_unheard(state, filed, world):
                 events += alarms.undelivered(state.centre, filed, name, reason, now)
-            events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
+            # One whose hold ran out during an outage is released instead, so that it still supersedes.
+            if not _hold_is_over(filed, now):
+                events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
     return events
 
 
 def release_due(centre: Centre, now: datetime) -> list[Event]:
     events: list[Event] = []
     for key, filed in centre.active.items():
-        if not (filed.hold and filed.hold.until and filed.hold.until <= now):
+        if not (filed.hold and _hold_is_over(filed, now)):
             continue
         if filed.hold.cause == "words":
             contents = without_words(filed.message, centre.config.filter).contents
@@ -85,6 +87,10 @@ def _blackout_ends(centre: Centre, now: datetime) -> Iterator[datetime]:
         local = now.astimezone(ZoneInfo(zone))
         for day in (local, local + timedelta(days=1)):
             yield datetime.combine(day, end, local.tzinfo).astimezone(UTC)
+
+
+def _hold_is_over(filed: Filed, now: datetime) -> bool:
+    return bool(filed.hold and filed.hold.until and filed.hold.until <= now)
 
 
 def _lapses(filed: Filed) -> datetime:
