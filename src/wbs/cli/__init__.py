@@ -1,5 +1,7 @@
 """The commands. Each module is imported only when its command runs, to keep start-up quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -90,7 +92,10 @@ def build_app(chosen: str = "") -> "App":
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 refused or failed, 2 wrong usage."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Searching every module for garbage at exit is a fifth of a short command.
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -121,13 +126,17 @@ def _overview() -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
+    gc.disable()  # until the modules are loaded, which make no garbage
     from cyclopts import CycloptsError
 
     from wbs.cli.options import UsageError
 
     try:
-        app = build_app(*arguments[:1])
-        command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
+        try:
+            app = build_app(*arguments[:1])
+            command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
+        finally:
+            gc.enable()
         command(*bound.args, **bound.kwargs)
     except (CycloptsError, UsageError) as error:
         print(f"wbs: {error}", file=sys.stderr)
