@@ -178,6 +178,8 @@ def verify(*, heads: Path | None = None, data_dir: DataDirOption = None, config:
         raise RefusedError(printable(f"{folder}: the log is not as it was written: {verdict.faults[0]}"))
     against = f", and agrees with {heads}" if heads else ""
     counts = f"events: {verdict.events}; chains: {len(verdict.heads)}; blobs: {verdict.blobs}"
+    if verdict.first > 1:
+        counts += f"; those before position {verdict.first} were deleted with their archives"
     print(f"The log is sound{against} ({counts}).")
 
 

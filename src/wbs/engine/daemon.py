@@ -15,6 +15,7 @@ from wbs.engine.lead_ins import load_lead_ins
 from wbs.engine.outputs import Outputs
 from wbs.engine.place_store import load_places, places_stamp
 from wbs.engine.practice import Practice
+from wbs.engine.upkeep import Upkeep
 from wbs.events.operation import ConfigApplied
 from wbs.events.upkeep import PrimaryChanged
 from wbs.log.journal import Journal
@@ -54,6 +55,7 @@ class Daemon:
         self.engine = Engine(journal, speaker, Clock(), Places(), self.outputs.connect)
         self._feeds = Feeds(self.engine, tasks)
         self.practice = Practice(self.engine, speaker, tasks)
+        self.upkeep = Upkeep(self.engine, file)
         self.meters: dict[str, SilenceMeter] = {}  # on each station's output
         self.receivers: dict[str, SilenceMeter] = {}  # on what each station's receiver hears
         self.off_air: dict[str, list[Tap]] = {}  # who is listening to each station's receiver
@@ -98,7 +100,7 @@ class Daemon:
         fixed = {key: getattr(self.local, key) for key in FIXED_KEYS}
         applied = await self._apply(file, author, edited=True)
         applied.needs_restart = [key for key, value in fixed.items() if getattr(file.local, key) != value]
-        self.local = self.outputs.local = replace(file.local, **fixed)
+        self.local = self.outputs.local = self.upkeep.local = replace(file.local, **fixed)
         await self._close_unwanted_outputs()
         for channel in self.engine.channels.values():
             self.outputs.connect(channel)
@@ -141,6 +143,9 @@ class Daemon:
             events = alarms.keep_standing(centre, "log", log, now) + self._feeds.check()
             if events := events + alarms.keep_standing(centre, "output", self.outputs.alarms(), now):
                 engine.decide(events)
+
+    async def keep_data(self) -> None:
+        await self.upkeep.run()
 
     def close(self) -> None:
         self.outputs.close()

@@ -10,12 +10,12 @@ import structlog
 from wbs.engine.alarm_watch import watch_alarms
 from wbs.engine.daemon import Daemon
 from wbs.engine.hooks import run_hooks
+from wbs.engine.library import keep_library
 from wbs.engine.narration import narrate
 from wbs.engine.off_air import monitor_off_air
 from wbs.engine.primacy import holding, silence_when_deposed, watch_centres
 from wbs.engine.site_daemon import SiteDaemon
 from wbs.engine.sites import watch_sites
-from wbs.engine.upkeep import keep_data
 from wbs.engine.weekly_test import send_weekly_tests
 from wbs.log.journal import Journal
 from wbs.log.snapshots import Restored
@@ -27,10 +27,11 @@ _DUTIES = (
     Daemon.watch,
     watch_alarms,
     send_weekly_tests,
-    keep_data,
+    Daemon.keep_data,
     monitor_off_air,
     run_hooks,
     watch_sites,
+    keep_library,
     watch_centres,
 )
 _RESTART_SECONDS = 5

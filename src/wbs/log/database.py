@@ -64,6 +64,9 @@ class Database(Protocol):
     def filling(self) -> AbstractContextManager[object]:
         """Within it, this thread fills the log afresh."""
 
+    def size(self) -> int:
+        """Bytes, without the archives."""
+
     def compact(self) -> None: ...
 
     def close(self) -> None: ...

@@ -143,6 +143,11 @@ class PostgresLog:
                 self.change(f"DELETE FROM {table}", ())
             yield
 
+    def size(self) -> int:
+        return int(
+            self.select("SELECT pg_total_relation_size('events') + pg_total_relation_size('blobs')")[0][0]
+        )
+
     def compact(self) -> None:
         self.select("VACUUM (ANALYZE) events, snapshots, blobs, archives")
 

@@ -113,6 +113,11 @@ class SqliteLog:
         """Only a new file is ever filled, and it is put in place afterwards."""
         return nullcontext()
 
+    def size(self) -> int:
+        return int(
+            self.select("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")[0][0]
+        )
+
     def compact(self) -> None:
         for _ in range(0, self.select("PRAGMA freelist_count")[0][0], _PAGES_AT_ONCE):
             self._script(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")

@@ -50,16 +50,17 @@ class Heads(Struct):
     heads: dict[str, Head]
 
 
-def verify(store: Store, earlier: Mapping[str, Head] = {}) -> Verdict:
+def verify(store: Store, earlier: Mapping[str, Head] = {}, *, all_blobs: bool = True) -> Verdict:
     """`earlier` are heads that were kept somewhere else. The log may be growing meanwhile."""
     witnesses = {"the heads given": earlier, "the newest snapshot": _snapshot_heads(store)}
     verdict = Verdict()
-    verdict.faults = list(islice(_faults(store, witnesses, verdict), VERIFY_FAULTS))
+    verdict.faults = list(islice(_faults(store, witnesses, verdict, all_blobs), VERIFY_FAULTS))
     return verdict
 
 
 def require_sound(store: Store, name: str) -> Verdict:
-    verdict = verify(store)
+    """A blob that could not be stored while the disk was full must not rule out every later backup."""
+    verdict = verify(store, all_blobs=False)
     if verdict.faults:
         raise RefusedError(f"{name}: the log is not as it was written: {verdict.faults[0]}")
     return verdict
@@ -77,11 +78,17 @@ def blobs_named(event: Event) -> set[str]:
     return names - {""}
 
 
-def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: Verdict) -> Iterator[Fault]:
+def _faults(
+    store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: Verdict, all_blobs: bool
+) -> Iterator[Fault]:
     start = oldest_start(store)
     verdict.heads, verdict.first = start.heads, start.position + 1
     heads, blobs, last, deleted = verdict.heads, set[str](), start.position, 0
     pruned = cache(lambda: _pruned(store))
+
+    def excused(blob: str) -> bool:
+        return not all_blobs or blob[:PRUNED_NAME] in pruned()
+
     gaps: list[Fault] = []
     missed: set[tuple[str, int]] = set()
 
@@ -111,7 +118,7 @@ def _faults(store: Store, witnesses: Mapping[str, Mapping[str, Head]], verdict: 
             if isinstance(event, OnStation) and event.seen > heads.get(CENTRE, Head()).version:
                 yield from missing(CENTRE, f"the event at position {row.id} had seen it")
             problems = [
-                *_blob_problems(store, event, blobs, pruned),
+                *_blob_problems(store, event, blobs, excused),
                 *_doubts(witnesses, stream, Head(version, stored)),
             ]
             yield from (Fault(stream, version, row.id, problem) for problem in problems)
@@ -145,12 +152,12 @@ def sound_event(row: Notification, before: Head) -> Event | str:
 
 
 def _blob_problems(
-    store: Store, event: Event, checked: set[str], pruned: Callable[[], set[str]]
+    store: Store, event: Event, checked: set[str], excused: Callable[[str], bool]
 ) -> Iterator[str]:
     for name in sorted(blobs_named(event) - checked):
         checked.add(name)
         if (data := store.blob(name)) is None:
-            if name[:PRUNED_NAME] not in pruned():
+            if not excused(name):
                 yield f"names blob {name}, which is missing"
         elif digest(stored_bytes(data)) != name:
             yield f"names blob {name}, which was changed"

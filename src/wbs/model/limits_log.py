@@ -23,5 +23,6 @@ DELETED_AT_ONCE = 2_000  # rows in one transaction, so that an append never wait
 COPIED_BLOB_BYTES = 20_000_000  # in one transaction
 STORAGE_CHECK = timedelta(minutes=1)
 FIRST_UPKEEP = timedelta(minutes=10)  # after a start, which has more urgent work
+UPKEEP_WAIT_SECONDS = 30.0  # for another backup or maintenance to end
 UPKEEP_RETRY = timedelta(hours=1)
 FULL_DISK_BYTES = 10_000_000

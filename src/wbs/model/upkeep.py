@@ -1,10 +1,10 @@
-"""Settings for keeping data."""
+"""Settings for keeping data, and how much is kept."""
 
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Annotated
 
-from msgspec import Meta
+from msgspec import Meta, Struct
 
 from wbs.model.limits import SHORTEST_RETENTION
 from wbs.model.times import format_duration
@@ -31,9 +31,12 @@ class Retention(Value, frozen=True):
     budget: Size = "4GB"
     keep_free: Size = "500MB"
     warn_percent: Annotated[int, Meta(ge=1, le=100)] = 90  # of the disk
+    maintain_every: timedelta | None = timedelta(days=1)  # None is written "never"
 
     def problems(self) -> tuple[tuple[str, str], ...]:
-        return _too_short(messages=self.messages, logs=self.logs, archives=self.archives)
+        return _too_short(
+            messages=self.messages, logs=self.logs, archives=self.archives, maintain_every=self.maintain_every
+        )
 
 
 class Backups(Value, frozen=True):
@@ -43,6 +46,33 @@ class Backups(Value, frozen=True):
 
     def problems(self) -> tuple[tuple[str, str], ...]:
         return _too_short(every=self.every)
+
+
+class Used(Struct):
+    """Bytes that count towards the budget."""
+
+    recordings: int
+    blobs: int
+    cache: int
+    archives: int
+
+    @property
+    def total(self) -> int:
+        return self.recordings + self.blobs + self.cache + self.archives
+
+
+class BackupFile(Struct):
+    name: str
+    bytes: int
+    made: datetime
+
+
+class Storage(Struct):
+    used: Used
+    budget: int
+    free: int  # on the data folder's disk
+    total: int
+    backups: list[BackupFile]
 
 
 def _too_short(**durations: timedelta | None) -> tuple[tuple[str, str], ...]:

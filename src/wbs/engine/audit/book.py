@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,13 +15,16 @@ import aiosqlite
 import anyio
 from anyio.to_thread import run_sync
 
+from wbs.engine.audit import horizon
 from wbs.engine.audit.checkpoints import add_checkpoints
 from wbs.engine.audit.text import printable
 from wbs.events import Event
 from wbs.log.location import LOG_FILE, database_of
+from wbs.log.snapshots import last_checkpoint, live_start, oldest_start
 from wbs.log.store import CENTRE, Logged, Store
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import LOGBOOK_BATCH, LOGBOOK_LOCK_SECONDS
+from wbs.model.times import format_time
 from wbs.projections.logbook import queries, tables
 from wbs.projections.logbook.memory import Memory
 from wbs.projections.logbook.rows import keys_in, rows_for
@@ -35,16 +39,28 @@ class DamagedError(RefusedError):
     """The logbook was damaged and has been thrown away, so asking again will succeed."""
 
 
+class ArchivedError(RefusedError):
+    """The question is about a time that only the archives hold."""
+
+
 class Book(NamedTuple):
     store: Store
     db: aiosqlite.Connection
     folder: Path
     memory: Memory
+    horizon: datetime | None = None  # what came before it has no rows
+
+    def reach(self, moment: datetime | None) -> None:
+        """For a question about the time from this moment on."""
+        if moment and self.horizon and moment < self.horizon:
+            raise ArchivedError(f"what came before {format_time(self.horizon)} is no longer kept")
 
     async def logged(self, positions: Iterable[int]) -> list[Logged]:
         wanted = list(positions)
         found = await run_sync(_read_at, self.store, wanted)
         if lost := set(wanted) - {logged.position for logged in found}:
+            found = sorted(found + await horizon.relics(self.db, lost), key=lambda it: it.position)
+        if lost := lost - {logged.position for logged in found}:
             raise self._changed(min(lost))
         return found
 
@@ -73,12 +89,17 @@ class Book(NamedTuple):
 
 
 async def ask(data_dir: Path, question: Callable[[Book], Awaitable[_T]]) -> _T:
-    """Asks once more if the logbook turns out to be damaged."""
-    with suppress(DamagedError):
+    """Asks once more if the logbook turns out to be damaged, or not to reach far enough back."""
+    with suppress(ArchivedError):
+        with suppress(DamagedError):
+            async with open_book(data_dir) as book:
+                return await question(book)
         async with open_book(data_dir) as book:
             return await question(book)
-    async with open_book(data_dir) as book:
-        return await question(book)
+    with open_log(data_dir) as store, TemporaryDirectory(prefix="wbs-") as folder:
+        async with _connect(Path(folder, tables.LOGBOOK_FILE)) as db:
+            memory = await catch_up(store, db, archives=True)
+            return await question(Book(store, db, data_dir, memory, (await horizon.horizon_of(db))[1]))
 
 
 async def rebuild_logbook(data_dir: Path) -> int:
@@ -126,7 +147,7 @@ async def open_book(data_dir: Path, *, rebuild: bool = False, stand_in: bool = T
                 path = Path(stack.enter_context(TemporaryDirectory(prefix="wbs-")), path.name)
                 db = await stack.enter_async_context(_connect(path))
                 memory = await catch_up(store, db)
-            yield Book(store, db, data_dir, memory)
+            yield Book(store, db, data_dir, memory, (await horizon.horizon_of(db))[1])
         except sqlite3.Error as error:
             if _code(error) not in _DAMAGE:
                 raise RefusedError(f"{path}: cannot be used: {error}") from error
@@ -136,12 +157,26 @@ async def open_book(data_dir: Path, *, rebuild: bool = False, stand_in: bool = T
             raise DamagedError(f"{path}: was damaged ({error}); ask again, and it is rebuilt") from error
 
 
-async def catch_up(store: Store, db: aiosqlite.Connection, *, rebuild: bool = False) -> Memory:
-    """To where the log now ends. Decoding and folding are done off the event loop, and outside any lock."""
+async def catch_up(
+    store: Store, db: aiosqlite.Connection, *, rebuild: bool = False, archives: bool = False
+) -> Memory:
+    """To where the log now ends. Decoding and folding are done off the event loop, and outside any lock.
+
+    It begins where the live database does; with `archives`, where the oldest archive does.
+    """
+    archived = await run_sync(live_start, store) - 1
     end = await run_sync(store.last_position)
     memory = await tables.read_memory(db)
     if rebuild or memory is None or not await run_sync(_is_of, memory, store):
         await tables.start_afresh(db, memory)
+        memory = None
+    empty = not (memory and memory.last[0])
+    if (
+        archived
+        and empty
+        and (start := await run_sync(oldest_start if archives else last_checkpoint, store)).position
+    ):
+        await horizon.begin_at(db, start)
     while (memory := await tables.read_memory(db)) and (after := memory.last[0]) < end:
         if not (batch := await run_sync(_read, store, after)):
             break
@@ -153,6 +188,8 @@ async def catch_up(store: Store, db: aiosqlite.Connection, *, rebuild: bool = Fa
         await tables.write_rows(db, after, rows, memory)
     if memory is None:
         raise RefusedError(f"{store.data_dir}: another version of wbs is using the logbook; stop it first")
+    if not archives and archived > (await horizon.horizon_of(db))[0]:
+        await horizon.prune(store, db, await run_sync(last_checkpoint, store), memory)
     await add_checkpoints(store, db, memory.last[0])
     return memory
 
@@ -202,7 +239,7 @@ def _read_at(store: Store, positions: list[int]) -> list[Logged]:
 
 
 def _is_of(memory: Memory, store: Store) -> bool:
-    marks = {mark for mark in (memory.last, memory.last_central) if mark[0]}
+    marks = {mark for mark in (memory.last, memory.last_central) if mark[1]}
     return {(it.position, it.hash) for it in _read_at(store, [position for position, _ in marks])} == marks
 
 

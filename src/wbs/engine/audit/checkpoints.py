@@ -44,6 +44,10 @@ async def _load(db: Connection, choice: str) -> tuple[int, State]:
     return 0, State()
 
 
+def pack(state: State) -> bytes:
+    return zlib.compress(msgspec.json.encode(state))
+
+
 def _unpack(packed: bytes) -> State:
     return msgspec.json.decode(zlib.decompress(packed), type=State)
 
@@ -52,5 +56,5 @@ def _advance(store: Store, state: State, after: int) -> tuple[int, datetime, byt
     for logged in store.read(after):
         fold(state, logged.event)
         if logged.position >= after + CHECKPOINT_EVENTS:
-            return logged.position, logged.event.at, zlib.compress(msgspec.json.encode(state))
+            return logged.position, logged.event.at, pack(state)
     raise KeyError(after)

@@ -36,6 +36,7 @@ def fields_of(kind: Kind) -> tuple[str, ...]:
 
 def rows(book: Book, kind: Kind, wanted: Filter) -> AsyncIterator[Struct]:
     check_filter(book, wanted)
+    book.reach(wanted.start)
     if kind == "events":
         return _events(book, wanted)
     if kind != "asrun":

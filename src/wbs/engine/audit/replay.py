@@ -29,6 +29,7 @@ class Replayed(NamedTuple):
 
 
 async def status_at(book: Book, at: datetime) -> Replayed:
+    book.reach(at)
     note = _vouch(await queries.runs(book.db), at)
     state = await state_at(book, at)
     on_air: dict[str, tuple[Airing, datetime]] = {}
@@ -57,10 +58,12 @@ async def span(book: Book) -> tuple[datetime, datetime]:
     """From the first event to the last."""
     if not (runs := await queries.runs(book.db)):
         raise RefusedError(f"{book.folder}: the log is empty")
-    return min(run.start for run in runs), max(run.end for run in runs)
+    first = min(run.start for run in runs)
+    return max(first, book.horizon or first), max(run.end for run in runs)
 
 
 async def check_period(book: Book, start: datetime, end: datetime) -> None:
+    book.reach(start)
     first, last = await span(book)
     period = f"{format_time(start)} to {format_time(end)}"
     if end <= start:

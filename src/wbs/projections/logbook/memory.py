@@ -8,6 +8,7 @@ from wbs.events import Event
 from wbs.events.airings import AiringEnded, SuiteChanged
 from wbs.events.messages import MessageRouted, MessageWithdrawn
 from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, EngineStarted, EngineStopped
+from wbs.events.upkeep import BackupRestored
 from wbs.model.alarm import Alarm
 
 
@@ -71,5 +72,5 @@ def remember(memory: Memory, position: int, event: Event, known: Known) -> None:
             memory.alarms.pop(event.key, None)
         case EngineStarted():
             memory.running, memory.run = True, position
-        case EngineStopped():
+        case EngineStopped() | BackupRestored(what="everything"):
             memory.running = False

@@ -97,7 +97,8 @@ async def entries(db: Connection, wanted: Filter, *, last: int | None = None) ->
 async def as_run(db: Connection, wanted: Filter) -> AsyncIterator[AsRun]:
     clause = await _clause(db, wanted, "airings")
     sql = f"""SELECT station, at, until, coalesce(m.id, t.key), type, suite, language,
-        (SELECT spoken FROM airings WHERE position = t.said), same, alert_tone, cut
+        coalesce((SELECT spoken FROM airings WHERE position = t.said),
+            (SELECT spoken FROM relics WHERE position = t.said)), same, alert_tone, cut
         FROM airings t {clause.using} {_NAMED} WHERE {clause.where} ORDER BY at, station, position"""
     async for page in _pages(db, sql, clause.parameters):
         for station, start, end, message, kind, suite, language, spoken, same, alert_tone, cut in page:

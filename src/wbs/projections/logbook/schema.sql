@@ -47,3 +47,7 @@ CREATE TABLE runs (position INTEGER PRIMARY KEY, at INTEGER, until INTEGER, stop
 
 -- The whole state, compressed, from which a replay folds on.
 CREATE TABLE checkpoints (position INTEGER PRIMARY KEY, at INTEGER, state BLOB);
+
+-- The last event that has no rows here, since it is archived, and the few before it that rows refer to.
+CREATE TABLE horizon (position INTEGER, at INTEGER);
+CREATE TABLE relics (position INTEGER PRIMARY KEY, event BLOB, spoken TEXT);

@@ -35,7 +35,7 @@ async def select(db: Connection, sql: str, *parameters: object) -> list[Any]:
     return list(await db.execute_fetchall(sql, parameters))
 
 
-def json_list(items: Iterable[str]) -> str:
+def json_list(items: Iterable[str | int]) -> str:
     """For `IN (SELECT value FROM json_each(?))`, which takes any number."""
     return msgspec.json.encode(list(items)).decode()
 

@@ -1,5 +1,86 @@
-""""""
+"""The disk, backups, restores and maintenance."""
 
+from pathlib import Path
+from typing import Literal
+
+from litestar import get, post
+from litestar.exceptions import NotFoundException
+from litestar.response import File
 from litestar.types import ControllerRouterHandler
+from msgspec import Struct
+from msgspec.structs import replace
 
-ROUTES: list[ControllerRouterHandler] = []
+from wbs.engine import live_restore
+from wbs.engine.daemon import Daemon
+from wbs.events.upkeep import BackupMade, BackupRestored
+from wbs.model.upkeep import BackupFile, Storage
+from wbs.server.given import TheCaller, TheDaemon
+
+
+class Restore(Struct, forbid_unknown_fields=True):
+    what: Literal["configuration", "everything"]
+
+
+class Restored(Struct):
+    text: str
+
+
+class Maintained(Struct):
+    done: list[str]
+
+
+class BackupNote(Struct, forbid_unknown_fields=True):
+    event: BackupMade | BackupRestored
+
+
+@get("/api/v1/storage", opt={"needs": "maintain"})
+async def storage(daemon: TheDaemon) -> Storage:
+    """What takes up the disk budget, what the disk has left, and the daemon's backups."""
+    return await daemon.upkeep.storage()
+
+
+@post("/api/v1/backups", opt={"needs": "maintain"})
+async def back_up(daemon: TheDaemon, caller: TheCaller) -> BackupFile:
+    """Make a backup now, in the backups folder."""
+    return await daemon.upkeep.back_up(caller.name)
+
+
+@post("/api/v1/backups/notes", opt={"needs": "local"}, status_code=204)
+async def note_backup(data: BackupNote, daemon: TheDaemon, caller: TheCaller) -> None:
+    """Log a backup or a restore of the configuration that a command has done by itself."""
+    event = replace(data.event, author=caller.name, at=daemon.engine.clock.now())
+    await daemon.engine.carry_out(
+        [replace(event, what="configuration") if isinstance(event, BackupRestored) else event]
+    )
+
+
+@get("/api/v1/backups/{name:str}", opt={"needs": "maintain"})
+async def download_backup(name: str, daemon: TheDaemon, caller: TheCaller) -> File:
+    """Download a backup. It holds the hashes of passwords, so this needs the permission for accounts too."""
+    caller.require("accounts")
+    return File(_backup(daemon, name), filename=name, media_type="application/zip")
+
+
+@post("/api/v1/backups/{name:str}/restore", opt={"needs": "maintain"}, status_code=200)
+async def restore(name: str, data: Restore, daemon: TheDaemon, caller: TheCaller) -> Restored:
+    """Restore a backup's configuration; or everything, for which the daemon starts again."""
+    caller.require("configure")
+    if data.what == "configuration":
+        return Restored(await live_restore.restore_configuration(daemon, _backup(daemon, name), caller.name))
+    caller.require("accounts")
+    return Restored(await live_restore.restore_everything(daemon, _backup(daemon, name), caller.name))
+
+
+@post("/api/v1/maintenance", opt={"needs": "maintain"}, status_code=200)
+async def maintain(daemon: TheDaemon, caller: TheCaller) -> Maintained:
+    """Archive, prune and compact now."""
+    return Maintained(await daemon.upkeep.maintain(caller.name))
+
+
+def _backup(daemon: Daemon, name: str) -> Path:
+    if not (path := live_restore.backup_named(daemon, name)):
+        raise NotFoundException("there is no such backup; /api/v1/storage lists them")
+    return path
+
+
+ROUTES: list[ControllerRouterHandler] = [storage, back_up, note_backup, download_backup, restore, maintain]

@@ -1,0 +1,127 @@
+"""A backup: one ZIP file of the log as SQLite, its archives, the configuration file, and a manifest."""
+
+import hashlib
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+
+import msgspec
+from eventsourcing.persistence import PersistenceError
+
+from wbs.log import archives
+from wbs.log.copying import copy_log
+from wbs.log.location import LOG_FILE
+from wbs.log.sqlite import ARCHIVES, put_in_place
+from wbs.log.store import FORMAT_VERSION, Store
+from wbs.log.verify import require_sound
+from wbs.model.errors import RefusedError
+from wbs.model.limits import INPUT_BYTES
+from wbs.model.upkeep import format_size
+
+CONFIG_FILE = "wbs.toml"
+UNFINISHED = ".wbs-unfinished-"  # how the name of a working folder begins
+_MANIFEST = "manifest.json"
+# What `zipfile` raises for one damaged field or another.
+_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, msgspec.MsgspecError)
+
+
+class Manifest(msgspec.Struct):
+    format: int
+    release: str
+    made: datetime
+    position: int  # of the last event
+    files: dict[str, str]  # SHA-256, by name
+
+
+def write_backup(store: Store, config_text: str, path: Path, now: datetime) -> int:
+    """Gives its size. The file appears only when it is whole, and its log has been verified."""
+    with TemporaryDirectory(prefix=UNFINISHED, dir=path.parent) as temporary:
+        folder = Path(temporary)
+        try:
+            with Store(folder, create=True, address="") as copy:
+                end = copy_log(store, copy)
+                require_sound(copy, str(store.path))
+                copy.database.compact()
+        except PersistenceError as error:
+            raise RefusedError(f"the log cannot be copied: {error}") from None
+        (folder / CONFIG_FILE).write_text(config_text, "utf-8")
+        names = [CONFIG_FILE, LOG_FILE, *(f"{ARCHIVES}/{it.name}" for it in folder.glob(f"{ARCHIVES}/*.gz"))]
+        manifest = Manifest(
+            FORMAT_VERSION, version("wbs"), now, end, {it: _digest(folder / it) for it in names}
+        )
+        packed = folder / "backup"
+        packed.touch(0o600)  # It holds the hashes of passwords.
+        with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+            archive.writestr(_MANIFEST, msgspec.json.encode(manifest))
+            for name in names:
+                archive.write(folder / name, name, ZIP_STORED if name.endswith(".gz") else None)
+        put_in_place(packed, path)
+    return path.stat().st_size
+
+
+def is_backup(path: Path) -> bool:
+    try:
+        with _reading(path):
+            return True
+    except RefusedError:
+        return False
+
+
+def config_text_in(path: Path) -> str:
+    with _reading(path) as (archive, _), archive.open(CONFIG_FILE) as file:
+        return file.read(INPUT_BYTES).decode()
+
+
+def unpack_backup(path: Path, folder: Path) -> Manifest:
+    """Into an empty folder, which is then a data folder. Refuses all but a whole and sound backup."""
+    with _reading(path) as (archive, manifest):
+        needed = sum(archive.getinfo(name).file_size for name in manifest.files)
+        if needed > (free := shutil.disk_usage(folder).free):
+            raise RefusedError(
+                f"{path}: needs {format_size(needed)} to unpack, and {format_size(free)} is free"
+            )
+        (folder / ARCHIVES).mkdir()
+        for name, digest in manifest.files.items():
+            if name not in (CONFIG_FILE, LOG_FILE) and not archives.NAME.fullmatch(
+                name.removeprefix(f"{ARCHIVES}/")
+            ):
+                raise ValueError("it lists a file that no backup has")
+            with archive.open(name) as source, (folder / name).open("wb") as target:
+                shutil.copyfileobj(source, target)
+            if _digest(folder / name) != digest:
+                raise ValueError(f"its {name} was changed")
+        if not {CONFIG_FILE, LOG_FILE} <= manifest.files.keys():
+            raise ValueError("it lacks the log or the configuration")
+    with Store(folder, address="") as store:
+        require_sound(store, str(path))
+        if store.last_position() != manifest.position:
+            raise RefusedError(f"{path}: is damaged: its log does not end where its manifest says")
+    return manifest
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
+    try:
+        with ZipFile(path) as archive:
+            with archive.open(_MANIFEST) as file:
+                manifest = msgspec.json.decode(file.read(INPUT_BYTES), type=Manifest)
+            if manifest.format > FORMAT_VERSION:
+                raise RefusedError(
+                    f"{path}: was made in format {manifest.format} by a later wbs; upgrade this one"
+                )
+            yield archive, manifest
+    except _DAMAGE as error:
+        raise RefusedError(f"{path}: is damaged, or is not a wbs backup: {error}") from None
+    except OSError as error:
+        raise RefusedError(f"{path}: cannot be read or unpacked: {error.strerror or error}") from None
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,105 @@
+"""Making the log smaller. Each step yields an event, which the caller stores before it lets the step go on.
+
+So whatever is gone, the log says that it was removed on purpose.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Literal
+
+import msgspec
+from eventsourcing.persistence import Notification
+from msgspec.structs import replace
+
+from wbs.events import Event
+from wbs.events.upkeep import PRUNED_NAME, ArchivesDeleted, BlobsPruned
+from wbs.log.archives import Archive
+from wbs.log.snapshots import Restored, checkpoint_of, last_checkpoint, live_start
+from wbs.log.store import Head, Store
+from wbs.log.verify import sound_event
+from wbs.model.errors import RefusedError
+from wbs.model.limits_log import ARCHIVE_BYTES, ARCHIVE_EVENTS, DELETED_AT_ONCE
+from wbs.projections.state import State
+
+Cause = Literal["retention", "budget"]
+_BLOB_NAME = re.compile(rb'"([0-9a-f]{64})"')
+# An event stamped this far ahead was stamped by a wrong clock, and must not hold up those behind it.
+_WRONG_CLOCK = timedelta(days=1)
+
+
+def archive_events(store: Store, before: datetime, now: datetime) -> Iterator[Event]:
+    """An archive is written, then its checkpoint, and only then are its rows deleted."""
+    folded, end = last_checkpoint(store), store.last_position()
+    for archive in store.archives.listed():
+        if archive.last > folded.position:  # A crash came before its checkpoint.
+            store.archives.shelf.remove(archive.name)
+    _delete_rows(store, folded.position)
+    while rows := _fold_old_rows(store, folded, end, before, now):
+        store.archives.write(rows)
+        yield checkpoint_of(folded, now)
+        _delete_rows(store, folded.position)
+
+
+def _fold_old_rows(
+    store: Store, folded: Restored, end: int, before: datetime, now: datetime
+) -> list[Notification]:
+    rows, size = list[Notification](), 0
+    for row in store.rows(folded.position, live=True):
+        event = sound_event(row, folded.heads.get(str(row.originator_id), Head()))
+        if isinstance(event, str) or row.id != folded.position + 1:
+            raise RefusedError(f"the log is not sound at position {row.id}; run wbs log verify")
+        full = len(rows) == ARCHIVE_EVENTS or size > ARCHIVE_BYTES
+        if full or row.id > end or before <= event.at <= now + _WRONG_CLOCK:
+            break
+        folded.fold(store, [store.decode(row)])
+        rows.append(row)
+        size += len(row.state)
+    return rows
+
+
+def _delete_rows(store: Store, through: int) -> None:
+    column = store.database.position_column
+    for first in range(live_start(store), through + 1, DELETED_AT_ONCE):
+        last = min(first + DELETED_AT_ONCE - 1, through)
+        store.database.change(f"DELETE FROM events WHERE {column} <= ?", (last,))
+
+
+def finished_archives(store: Store) -> list[Archive]:
+    start = live_start(store)
+    return [archive for archive in store.archives.listed() if archive.last < start]
+
+
+def archives_before(store: Store, before: datetime) -> Iterator[Archive]:
+    for archive in finished_archives(store):
+        if store.decode(store.archives.rows(archive)[-1]).event.at >= before:
+            return
+        yield archive
+
+
+def delete_archives(store: Store, oldest: Sequence[Archive], cause: Cause, now: datetime) -> Iterator[Event]:
+    if oldest:
+        yield ArchivesDeleted(oldest[-1].last, cause, at=now)
+    for archive in oldest:
+        store.archives.shelf.remove(archive.name)
+
+
+def blobs_in_use(state: State) -> set[str]:
+    """Whatever looks like a blob's name anywhere in the state, so that no part of it can be overlooked.
+
+    A message that is over is remembered only to know its duplicates, which takes none of its bytes.
+    """
+    text = msgspec.json.encode(replace(state, centre=replace(state.centre, over={})))
+    return {name.decode() for name in _BLOB_NAME.findall(text)}
+
+
+def delete_blobs(
+    store: Store, blobs: Sequence[tuple[str, str, int]], cause: Cause, now: datetime
+) -> Iterator[Event]:
+    """`blobs` are from `Store.blobs`. One that has been stored again since then is spared."""
+    for start in range(0, len(blobs), DELETED_AT_ONCE):
+        some = blobs[start : start + DELETED_AT_ONCE]
+        names = tuple(name[:PRUNED_NAME] for _, name, _ in some)
+        yield BlobsPruned(names, sum(size for _, _, size in some), cause, at=now)
+        for stamp, name, _ in some:
+            store.database.change("DELETE FROM blobs WHERE topic = ? AND originator_id = ?", (stamp, name))

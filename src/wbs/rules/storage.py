@@ -1,0 +1,49 @@
+"""When the disk calls for an alarm, and which bytes are not worth keeping on it."""
+
+from collections.abc import Iterable, Sequence
+
+from wbs.model.alarm import Alarm
+from wbs.model.area import canonical, lineage
+from wbs.model.limits_log import FULL_DISK_BYTES
+from wbs.model.message import Message
+from wbs.model.upkeep import Retention, Storage, format_size, size_bytes
+from wbs.projections.centre import Centre
+from wbs.rules.reach import bears_on
+from wbs.rules.surroundings import Surroundings
+
+STORAGE_ALARMS = ("disk full", "disk")
+
+
+def disk_alarms(used: int, free: int, retention: Retention) -> list[Alarm]:
+    percent, left = 100 * used // max(used + free, 1), format_size(free)
+    if free < FULL_DISK_BYTES:
+        text = f"the disk is full ({left} free): the stations play on, but nothing can be stored"
+        return [Alarm("disk full", "storage", "critical", text)]
+    if percent >= retention.warn_percent or free < size_bytes(retention.keep_free):
+        return [Alarm("disk", "storage", "warning", f"the disk is {percent}% full, with {left} free")]
+    return []
+
+
+def budget_alarms(storage: Storage) -> list[Alarm]:
+    """For when all has been deleted that may be. Recordings fill any budget, and that is no fault."""
+    if storage.used.total <= storage.budget:
+        return []
+    sizes = f"{format_size(storage.used.total)}, and retention.budget is {format_size(storage.budget)}"
+    return [Alarm("budget", "storage", "warning", f"what is still in use takes {sizes}")]
+
+
+def nowhere_near(centre: Centre, messages: Sequence[Message], world: Surroundings) -> bool:
+    """Whether all of them are for other provinces or states, and bear on no station."""
+    stations = centre.config.stations.values()
+    home = _regions(area for station in stations for area in station.areas)
+    return bool(messages) and all(
+        message.areas
+        and home.isdisjoint(_regions(canonical(area) for area in message.areas))
+        and not bears_on(centre, message, world)
+        for message in messages
+    )
+
+
+def _regions(areas: Iterable[str]) -> set[str]:
+    """Each area and those that contain it, short of the whole country."""
+    return {outer for area in areas for outer in lineage(area) if not outer.endswith("000000")}
