@@ -1,5 +1,6 @@
 """The life of `wbs run`: a standby until it has the lease, then on the air, then perhaps a standby again."""
 
+import gc
 import signal
 import socket
 from collections.abc import Awaitable, Callable
@@ -8,7 +9,6 @@ from functools import partial
 
 import anyio
 import structlog
-from anyio.abc import TaskGroup
 from anyio.to_thread import run_sync
 from eventsourcing.persistence import PersistenceError
 from msgspec.structs import replace
@@ -19,6 +19,7 @@ from wbs.engine.daemon import FIXED_KEYS, Daemon
 from wbs.engine.offline import open_for_writing
 from wbs.engine.running import Turn, running
 from wbs.engine.standby import Standby
+from wbs.engine.systemd import tell_systemd
 from wbs.log.store import Store
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
@@ -48,6 +49,7 @@ class Process:
         self._name = f"{socket.gethostname()}:{listener.getsockname()[1]}"
         self._daemon: Daemon | None = None
         self._turns = 0
+        self._announced = False
 
     async def run(self) -> None:
         local, self._stop = self._file.local, anyio.Event()
@@ -60,13 +62,13 @@ class Process:
                 await anext(signals)
                 self._stop.set()
 
-            async with anyio.create_task_group() as tasks:
-                tasks.start_soon(stop_on_signal)
+            async with anyio.create_task_group() as self._tasks:
+                self._tasks.start_soon(stop_on_signal)
                 while not self._stop.is_set():
-                    await self._take_turn(speaker, tasks)
-                tasks.cancel_scope.cancel()
+                    await self._take_turn(speaker)
+                self._tasks.cancel_scope.cancel()
 
-    async def _take_turn(self, speaker: Speaker, tasks: TaskGroup) -> None:
+    async def _take_turn(self, speaker: Speaker) -> None:
         try:
             store = await run_sync(open_for_writing, self._file.local.data_dir)
         except RefusedError as error:
@@ -81,7 +83,7 @@ class Process:
                 logbook.start_soon(keep_logbook, store.data_dir)
                 turn = Turn(self._file, self._author, self._name, store, speaker)
                 if store.lease:
-                    turn = await self._stand_by(turn, tasks)
+                    turn = await self._stand_by(turn)
                 if not self._stop.is_set():
                     afterwards = await self._be_on_air(turn)
                 logbook.cancel_scope.cancel()
@@ -94,7 +96,7 @@ class Process:
         self._turns += 1
         self._read_file_again()
 
-    async def _stand_by(self, turn: Turn, tasks: TaskGroup) -> Turn:
+    async def _stand_by(self, turn: Turn) -> Turn:
         standby, over = Standby(turn.store, self._name, turn.speaker), anyio.Event()
 
         async def answer() -> None:
@@ -104,7 +106,7 @@ class Process:
                 await over.wait()
 
         # The take-over does not wait for this server to close.
-        await _first_of(self._stop.wait, partial(standby.take_over, partial(tasks.start_soon, answer)))
+        await _first_of(self._stop.wait, partial(standby.take_over, partial(self._tasks.start_soon, answer)))
         over.set()
         took_over = standby.lease.saw_primary or bool(self._turns)
         if took_over:
@@ -125,7 +127,10 @@ class Process:
         return daemon.afterwards
 
     def _serving(self) -> None:
-        pass
+        if not self._announced:
+            self._announced = True
+            gc.freeze()  # A full collection of every module's objects would hold up the audio.
+            self._tasks.start_soon(tell_systemd, lambda: self._daemon)
 
     async def _sign_out(self, store: Store) -> None:
         """A centre that leaves in good order is not missed."""
