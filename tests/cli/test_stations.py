@@ -23,6 +23,7 @@ def imported(tmp_path, data, *flags):
         CLEAN.encode(),
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        CLEAN.replace("Bleue", "Bleue\x1b[0m").encode(),
         ("Our network\n\n" + CLEAN + ",,,,\n").encode("cp1252"),
         "INDICATIF;Nom;Province;Lat;Lon;Fréquence;CLC;Langues\n"
         "VE3XA;Rivière-Bleue;Ontario;42,31;83,04 O;162,475;41410;EN/FR\n"

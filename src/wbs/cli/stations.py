@@ -1,5 +1,6 @@
 """wbs stations"""
 
+import sys
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -74,7 +75,7 @@ def import_(
     for note in table.notes:
         terminal.warn(f"{file}: {note}")
     if print_:
-        print(text, end="")
+        sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the terminal is.
         return
     real = path.resolve()
     draft = real.with_name(f".{real.name}.new")

@@ -30,6 +30,7 @@ _HEADINGS = {
     "coverage_km": ("coveragekm",),
     "program": ("program", "programme"),
 }
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f]")  # colour codes and padding
 _LISTS = ("areas", "sites", "languages")
 _COUNTRIES = {"ca": "CA", "canada": "CA", "us": "US", "usa": "US", "united states": "US"}
 
@@ -70,7 +71,7 @@ def read_stations(data: bytes) -> StationTable:
 def _table(data: bytes) -> tuple[list[str], list[tuple[str, list[str]]]]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise RefusedError("it is a workbook; save the sheet as CSV")
-    text = decode_text(data)
+    text = _CONTROLS.sub("", decode_text(data))
     for delimiter in ",;\t|":
         rows = delimited(text, delimiter)
         for _, header in islice(rows, PLACE_TITLE_ROWS):
