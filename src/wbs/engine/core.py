@@ -1,6 +1,6 @@
 """The engine: the same one runs on the real clock and on a virtual one."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from datetime import timedelta
 from importlib.metadata import version
@@ -128,10 +128,10 @@ class Engine:
             return self.channels[name].pacer.taps
         return self.remote[name].taps if name in self.remote else None
 
-    def status(self) -> Status:
+    def status(self, queues: Container[str] | None = None) -> Status:
         players: dict[str, Channel | Remote] = {**self.remote, **self.channels}
         on_air = {name: player.on_air for name, player in players.items() if player.on_air}
-        now = status(self.state, on_air, self.clock.now())
+        now = status(self.state, on_air, self.clock.now(), queues)
         for station in now.stations:
             if site := self.state.sites.playing.get(station.station):
                 station.site, station.linked = site, station.station in self.remote

@@ -1,6 +1,6 @@
 """The status at a moment, from the state: the same for the live system and for a replay."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import datetime
 
 from msgspec.structs import asdict
@@ -35,8 +35,16 @@ _OWN_WORDS_SECONDS = 4.0
 _SAME_SECONDS = 11.0  # three bursts each of a usual header and of the end of message, with their pauses
 
 
-def status(state: State, on_air: Mapping[str, tuple[Airing, datetime]], now: datetime) -> Status:
-    """`on_air` has what each station is airing, and since when."""
+def status(
+    state: State,
+    on_air: Mapping[str, tuple[Airing, datetime]],
+    now: datetime,
+    queues: Container[str] | None = None,
+) -> Status:
+    """`on_air` has what each station is airing, and since when.
+
+    A queue is most of the work, so `queues` may name the only stations that need theirs.
+    """
     centre = state.centre
     held = [
         HeldStatus(
@@ -57,7 +65,8 @@ def status(state: State, on_air: Mapping[str, tuple[Airing, datetime]], now: dat
             FeedStatus(name, str(feed.__struct_config__.tag), not alarm, alarm.text if alarm else None)
         )
     stations = [
-        _station(state, state.stations[name], on_air.get(name), now) for name in centre.config.stations
+        _station(state, state.stations[name], on_air.get(name), now, queued=queues is None or name in queues)
+        for name in centre.config.stations
     ]
     return Status(now, centre.revision, stations, alarm_list(state, now).alarms, held, feeds)
 
@@ -92,11 +101,16 @@ def _alarm(duty: Duty, raised: AlarmRaised, now: datetime) -> AlarmStatus:
 
 
 def _station(
-    state: State, station: StationState, on_air: tuple[Airing, datetime] | None, now: datetime
+    state: State,
+    station: StationState,
+    on_air: tuple[Airing, datetime] | None,
+    now: datetime,
+    *,
+    queued: bool,
 ) -> StationStatus:
     config, live = state.centre.config, station.live
     settings = config.stations[station.id]
-    airings = list(upcoming(config, station, now))
+    airings = list(upcoming(config, station, now)) if queued else []
     last_lap = [airing for airing in airings if airing.turn == "cycle" and airing.lap == airings[-1].lap]
     current = None
     if on_air:
