@@ -125,7 +125,7 @@ def test_an_override_lasts_two_minutes_at_most(tmp_path, tones):
 
 
 def test_an_ean_has_no_limit_and_outranks_an_override(tmp_path):
-    pat, minister = override(100, stations=("A", "B")), override(130, type="EAN")
+    pat, minister = override(20, stations=("A", "B")), override(130, type="EAN")
     steps = speaks(5, pat), speaks(30, minister), refused(60, override(), "A is in EAN by pat")
     result = run(tmp_path, TWO, meanwhile(*steps), length="200s")
     first, ean = live_rows(result, "A")

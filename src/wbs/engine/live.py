@@ -29,7 +29,7 @@ from wbs.speech.recordings import to_flac
 _CHECK_SECONDS = 0.05
 _SLICE = RATE // 10  # samples worked on at a time
 # Delay that a stalled link has built up is won back in the speaker's pauses.
-_CATCH_UP_SECONDS = 0.25
+_CATCH_UP_SECONDS = 0.12
 _PAUSE_SECONDS = 0.4
 
 
