@@ -140,7 +140,7 @@ class Practice:
         return rehearsal
 
     def _folder(self) -> Path:
-        return self._real.journal.store.path.parent / "practice"
+        return self._real.journal.store.data_dir / "practice"
 
     def _blobs(self, names: list[str]) -> dict[str, bytes]:
         return {name: data for name in names if name and (data := self._real.journal.writer.blob(name))}

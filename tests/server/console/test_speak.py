@@ -65,9 +65,8 @@ def test_an_override_from_the_browsers_microphone_airs_between_its_header_and_en
 
 
 def test_a_warning_that_falls_due_in_broadcast_live_is_shown_and_rung(daemon, visit):
-    page = visit(daemon, "/live")
+    page = visit(daemon, "/live?station=B")
     page.evaluate(COUNT_NOTES)
-    page.locator("[name=stations][value=B]").check()
     page.locator("#go").click()
     page.get_by_role("button", name="Go on the air now").click()
     expect(page.locator("#cue")).to_have_text("Speak now")
@@ -78,6 +77,9 @@ def test_a_warning_that_falls_due_in_broadcast_live_is_shown_and_rung(daemon, vi
     expect(page.locator("#warnings")).to_contain_text("A warning is waiting on B. TOR <script>tor")
     until(lambda: page.evaluate("notes") > quiet)
     assert_accessible(page)
+    again = visit(daemon, "/override")
+    again.get_by_role("button", name="Under a warning").click()
+    expect(again.locator("[name=stations][value=B]")).to_be_checked()
     page.close()
     until(lambda: daemon.airing(1).get("type") == "TOR")
     assert not events(daemon, "live-alert-sounded")

@@ -2,7 +2,7 @@
 import { get, post } from "./api.js";
 import { ask, confirmTones } from "./dialogs.js";
 import { byId, context, fill, h } from "./dom.js";
-import { act, FieldError, onSubmit } from "./forms.js";
+import { act, FieldError, onSubmit, toast } from "./forms.js";
 import { LevelMeter } from "./level-meter.js";
 import { Microphone, microphoneProblem } from "./microphone.js";
 import { OnAir } from "./on-air.js";
@@ -48,15 +48,30 @@ function countStations() {
   byId("chosen").textContent = t("speak.chosen", { count: boxes.filter((box) => box.checked).length, all: boxes.length });
 }
 
+function choose(names) {
+  const added = boxes.filter((box) => names.includes(box.value));
+  for (const box of added) [box.checked, box.parentNode.hidden] = [true, false];
+  added[0]?.parentNode.scrollIntoView({ block: "nearest" });
+  countStations();
+  return added.length;
+}
+
 for (const button of form.querySelectorAll("[data-choose]")) {
   button.addEventListener("click", () => {
     const names = JSON.parse(button.dataset.choose);
-    for (const box of boxes) box.checked = names.length > 0 && (box.checked || names.includes(box.value));
-    countStations();
+    if (!names.length) for (const box of boxes) box.checked = false;
+    choose(names);
   });
 }
+
+byId("warned")?.addEventListener("click", act(async () => {
+  const { stations } = await get("/api/v1/stations");
+  const warned = stations.filter((it) => it.active.some(({ type }) => context.types[type]?.priority === "warning"));
+  if (!choose(warned.map((it) => it.station))) toast(t("speak.none_warned"), "info");
+}));
+
 form.addEventListener("change", countStations);
-countStations();
+choose(new URLSearchParams(location.search).getAll("station"));
 
 // A chosen station is never hidden: what is about to go on the air stays in sight.
 byId("station-filter")?.addEventListener("input", ({ target }) => {
