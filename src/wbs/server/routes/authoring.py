@@ -8,17 +8,14 @@ from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
 from wbs.engine.authoring import publish, read_draft
-from wbs.engine.core import Engine
 from wbs.engine.intake import Receipt
 from wbs.engine.preview import Preview, PreviewedMessage
-from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft, CapRevision, Step
 from wbs.model.value import digest
 from wbs.rules import authoring
 from wbs.rules.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
-from wbs.rules.drafts import stations_reached
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
-from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, wav
+from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, reach_of, require_own, wav
 from wbs.server.routes.library import Named
 
 _CAP = {"needs": "cap", "practice": True}
@@ -60,7 +57,23 @@ class CapPreview(Struct):
 @get("/api/v1/cap", opt=_CAP)
 async def overview(engine: TheEngine) -> Overview:
     """Published alerts, newest first; drafts and templates; and the incidents to choose from."""
-    return overview_of(engine)
+    state = engine.state
+    threads = [
+        Thread(
+            name,
+            next(iter(revisions[-1].draft.texts.values())).event,
+            [revision.draft.step for revision in revisions],
+            list(authoring.steps_after(revisions)),
+            revisions[-1].sent.astimezone(UTC),
+            revisions[-1].expires,
+        )
+        for name, revisions in state.authoring.threads.items()
+    ]
+    return Overview(
+        sorted(threads, key=lambda it: it.sent, reverse=True),
+        [Saved(name, it.draft, it.template) for name, it in sorted(state.authoring.drafts.items())],
+        dict(state.centre.config.cap.incident_kinds),
+    )
 
 
 @get("/api/v1/cap/thread", opt=_CAP)
@@ -88,9 +101,9 @@ async def save(data: Saved, engine: TheEngine, caller: TheCaller) -> Named:
     """Keep a draft or a template under a name."""
     name, now = data.name.strip(), engine.clock.now()
     events = authoring.save_draft(engine.state, name, data.draft, data.template, caller.name, now)
-    _require_own(engine, caller, data.draft)
+    require_own(engine, caller, data.draft)
     if before := engine.state.authoring.drafts.get(name):
-        _require_own(engine, caller, before.draft)
+        require_own(engine, caller, before.draft)
     await engine.carry_out(events)
     return Named(name)
 
@@ -98,15 +111,15 @@ async def save(data: Saved, engine: TheEngine, caller: TheCaller) -> Named:
 @post("/api/v1/cap/remove", status_code=200, opt=_CAP)
 async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a draft or a template."""
-    _require_own(engine, caller, authoring.saved_draft(engine.state, data.name).draft)
+    require_own(engine, caller, authoring.saved_draft(engine.state, data.name).draft)
     await engine.carry_out(authoring.remove_draft(engine.state, data.name, caller.name, engine.clock.now()))
     return data
 
 
 @post("/api/v1/cap/reach", status_code=200, opt=_CAP)
-async def reach(data: CapDraft, engine: TheEngine) -> Reach:
+async def reach(data: CapDraft, request: AnyRequest, engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and circle reach."""
-    return _reach(engine, data)
+    return reach_of(engine, data, request)
 
 
 @post("/api/v1/cap/preview", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
@@ -138,7 +151,7 @@ async def publish_draft(
         *(it.draft for it in earlier),
         *([source.draft] if source and not source.template else []),
     ]:
-        _require_own(engine, caller, draft)
+        require_own(engine, caller, draft)
     return answer(await publish(engine, caller, data, confirm, saved))
 
 
@@ -158,36 +171,6 @@ async def alert(name: str, daemon: TheDaemon) -> Response[bytes]:
     if not (document := public_document(daemon.engine.state, name)):
         raise NotFoundException("there is no such alert; /cap/feed.atom lists them")
     return Response(document.encode(), media_type=CAP_MEDIA_TYPE)
-
-
-def overview_of(engine: Engine) -> Overview:
-    state = engine.state
-    threads = [
-        Thread(
-            name,
-            next(iter(revisions[-1].draft.texts.values())).event,
-            [revision.draft.step for revision in revisions],
-            list(authoring.steps_after(revisions)),
-            revisions[-1].sent.astimezone(UTC),
-            revisions[-1].expires,
-        )
-        for name, revisions in state.authoring.threads.items()
-    ]
-    return Overview(
-        sorted(threads, key=lambda it: it.sent, reverse=True),
-        [Saved(name, it.draft, it.template) for name, it in sorted(state.authoring.drafts.items())],
-        dict(state.centre.config.cap.incident_kinds),
-    )
-
-
-def _reach(engine: Engine, draft: CapDraft) -> Reach:
-    return Reach(*stations_reached(engine.state.centre, draft, engine.world, engine.clock.now()))
-
-
-def _require_own(engine: Engine, caller: Caller, draft: CapDraft) -> None:
-    """Even an alert that does not air here speaks for its areas."""
-    if caller.stations is not None:
-        caller.require_stations(_reach(engine, draft).stations)
 
 
 ROUTES: list[ControllerRouterHandler] = [

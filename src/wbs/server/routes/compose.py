@@ -14,17 +14,22 @@ from wbs.engine.core import Engine
 from wbs.engine.intake import Receipt, read_messages
 from wbs.engine.preview import Preview, PreviewedMessage
 from wbs.events.base import Origin
+from wbs.model.access import Caller
+from wbs.model.authoring import CapDraft
 from wbs.model.errors import RefusedError
 from wbs.model.library import Draft, FieldsError
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
 from wbs.rules.area_choices import AreaChoice, area_choices
 from wbs.rules.drafts import draft_of, editable, fill_macro, message_of, stations_reached
+from wbs.server.console.mistakes import translated
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 
 SEND = {"needs": "send", "practice": True}
 BY_FIELD: ExceptionHandlersMap = {
-    FieldsError: lambda _, error: Response({"error": str(error), "fields": error.fields}, status_code=422)
+    FieldsError: lambda request, error: Response(
+        {"error": str(error), "fields": translated(request, error.fields)}, status_code=422
+    )
 }
 Short = Annotated[str, Parameter(max_length=500)]
 
@@ -48,6 +53,7 @@ class Reach(Struct):
 
 
 class ActiveMessage(Struct):
+    key: str  # tells apart the parts of one alert, which share its id
     id: str
     type: str
     issued: datetime
@@ -66,6 +72,19 @@ class Retract(Struct, forbid_unknown_fields=True):
 def answer(receipt: Receipt) -> Response[Receipt]:
     """409 asks for the tones to be confirmed, and nothing has been done."""
     return Response(receipt, status_code=409 if receipt.confirm else 200 if receipt.stored else 503)
+
+
+def reach_of(engine: Engine, draft: Draft | CapDraft, request: AnyRequest) -> Reach:
+    stations, fields = stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())
+    return Reach(stations, translated(request, fields))
+
+
+def require_own(engine: Engine, caller: Caller, draft: Draft | CapDraft) -> None:
+    """Even a draft that is only kept, or an alert that does not air here, speaks for its areas."""
+    if caller.stations is not None:
+        caller.require_stations(
+            stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())[0]
+        )
 
 
 def wav(audio: bytes) -> Response[bytes]:
@@ -123,7 +142,29 @@ async def hear_active(
 @get("/api/v1/messages/active", opt={"needs": "view", "practice": True})
 async def active(engine: TheEngine) -> list[ActiveMessage]:
     """The messages that are held or on some station, newest first."""
-    return active_messages(engine)
+    shown = [filed for filed in engine.state.centre.active.values() if filed.placements or filed.hold]
+    native = {filed.message.key for filed in editable(shown)}
+    return [
+        ActiveMessage(
+            it.message.key,
+            it.message.id,
+            it.message.type,
+            it.message.issued,
+            it.expires,
+            it.origin.name,
+            list(it.placements),
+            next(
+                (
+                    each.script or each.headline or each.description or each.event
+                    for each in it.message.contents
+                ),
+                "",
+            )[:200],
+            bool(it.hold),
+            it.message.key in native,
+        )
+        for it in reversed(shown)
+    ]
 
 
 @get("/api/v1/compose/draft", opt=SEND)
@@ -133,9 +174,9 @@ async def draft(engine: TheEngine, message: Short) -> Draft:
 
 
 @post("/api/v1/compose/reach", status_code=200, opt=SEND)
-async def reach(data: Draft, engine: TheEngine) -> Reach:
+async def reach(data: Draft, request: AnyRequest, engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and stations reach."""
-    return Reach(*stations_reached(engine.state.centre, data, engine.world, engine.clock.now()))
+    return reach_of(engine, data, request)
 
 
 @get("/api/v1/areas", opt={"needs": "view", "practice": True})
@@ -166,31 +207,6 @@ async def fill(data: Filling, engine: TheEngine) -> Draft:
 async def retract(data: Retract, engine: TheEngine, caller: TheCaller) -> Retracted:
     """Stop a false message, and store a correction for the stations that aired it."""
     return await retract_message(engine, caller, data.id)
-
-
-def active_messages(engine: Engine) -> list[ActiveMessage]:
-    shown = [filed for filed in engine.state.centre.active.values() if filed.placements or filed.hold]
-    native = {filed.message.key for filed in editable(shown)}
-    return [
-        ActiveMessage(
-            it.message.id,
-            it.message.type,
-            it.message.issued,
-            it.expires,
-            it.origin.name,
-            list(it.placements),
-            next(
-                (
-                    each.script or each.headline or each.description or each.event
-                    for each in it.message.contents
-                ),
-                "",
-            )[:200],
-            bool(it.hold),
-            it.message.key in native,
-        )
-        for it in reversed(shown)
-    ]
 
 
 def _of_draft(engine: Engine, draft: Draft, author: str) -> Preview:

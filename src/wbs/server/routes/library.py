@@ -13,14 +13,12 @@ from wbs.engine.intake import Receipt
 from wbs.engine.library import Recording, keep_recording, recording_wav
 from wbs.events import Event
 from wbs.events.library import MessageStored, StoredMessageSent
-from wbs.model.access import Caller
 from wbs.model.library import Draft
 from wbs.model.limits_writing import UPLOAD_BYTES
-from wbs.rules.drafts import stations_reached
 from wbs.rules.library import remove_message, store_message, stored_message
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 from wbs.server.routes import compose
-from wbs.server.routes.compose import BY_FIELD, SEND, Short, answer, wav
+from wbs.server.routes.compose import BY_FIELD, SEND, Short, answer, require_own, wav
 
 
 class Stored(Struct):
@@ -42,7 +40,7 @@ class Store(Struct, forbid_unknown_fields=True):
 @get("/api/v1/library", opt=SEND)
 async def library(engine: TheEngine) -> list[Stored]:
     """The stored messages, by name."""
-    return stored_messages(engine)
+    return [_listed(engine, stored) for _, stored in sorted(engine.state.library.messages.items())]
 
 
 @get("/api/v1/library/message", opt=SEND)
@@ -56,9 +54,9 @@ async def store(data: Store, engine: TheEngine, caller: TheCaller) -> Stored:
     """Keep a draft under a name, in place of any that had it."""
     name = data.name.strip()
     events = store_message(engine.state, name, data.draft, caller.name, engine.clock.now())
-    _require_own(engine, caller, data.draft)
+    require_own(engine, caller, data.draft)
     if before := engine.state.library.messages.get(name):
-        _require_own(engine, caller, before.draft)
+        require_own(engine, caller, before.draft)
     await engine.carry_out(events)
     return _listed(engine, stored_message(engine.state, name))
 
@@ -82,7 +80,7 @@ async def send(data: Named, engine: TheEngine, caller: TheCaller, confirm: str =
 @post("/api/v1/library/remove", status_code=200, opt=SEND)
 async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a stored message."""
-    _require_own(engine, caller, stored_message(engine.state, data.name).draft)
+    require_own(engine, caller, stored_message(engine.state, data.name).draft)
     await engine.carry_out(remove_message(engine.state, data.name, caller.name, engine.clock.now()))
     return data
 
@@ -103,19 +101,10 @@ async def recording(name: str, engine: TheEngine) -> Response[bytes]:
     return wav(audio)
 
 
-def stored_messages(engine: Engine) -> list[Stored]:
-    return [_listed(engine, stored) for _, stored in sorted(engine.state.library.messages.items())]
-
-
 def _listed(engine: Engine, stored: MessageStored) -> Stored:
     return Stored(
         stored.name, stored.draft, stored.author, stored.at + engine.state.centre.config.retention.messages
     )
-
-
-def _require_own(engine: Engine, caller: Caller, draft: Draft) -> None:
-    stations, _ = stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())
-    caller.require_stations(stations)
 
 
 ROUTES: list[ControllerRouterHandler] = [

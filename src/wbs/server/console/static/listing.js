@@ -1,0 +1,41 @@
+// What the lists of active, held and stored messages share.
+import { get } from "./api.js";
+import { byId, context, fill, h, icon, redrawEach } from "./dom.js";
+import { act, toast } from "./forms.js";
+import { previewOf } from "./preview.js";
+import { t, typeName } from "./words.js";
+
+const REFRESH_MS = 3000;
+const TONES = { warning: "danger", watch: "caution" };
+
+export function showItems(items, keyOf, draw) {
+  redrawEach(byId("items"), "li", items, keyOf, draw);
+  byId("none").hidden = items.length > 0;
+}
+
+/** Shows a route's answer now and every few seconds. Gives the function that does so at once. */
+export function keepShowing(route, show) {
+  const refresh = () => get(route).then(show);
+  refresh().catch((error) => toast(error.message, "danger"));
+  setInterval(() => document.hidden || refresh().catch(() => {}), REFRESH_MS); // The shell tells of a lost link.
+  return refresh;
+}
+
+export const heading = (type, title = typeName(type)) => h("h2", { class: "row" },
+  type && h("span", { class: `tag ${TONES[context.types[type]?.priority] ?? ""}` }, type), title);
+
+/** A button, and the place where it shows or hides a preview. */
+export function previewing(words, hear) {
+  const place = h("div", { class: "well stack", hidden: true });
+  const toggle = act(async () => {
+    fill(place, place.hidden && previewOf(await words(), hear));
+    place.hidden = !place.hidden;
+    button.ariaExpanded = !place.hidden;
+  });
+  const button = h("button", { type: "button", "aria-expanded": false, onclick: toggle }, icon("play"), t("writing.preview.button"));
+  return [button, place];
+}
+
+export const previewingActive = (message) => previewing(
+  () => get("/api/v1/messages/active/preview", { message }),
+  (query) => get("/api/v1/messages/active/preview.wav", { message, ...query }));

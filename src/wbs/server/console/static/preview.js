@@ -1,0 +1,75 @@
+// A message as it will air: stations, headers, words and audio.
+import { badge, byId, fill, h, icon } from "./dom.js";
+import { act } from "./forms.js";
+import { some } from "./sending.js";
+import { capital, minutes, moment, t, typeName } from "./words.js";
+
+const VERDICTS = { air: "ok", end: "ok", held: "caution" };
+
+function airing(it) {
+  return h("div", { class: "stack tight airing" },
+    h("div", { class: "row" },
+      h("span", { class: "tag" }, it.language),
+      h("span", { class: "muted" }, t("writing.preview.about", { time: minutes(it.seconds) })),
+      it.turn === "interrupt" && badge("danger", t("writing.preview.interrupts")),
+      it.alert_tone && badge("danger", t("shell.tones.alert")),
+      it.recorded && badge("info", t("writing.preview.recorded")),
+      it.shortened && badge("caution", t("writing.preview.shortened"))),
+    it.same && h("code", {}, it.same),
+    it.tones_withheld && h("p", { class: "hint" }, t("writing.preview.withheld", { reason: it.tones_withheld })),
+    it.spoken && h("p", { class: "script", lang: it.language }, it.spoken));
+}
+
+/** Stations that would say the same words are shown together, and their headers beneath. */
+function stations(list) {
+  const groups = Map.groupBy(list, (it) => JSON.stringify(it.airings.map((each) => [each.language, each.spoken, each.turn, each.alert_tone, !each.same])));
+  return [...groups.values()].map(([first, ...others]) => h("div", { class: "stack tight" },
+    h("h3", {}, some([first, ...others].map((it) => it.station), 40)),
+    first.airings.length ? first.airings.map(airing) : h("p", { class: "hint" }, t("writing.preview.silent")),
+    others.length > 0 && first.airings.some((it) => it.same) && h("details", { open: others.length < 4 },
+      h("summary", {}, t("writing.preview.headers")),
+      [first, ...others].map((it) => h("p", {}, h("strong", {}, it.station), " ", h("code", {}, it.airings.map((each) => each.same).join(" ")))))));
+}
+
+function message(it) {
+  const fine = it.stations.length && ["air", "end"].includes(it.verdict);
+  return h("div", { class: "stack" },
+    h("p", { class: "row" },
+      h("strong", {}, typeName(it.type)),
+      badge(it.stations.length ? VERDICTS[it.verdict] : "fault", t(`writing.verdicts.${it.stations.length ? it.verdict : "ignored"}`)),
+      it.verdict !== "end" && (fine ? t("writing.preview.period", { from: moment(it.effective), until: moment(it.expires) }) : capital(it.reason))),
+    stations(it.stations));
+}
+
+/** `hear(query)` gives the audio as a Blob. Its tones are left out unless asked for: they could wake a receiver. */
+export function previewOf(messages, hear) {
+  const names = [...new Set(messages.flatMap((it) => it.stations).filter((it) => it.airings.length).map((it) => it.station))];
+  const station = h("select", { "aria-label": t("shell.station"), hidden: names.length < 2 }, names.map((name) => h("option", {}, name)));
+  const tones = h("input", { type: "checkbox" });
+  const player = h("audio", { controls: true, hidden: true, "aria-label": t("writing.preview.listen") });
+  const listen = act(async () => {
+    const audio = await hear({ station: station.value, tones: tones.checked });
+    URL.revokeObjectURL(player.src);
+    Object.assign(player, { src: URL.createObjectURL(audio), hidden: false });
+    await player.play().catch(() => {}); // If the browser will not start it, its own button will.
+  });
+  return [
+    messages.map(message),
+    names.length > 0 && h("div", { class: "row", oninput: (event) => event.stopPropagation() },
+      h("button", { type: "button", onclick: listen }, icon("speaker"), t("writing.preview.listen")),
+      station, h("label", { class: "choice" }, tones, t("writing.preview.with_tones")), player),
+  ];
+}
+
+/** Below a form. It goes as soon as the form changes, since it would no longer be true. */
+export function showPreview(form, ...content) {
+  const section = byId("preview");
+  fill(section, h("h2", {}, t("writing.preview.title")), content);
+  section.hidden = false;
+  section.focus({ preventScroll: true });
+  section.scrollIntoView({ block: "start" });
+  form.addEventListener("input", () => {
+    section.hidden = true;
+    fill(section);
+  }, { once: true });
+}
