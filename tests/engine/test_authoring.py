@@ -12,8 +12,7 @@ from wbs.events.authoring import AlertPublished
 from wbs.log.snapshots import restore
 from wbs.log.store import Store
 from wbs.model.authoring import CapDraft, CapText
-from wbs.model.errors import RefusedError
-from wbs.model.library import FieldsError
+from wbs.model.errors import FieldsError, RefusedError
 from wbs.rules import authoring
 from wbs.rules.cap_feed import atom_feed, file_name, public_document
 

@@ -17,8 +17,8 @@ from wbs.events.library import MessageRetracted
 from wbs.events.messages import MessageAccepted
 from wbs.model.access import Caller, ForbiddenError
 from wbs.model.audio import RATE
-from wbs.model.errors import RefusedError
-from wbs.model.library import Draft, FieldsError
+from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.library import Draft
 from wbs.model.message import Repeat
 from wbs.rules import library
 from wbs.rules.drafts import draft_of, fill_macro, message_of

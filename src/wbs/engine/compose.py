@@ -11,7 +11,8 @@ from wbs.events import Event
 from wbs.events.base import Origin
 from wbs.ingest.reading import Reading
 from wbs.model.access import Caller
-from wbs.model.library import Draft, FieldsError
+from wbs.model.errors import FieldsError
+from wbs.model.library import Draft
 from wbs.model.limits_writing import CONFIRMATION_LIFETIME
 from wbs.model.message import Message
 from wbs.rules.drafts import message_of, native_xml

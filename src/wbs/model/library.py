@@ -10,7 +10,6 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from wbs.model.errors import RefusedError
 from wbs.model.limits_writing import DRAFT_CHARACTERS
 from wbs.model.message import Tones
 from wbs.model.value import Value
@@ -36,14 +35,6 @@ class Draft(Value, frozen=True, forbid_unknown_fields=True):
     repeat_every: str = ""
     repeat_from: str = ""
     repeat_cycles: int | None = None
-
-
-class FieldsError(RefusedError):
-    """Everything that is wrong with a form, a sentence for each field."""
-
-    def __init__(self, fields: Mapping[str, str]) -> None:
-        super().__init__("\n".join(f"{name}: {problem}" for name, problem in fields.items()))
-        self.fields = dict(fields)
 
 
 class Macro(Value, frozen=True):

@@ -12,8 +12,8 @@ from wbs.ingest.native import NAMESPACE
 from wbs.model.area import canonical
 from wbs.model.authoring import CapDraft
 from wbs.model.config import Config
-from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.library import FIELD, Draft, FieldsError
+from wbs.model.errors import FieldsError, RefusedError, did_you_mean
+from wbs.model.library import FIELD, Draft
 from wbs.model.limits import NAME_CHARACTERS, REPEAT_CYCLES
 from wbs.model.message import Content, Message, Repeat, Strand
 from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType

@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 from wbs.ingest.fields import at_most, distinct, listed, shortened
 from wbs.ingest.shapes import parse_circle, parse_polygon
 from wbs.model.area import parse_area
-from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.library import FIELD, FieldsError
+from wbs.model.errors import FieldsError, RefusedError, did_you_mean
+from wbs.model.library import FIELD
 from wbs.model.limits import MESSAGE_AREAS, NATIVE_VERTICES
 from wbs.model.limits_writing import DRAFT_CHARACTERS, DRAFT_LANGUAGES, SAVED_ITEMS, SAVED_NAME_CHARACTERS
 from wbs.model.message import Circle, Polygon

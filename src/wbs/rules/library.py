@@ -6,8 +6,8 @@ import msgspec
 
 from wbs.events import Event
 from wbs.events.library import LibraryCleared, MessageStored, RecordingStored
-from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.library import Draft, FieldsError
+from wbs.model.errors import FieldsError, RefusedError, did_you_mean
+from wbs.model.library import Draft
 from wbs.model.limits_writing import SAVED_BYTES, STORED_RECORDINGS
 from wbs.projections.state import State
 from wbs.rules.drafts import known_recordings

@@ -16,8 +16,8 @@ from wbs.engine.preview import Preview, PreviewedMessage
 from wbs.events.base import Origin
 from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft
-from wbs.model.errors import RefusedError
-from wbs.model.library import Draft, FieldsError
+from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.library import Draft
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
 from wbs.rules.area_choices import AreaChoice, area_choices

@@ -40,6 +40,9 @@ for (const { dataset: { when } } of form.querySelectorAll("[data-when]")) {
   });
 }
 
+// Only now can it be typed in: anything earlier would be overwritten by the draft.
+form.hidden = false;
+
 let unsaved = false;
 form.addEventListener("input", () => (unsaved = true));
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

@@ -2,7 +2,7 @@
 import { address, api } from "./api.js";
 import { FieldError } from "./forms.js";
 import { LevelMeter } from "./level-meter.js";
-import { Microphone, wavBlob } from "./microphone.js";
+import { Microphone, microphoneProblem, wavBlob } from "./microphone.js";
 import { hush } from "./siren.js";
 import { capital, minutes, t } from "./words.js";
 
@@ -78,12 +78,12 @@ export function recorder(element, stored, { longest, onChange }) {
   record.addEventListener("click", async () => {
     [record.disabled, chunks, samples] = [true, [], 0];
     try {
-      microphone = await Microphone.open({ onAudio });
+      microphone = await Microphone.open({ onAudio, onLost: finish });
       hush(true);
       show(t("writing.voice.recording"));
       stop.focus();
     } catch (error) {
-      show(t(`writing.voice.${error.name === "SecurityError" ? "insecure" : "no_microphone"}`), "error");
+      show(microphoneProblem(error), "error");
       record.focus();
     }
   });

@@ -1,0 +1,185 @@
+"""Composing, the library, held messages and the CAP editor in the console."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import ESPEAK, assert_accessible, confirm_tones
+from tests.daemon import Daemon, now, until
+from tests.decoders import multimon, samples_of
+from tests.rig import native, station
+
+pytestmark = pytest.mark.xdist_group("console-writing")
+CONFIG = f"""{ESPEAK}
+[filter]
+words = ["darn"]
+[macros.cover]
+title = {{ en = "Take cover" }}
+type = "TOR"
+text = {{ en = "A tornado is near {{place}}.", fr = "Une tornade approche de {{place}}." }}
+{station("A", extra="position = [41, -83.7]", languages=("en", "fr"))}
+outputs = [{{ kind = "wav", path = "A.wav" }}]
+{station("B", ["039065"], "position = [39.5, -81.5]")}
+"""
+
+
+@pytest.fixture(scope="module")
+def daemon(tmp_path_factory):
+    with Daemon(tmp_path_factory.mktemp("console-writing"), CONFIG) as running:
+        yield running
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def active(daemon):
+    return {it["type"]: it for it in daemon.request("GET", "/api/v1/messages/active").json()}
+
+
+def test_a_warning_is_composed_previewed_and_confirmed_and_its_header_is_decoded_from_the_air(daemon, visit):
+    page = visit(daemon, "/compose")
+    press(page, "Send")
+    expect(page.locator(".field .error")).to_have_count(3)
+    expect(page.get_by_label("Type", exact=True)).to_be_focused()
+    press(page, "Take cover")
+    page.get_by_label("place", exact=True).fill("<b>Findlay</b>")
+    press(page, "Insert")
+    expect(page.get_by_label("Text in English")).to_have_value("A tornado is near <b>Findlay</b>.")
+    press(page, "US:039063")
+    expect(page.locator("#reach")).to_have_text("Reaches 1 station: A")
+    page.get_by_label("Area codes").press("Enter")
+    press(page, "Preview")
+    previewed = page.locator("#preview code").first.inner_text()
+    expect(page.locator("#preview")).to_contain_text("Une tornade approche de Findlay.")
+    press(page, "Listen")
+    page.wait_for_function("() => document.querySelector('#preview audio').duration > 1")
+    assert_accessible(page)
+    assert "TOR" not in active(daemon)
+
+    press(page, "Send")
+    assert confirm_tones(page) == "TOR 1"
+    expect(page.locator("#toasts")).to_contain_text("Sent to A.")
+    heard = until(lambda: multimon(b"".join(map(samples_of, sorted(daemon.folder.glob("A*.wav"))))))
+    assert heard[0][:25] == previewed[:25] == "ZCZC-WXR-TOR-039063+0200-"
+
+    item = page.locator("#items > li", has_text="<b>Findlay</b>")
+    press(item, "Retract as false")
+    press(page.get_by_role("dialog"), "Retract as false")
+    assert "in error: tornado warning" in page.get_by_label("Text in English").input_value()
+    expect(page.locator("#reach")).to_have_text("Reaches 1 station: A")
+    assert "TOR" not in active(daemon)
+
+
+def test_a_voice_is_recorded_for_a_drawn_polygon_kept_in_the_library_and_sent(daemon, visit):
+    page = visit(daemon, "/compose")
+    page.get_by_label("Type", exact=True).select_option("INFORMATION")
+    voice = page.locator("[data-recorder=en]")
+    voice.locator("summary").click()
+    press(voice, "Record")
+    page.wait_for_function("() => document.querySelector('[data-recorder=en] meter').value > -55")
+    expect(voice.get_by_role("timer")).not_to_have_text("00:00")
+    expect(voice.get_by_role("button", name="Stop")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(voice).to_contain_text("airs in place of the text")
+    with page.expect_response("**/api/v1/recordings?gain_db=0"):
+        voice.get_by_label("Automatic").uncheck()
+    press(voice, "Play")
+    page.get_by_text("Draw a polygon").click()
+    box = page.locator("#map [data-station=B] path").bounding_box()
+    frame = page.locator("#map").bounding_box()
+    for dx, dy in ((-20, -20), (25, -20), (0, 25)):
+        page.locator("#map").click(
+            position={"x": box["x"] - frame["x"] + dx, "y": box["y"] - frame["y"] + dy}
+        )
+    expect(page.locator("#reach")).to_have_text("Reaches 1 station: B")
+    assert_accessible(page)
+    press(page, "Keep in the library")
+    page.get_by_label("Name", exact=True).fill("<i>notice</i>")
+    press(page, "Save")
+    expect(page.locator("#toasts")).to_contain_text("is saved")
+
+    page.get_by_role("link", name="Library").click()
+    item = page.locator("#items > li", has_text="<i>notice</i>")
+    press(item, "Preview")
+    expect(item.locator(".badge", has_text="Recorded voice")).to_be_visible()
+    press(item, "Send")
+    press(page.get_by_role("dialog"), "Send")
+    assert until(lambda: active(daemon).get("INFORMATION"))["stations"] == ["B"]
+
+
+def test_a_held_message_is_edited_and_released(daemon, visit):
+    daemon.send(native("rude", "SPS", issued=now(), text="The darn fog is back."))
+    page = visit(daemon, "/held")
+    page.get_by_label("Text (en)").fill("The darn mist is back.")
+    press(page, "Release")
+    expect(page.get_by_role("alert").filter(has_text="would still hold")).to_be_visible()
+    page.get_by_label("Text (en)").fill("The mist is back.")
+    press(page, "Release")
+    expect(page.get_by_text("No message is held.")).to_be_visible()
+    assert active(daemon)["SPS"]["text"] == "The mist is back."
+
+
+def test_practice_is_composed_on_the_same_page_in_french_and_stays_in_practice(daemon, visit):
+    page = visit(daemon, "/compose?practice=true", locale="fr-CA")
+    page.get_by_label("Type", exact=True).select_option("EVI")
+    page.get_by_label("Texte en français").fill("Quittez {lieu}.")
+    page.get_by_label("Codes de zone").fill("039063")
+    press(page, "Envoyer")
+    expect(page.locator(".field .error")).to_have_text("Le champ {lieu} n’est pas rempli")
+    page.get_by_label("Texte en français").fill("Quittez la ville.")
+    press(page, "Envoyer")
+    confirm_tones(page)
+    expect(page.locator("#items")).to_contain_text("PRACTICE")
+    assert "EVI" not in active(daemon)
+
+
+def test_a_cap_alert_goes_through_update_to_all_clear(daemon, visit):
+    def write(name, text):
+        for language in ("en", "fr"):
+            page.locator(f'[name="texts.{language}.{name}"]').fill(text)
+
+    def steps():
+        return page.locator("#steps a")
+
+    page = visit(daemon, "/cap")
+    page.get_by_role("link", name="New alert").click()
+    for scope, enabled in (
+        ("Restricted", [True, False]),
+        ("Private", [False, True]),
+        ("Public", [False, False]),
+    ):
+        page.get_by_label("Scope").select_option(scope)
+        assert [page.get_by_label(it).is_enabled() for it in ("Restriction", "Recipients")] == enabled
+    page.get_by_label("Type", exact=True).select_option("FFW")
+    page.get_by_label("Area codes").fill("039065")
+    press(page, "Publish")
+    expect(page.locator(".field .error")).to_have_count(4)
+    assert_accessible(page)
+    write("area", "Hardin")
+    write("description", "The river is rising.")
+    press(page, "Publish")
+    assert confirm_tones(page) == "FFW 1"
+    expect(steps()).to_have_text(["Update", "Error", "Cancel", "All Clear"])
+    until(lambda: daemon.airing(1).get("type") == "FFW")
+
+    steps().filter(has_text="Update").click()
+    write("description", "The river is <b>falling</b>.")
+    press(page, "Publish")
+    # Tones are still owed, and so asked about, until the first revision has been heard to its end.
+    expect(page.locator("#tones-asked, #steps")).to_be_visible()
+    if page.locator("#tones-asked").count():
+        confirm_tones(page)
+    expect(page.locator("#toasts")).to_contain_text("Sent to B.")
+    assert active(daemon)["FFW"]["text"] == "The river is <b>falling</b>."
+
+    steps().filter(has_text="All Clear").click()
+    press(page, "Preview")
+    expect(page.locator("#preview")).to_contain_text("The flash flood warning has ended for Hardin.")
+    press(page, "Publish")
+    press(page.get_by_role("dialog"), "Publish")
+    expect(page.get_by_text("This alert has ended.")).to_be_visible()
+    expect(page.locator(".revisions .badge")).to_have_text(["All Clear", "Update", "Alert"])
+    expect(page.locator(".revisions .well")).to_have_count(6)
+    assert_accessible(page)
+    assert "falling" not in active(daemon)["FFW"]["text"]
+    assert "AllClear: flash flood warning" in daemon.request("GET", "/cap/feed.atom", None).text
