@@ -1,5 +1,7 @@
 """Composing, the library, held messages and the CAP editor in the console."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -45,7 +47,7 @@ def test_a_warning_is_composed_previewed_and_confirmed_and_its_header_is_decoded
     page.get_by_label("place", exact=True).fill("<b>Findlay</b>")
     press(page, "Insert")
     expect(page.get_by_label("Text in English")).to_have_value("A tornado is near <b>Findlay</b>.")
-    press(page, "US:039063")
+    press(page, "A (US:039063)")
     expect(page.locator("#reach")).to_have_text("Reaches 1 station: A")
     page.get_by_label("Area codes").press("Enter")
     press(page, "Preview")
@@ -65,7 +67,7 @@ def test_a_warning_is_composed_previewed_and_confirmed_and_its_header_is_decoded
     item = page.locator("#items > li", has_text="<b>Findlay</b>")
     press(item, "Retract as false")
     press(page.get_by_role("dialog"), "Retract as false")
-    assert "in error: tornado warning" in page.get_by_label("Text in English").input_value()
+    expect(page.get_by_label("Text in English")).to_have_value(re.compile("in error: tornado warning"))
     expect(page.locator("#reach")).to_have_text("Reaches 1 station: A")
     assert "TOR" not in active(daemon)
 

@@ -20,9 +20,10 @@ from wbs.model.errors import FieldsError, RefusedError
 from wbs.model.library import Draft
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
-from wbs.rules.area_choices import AreaChoice, area_choices
+from wbs.rules.area_choices import AreaChoice, area_choices, names_of
 from wbs.rules.drafts import draft_of, editable, fill_macro, message_of, stations_reached
 from wbs.server.console.mistakes import translated
+from wbs.server.console.phrasebook import language_of
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 
 SEND = {"needs": "send", "practice": True}
@@ -49,6 +50,7 @@ class Filling(Struct, forbid_unknown_fields=True):
 
 class Reach(Struct):
     stations: list[str]
+    names: tuple[str, ...]  # of its areas
     fields: dict[str, str]  # what is wrong with the addressing
 
 
@@ -76,7 +78,8 @@ def answer(receipt: Receipt) -> Response[Receipt]:
 
 def reach_of(engine: Engine, draft: Draft | CapDraft, request: AnyRequest) -> Reach:
     stations, fields = stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())
-    return Reach(stations, translated(request, fields))
+    names = names_of(engine.state.centre.config, engine.world.places, draft.areas, language_of(request))
+    return Reach(stations, names, translated(request, fields))
 
 
 def require_own(engine: Engine, caller: Caller, draft: Draft | CapDraft) -> None:

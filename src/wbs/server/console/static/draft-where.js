@@ -55,13 +55,14 @@ export function chooseWhere(route, addressing) {
     choices = await get("/api/v1/areas", { name: search.value, language }, { signal });
     fill(byId("area-choices"), choices.length
       ? choices.map((it) => h("button", { type: "button", class: "small", title: some(it.areas), onclick: () => toggle(it) }, icon("plus"), it.name))
-      : h("p", { class: "hint" }, t("writing.where.no_choice")));
+      : search.value.trim() && h("p", { class: "hint" }, t("writing.where.no_choice")));
     markChoices();
   });
 
   const reach = afterTyping(async (signal) => {
     const draft = addressing();
-    const { stations, fields } = await post(route, draft, { signal });
+    const { stations, names, fields } = await post(route, draft, { signal });
+    byId("area-names").textContent = names.join("; ");
     const [problem] = Object.values(fields);
     if (problem) say("caution", capital(problem));
     else if (stations.length) say("ok", t("writing.where.reaches", { count: stations.length, stations: some(stations, 40) }));
