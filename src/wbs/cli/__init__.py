@@ -136,6 +136,7 @@ def _run(arguments: Sequence[str]) -> int:
             app = build_app(*arguments[:1])
             command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
         finally:
+            gc.freeze()
             gc.enable()
         command(*bound.args, **bound.kwargs)
     except (CycloptsError, UsageError) as error:
