@@ -22,7 +22,8 @@ PACKET_SECONDS = len(_SILENT) / 2 / RATE
 class Receiver:
     """Times are the wall clock's, in seconds."""
 
-    def __init__(self) -> None:
+    def __init__(self, lead: float) -> None:
+        self._lead = lead
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1_000_000)
@@ -52,7 +53,7 @@ class Receiver:
         origin = at - (stamp - self._first_stamp) % 2**32 / RATE
         self._origin = min(self._origin, origin)
         self.latest = max(self.latest, origin - self._origin)
-        late = origin - self._origin > Clock.lead + PACKET_SECONDS
+        late = origin - self._origin > self._lead + PACKET_SECONDS
         self.gaps, self._late = self.gaps + (late and not self._late), late
         if audio == _SILENT:
             self._quiet += 1
@@ -66,7 +67,7 @@ class Receiver:
 
 class Receivers(dict[str, Receiver]):
     def __init__(self, names: list[str]) -> None:
-        super().__init__({name: Receiver() for name in names})
+        super().__init__({name: Receiver(Clock.for_network(len(names)).lead) for name in names})
         self._lock, self._done = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._read, daemon=True)
 

@@ -64,7 +64,7 @@ class SilenceWatch:
             if excused:
                 meter.reset()
             # One that stood before a restart goes on standing until there is sound.
-            elif meter.silent_seconds >= after.total_seconds() or (
+            elif meter.silent_for(after.total_seconds()) or (
                 not meter.heard and key in self._state.centre.alarms
             ):
                 text = f"{what} has been silent for {format_duration(after)} or more"

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import anyio
 
 _T = TypeVar("_T")
+_STATIONS_AT_FULL_SPEED = 250
 
 
 class Clock:
@@ -21,6 +22,13 @@ class Clock:
 
     # A site whose own clock is not synchronised keeps the centre's time.
     offset = timedelta()
+
+    @classmethod
+    def for_network(cls, stations: int) -> Self:
+        """Whatever holds the event loop grows with the stations, so a large network keeps more in hand."""
+        clock, size = cls(), max(1, stations / _STATIONS_AT_FULL_SPEED)
+        clock.tick, clock.lead = cls.tick * min(size, 2), cls.lead * min(size, 3)
+        return clock
 
     def now(self) -> datetime:
         return datetime.now(UTC) + self.offset

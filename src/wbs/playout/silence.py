@@ -25,7 +25,7 @@ class SilenceMeter:
         self.threshold_dbfs = threshold_dbfs
         self.heard = False  # any sound, as of the last reading
         self._monotonic = monotonic
-        self._offered = monotonic()
+        self._offered = self._sounded = monotonic()
         self._unread: list[Pcm] = []
         self._level = FLOOR_DBFS
         self._quiet = 0  # samples since the last sound
@@ -42,6 +42,10 @@ class SilenceMeter:
         self._measure()
         return self._quiet / RATE + self._monotonic() - self._offered
 
+    def silent_for(self, seconds: float) -> bool:
+        """Nothing is measured while a sound is known to have come more recently than that."""
+        return self._monotonic() - self._sounded >= seconds - 1 and self.silent_seconds >= seconds
+
     def offer(self, pcm: Pcm, at: datetime) -> None:
         if len(pcm):
             self._offered = self._monotonic()
@@ -50,8 +54,10 @@ class SilenceMeter:
                 self._measure()
 
     def reset(self) -> None:
+        del self._unread[:-1]  # The newest still gives the level.
         self._measure()
         self._offered, self._quiet, self.heard = self._monotonic(), 0, True
+        self._sounded = self._offered
 
     def _measure(self) -> None:
         unread, self._unread, quiet = self._unread, [], 0
@@ -62,7 +68,7 @@ class SilenceMeter:
                 if not quiet:
                     self._level = level
                 if level > self.threshold_dbfs:
-                    self._quiet, self.heard = quiet, True
+                    self._quiet, self._sounded, self.heard = quiet, self._offered - quiet / RATE, True
                     return
                 quiet += len(frame)
         self._quiet += quiet
