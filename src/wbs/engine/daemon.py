@@ -1,6 +1,6 @@
 """The engine on the real clock, with its outputs and feeds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from datetime import UTC, datetime, timedelta
 
 import anyio
@@ -107,8 +107,8 @@ class Daemon:
         self._feeds.match(self.local)
         return applied
 
-    def status(self) -> Status:
-        status = self.engine.status()
+    def status(self, queues: Container[str] | None = None) -> Status:
+        status = self.engine.status(queues)
         for feed in status.feeds:
             if running := self._feeds.running.get(feed.name):
                 feed.last_healthy, feed.problem = running.last_healthy, running.problem() or None

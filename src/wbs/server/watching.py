@@ -15,6 +15,7 @@ from wbs.rules.status import alarm_list
 
 Part = Literal["alarms", "duty", "network", "hazards", "status", "station", "levels"]
 Stations = frozenset[str] | None
+_FORGET_SECONDS = 10
 
 
 class Watching:
@@ -23,6 +24,8 @@ class Watching:
     def __init__(self) -> None:
         self._status: Status | None = None
         self._until = 0.0  # monotonic
+        self._asked: dict[str, float] = {}  # when each station's own page last did
+        self._queued: frozenset[str] = frozenset()  # the stations whose queues the status has
         self._encoded: dict[tuple[Part, str, Stations], bytes] = {}
 
     def state(self, daemon: Daemon, engine: Engine, part: Part, station: str, allowed: Stations) -> bytes:
@@ -30,8 +33,12 @@ class Watching:
             meter = daemon.meters.get(station) if engine is daemon.engine else None
             return msgspec.json.encode({"level_dbfs": meter and round(meter.level_dbfs, 1)})
         began, spent = time.monotonic(), time.thread_time()
-        if not self._status or began >= self._until:
-            self._status = daemon.status() if engine is daemon.engine else engine.status()
+        if part == "station":
+            self._asked[station] = began
+        if not self._status or began >= self._until or (part == "station" and station not in self._queued):
+            self._asked = {name: at for name, at in self._asked.items() if at > began - _FORGET_SECONDS}
+            self._queued = frozenset(self._asked)
+            self._status = (daemon if engine is daemon.engine else engine).status(self._queued)
             # Half the period, or a view that asks a moment too early would get each state twice.
             self._until = began + WATCH_SECONDS / 2
             self._encoded.clear()

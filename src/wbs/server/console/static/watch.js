@@ -40,8 +40,8 @@ addEventListener("signed-out", () => {
 });
 
 /**
- * Calls `show` with each new state of a part ("alarms", "duty", "network", "hazards", "status", or with a `station`, "station" and
- * "levels"), reconnecting for as long as the page is open. Give what it draws the class "changing", which is
+ * Calls `show` with each new state of a part ("alarms", "duty", "network", "hazards", "status" without queues, or with a
+ * `station`, "station" and "levels"), reconnecting for as long as the page is open. Give what it draws the class "changing", which is
  * greyed while the connection is lost.
  */
 export function watch(part, show, { station, practice } = {}) {
