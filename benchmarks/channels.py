@@ -41,7 +41,8 @@ def liquidsoap(options: Namespace) -> Iterator[Figure]:
         # Started again, it finds all its speech in the cache, and so loads no voice.
         config = network.configuration(stations, options.voice, '{{ kind = "wav", path = "{}.wav" }}'.format)
         with Daemon(folder, config + network.PREPARED) as daemon:
-            ours, our_pace = _playing(daemon.process, folder, seconds)
+            daemon.warm_up([])
+            ours, our_pace = _playing(daemon.process, folder, len(stations), seconds)
         theirs, their_pace = _liquidsoap(folder, [it.id for it in stations], seconds)
     for name, cost, pace in (("wbs", ours, our_pace), ("Liquidsoap", theirs, their_pace)):
         yield Figure(f"{name}, {len(stations)} channels: CPU", cost.percent, "% core")
@@ -62,18 +63,17 @@ def _liquidsoap(folder: Path, names: list[str], seconds: float) -> tuple[Cost, f
             if process.poll() is not None:
                 raise RefusedError(f"Liquidsoap stopped: {(folder / 'liquidsoap.log').read_text()[-1_000:]}")
             time.sleep(1)
-        return _playing(process, out, seconds)
+        return _playing(process, out, len(names), seconds)
     finally:
         process.kill()
         process.wait()
 
 
-def _playing(process: psutil.Process, folder: Path, seconds: float) -> tuple[Cost, float]:
-    """What it costs, and how many seconds of audio each file gains in a second."""
+def _playing(process: psutil.Process, folder: Path, channels: int, seconds: float) -> tuple[Cost, float]:
+    """What it costs, and how many seconds of audio each channel writes in a second."""
 
     def written() -> float:
-        sizes = [it.stat().st_size for it in folder.glob("*.wav")]
-        return sum(sizes) / len(sizes) / 2 / RATE
+        return sum(it.stat().st_size for it in folder.glob("*.wav")) / channels / 2 / RATE
 
     time.sleep(_SETTLING_SECONDS)
     began, before = time.monotonic(), written()

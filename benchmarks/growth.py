@@ -20,6 +20,7 @@ from benchmarks.figures import Figure
 from wbs.engine.core import Engine
 from wbs.engine.intake import receive
 from wbs.engine.simulation import Step, drive
+from wbs.engine.upkeep import Upkeep
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.base import Origin
 from wbs.log.journal import Journal
@@ -103,8 +104,6 @@ def _cost(options: Namespace, work: Work) -> tuple[float, float]:
 
 
 def _live_through(options: Namespace, days: int, kept: int) -> list[tuple[float, int, float]]:
-    from wbs.engine.upkeep import Upkeep
-
     stations, process, readings = (
         network.transmitters(options.corpus, options.stations or 2),
         psutil.Process(),

@@ -77,6 +77,7 @@ class Engine:
         self._connect, self._keep_audio = connect, keep_audio
         self._due = self._forgot = clock.now()
         self._changed = anyio.Event()
+        self._reconsider = False
         self._tasks: TaskGroup | None = None
         self.stopping = False
 
@@ -163,6 +164,9 @@ class Engine:
             wait = (self._due - self.clock.now()).total_seconds()
             with anyio.move_on_after(min(wait, self.clock.longest_sleep)):
                 await self._changed.wait()
+            if self._reconsider:
+                self._reconsider = False
+                self.decide([])
             # A feed's clock may have moved too, and after a step back nothing that was worked out holds.
             if self._due <= self.clock.now() or self.world.ahead or self._forgot > self.clock.now():
                 self._tick()
@@ -242,8 +246,9 @@ class Engine:
                 self.decide(
                     alarms.undelivered(centre, filed, event.station, "every output was down", event.at)
                 )
-            else:
-                self.decide([])
+            else:  # Hundreds of stations may finish together, and one decision does for all.
+                self._reconsider = True
+                self._changed.set()
 
 
 def _ordered_by(event: Event) -> Iterable[str]:
