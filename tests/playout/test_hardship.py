@@ -11,6 +11,7 @@ import pytest
 
 from tests.daemon import Daemon, until
 from tests.engine.test_daemon import finished, fresh
+from tests.playout.outputs.test_contract import read
 from tests.rig import LONG, at, native, run, send, station
 from wbs.engine.simulation import Step
 from wbs.engine.virtual_clock import VirtualClock
@@ -65,7 +66,7 @@ def test_a_warning_is_spoken_while_every_speech_worker_is_killed_as_it_appears(t
             return killed
 
         until(kill_workers, what="a worker")
-        before = len((tmp_path / "air.raw").read_bytes()) // 2
+        before = len(read(tmp_path / "air.raw")) // 2
         daemon.send(fresh("t", "TOR", text="Go to the basement and stay away from the windows."))
         until(lambda: kill_workers() and any(it["id"] == "t" for it in daemon.narration("airing-ended")))
         [airing] = finished(daemon, "t")

@@ -35,7 +35,7 @@ class Outputs:
         self._cards = Cards()
         self._wired: dict[str, _Wired] = {}
         self._stopped = False
-        self._leaving: list[Outlet] = []  # since the last stop
+        self._leaving: list[Outlet] = []  # released, and perhaps still closing
         self._last_keyers: dict[str, Keyer] = {}
 
     def connect(self, channel: Channel) -> None:
@@ -58,7 +58,7 @@ class Outputs:
         channel.transmitter.attach(wired.keyer)
 
     def disconnect_unwanted(self) -> list[Outlet]:
-        """The caller closes them. A station that is leaving keeps its outputs for its end of message."""
+        """They start closing. A station that is leaving keeps its outputs for its end of message."""
         gone = []
         for name, wired in list(self._wired.items()):
             if wired.channel.finished.is_set():
@@ -70,11 +70,11 @@ class Outputs:
     def stop(self) -> None:
         """Off the air at once, and without waiting: what is queued is dropped, and transmitters unkey."""
         self._stopped = True
-        if leaving := [outlet for wired in self._wired.values() for outlet in self._unwire(wired, Wiring())]:
-            self._leaving = leaving
+        for wired in self._wired.values():
+            for _, outlet in wired.outputs:
+                outlet.release(drain=False)
+            self._unwire(wired, Wiring())
         self._wired.clear()
-        for outlet in leaving:
-            outlet.release(drain=False)
 
     def start(self) -> None:
         """Undoes `stop`. Each channel is then to be connected again."""
@@ -112,6 +112,8 @@ class Outputs:
         for outlet in gone:
             with suppress(ValueError):
                 wired.channel.pacer.taps.remove(outlet)
+            outlet.release()
         if gone:
+            self._leaving = [*(outlet for outlet in self._leaving if not outlet.closed), *gone]
             wired.outputs = [it for it in wired.outputs if it.outlet not in gone]
         return gone

@@ -47,6 +47,10 @@ class Outlet:
         """What its alarm says, if it has one."""
         return self.problem or (sink.problem if (sink := self._sink) else "")
 
+    @property
+    def closed(self) -> bool:
+        return not self._thread.is_alive()
+
     def offer(self, pcm: Pcm, at: datetime) -> None:
         with self._lock:
             if self._direct and self._sink:
