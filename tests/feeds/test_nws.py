@@ -46,7 +46,7 @@ async def test_after_a_429_nothing_is_asked_for_as_long_as_the_service_says(web,
         await notes.fails_with("has asked for fewer requests")
         await anyio.sleep(0.3)
     assert len(web.asked(FORECAST)) == 1
-    assert sum("fewer requests" in reason for reason in notes.failures) <= 2
+    assert sum("fewer requests" in reason for reason in notes.failures) <= 3  # one for each kind of request
 
 
 async def test_a_failing_forecast_is_reported_once_and_does_not_make_warnings_suspect(web, following):
@@ -70,3 +70,24 @@ async def test_a_feed_with_nothing_to_ask_for_says_so(web, following):
     async with following(WINDSOR) as notes:
         await notes.fails_with("has a US area")
     assert not web.requests
+
+
+CANCELLATIONS = "/alerts?zone=OHC095,OHZ003&message_type=cancel&limit=50"
+
+
+async def test_cancellations_are_asked_for_since_the_active_list_leaves_them_out(web, following):
+    cancellation = nws_alert("off")
+    cancellation["properties"]["messageType"] = "Cancel"
+    web.pages[CANCELLATIONS] = nws_alerts(cancellation, next_page=f"{web.url}/alerts?cursor=2")
+    async with following() as notes:
+        await notes.has("off")
+        await notes.until(lambda: len(web.asked(CANCELLATIONS)) >= 2)
+    assert [message.id for message in notes.messages if message.is_ending] == ["off"]
+    assert not web.asked("cursor=2")
+
+
+async def test_failing_cancellations_are_reported_and_leave_the_feed_healthy(web, following):
+    web.pages[CANCELLATIONS] = Answer(status=500)
+    async with following() as notes:
+        await notes.fails_with("a cancelled warning may stay on the air")
+        await notes.rounds()

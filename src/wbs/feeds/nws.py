@@ -1,5 +1,7 @@
 """api.weather.gov: alerts by county, zone forecasts and observations."""
 
+from datetime import timedelta
+
 import anyio
 
 from wbs.feeds import interests
@@ -9,6 +11,8 @@ from wbs.feeds.polling import Poller, poll
 from wbs.model import limits
 from wbs.model.feed import NwsFeed
 from wbs.model.station import Station
+
+_CANCELLATIONS = 50  # the newest that are asked for
 
 
 def headers(feed: NwsFeed) -> dict[str, str]:
@@ -30,6 +34,12 @@ def alert_urls(feed: NwsFeed, stations: tuple[Station, ...]) -> list[str]:
     ]
 
 
+def cancellation_url(active: str) -> str:
+    """A cancelled alert just leaves the active list, which ends nothing. Its cancellation is in this one."""
+    base, _, query = active.rpartition("/active")
+    return f"{base}{query}{'&' if query else '?'}message_type=cancel&limit={_CANCELLATIONS}"
+
+
 def weather_urls(feed: NwsFeed, stations: tuple[Station, ...]) -> list[str]:
     base = feed.url.rstrip("/")
     zones, sites = interests.forecast_zones(feed, stations), interests.observing_stations(feed, stations)
@@ -44,7 +54,27 @@ async def follow(feed: NwsFeed, stations: tuple[Station, ...], courier: Courier,
         raise SourceError('no station on this feed has a US area; give it some, or set counties = ["OHC095"]')
     async with anyio.create_task_group() as tasks:
         tasks.start_soon(poll, urls, feed.every, courier, health)
+        for url in map(cancellation_url, urls):
+            tasks.start_soon(
+                _follow_cancellations, Poller(url, courier, health, paged=False), feed.every, health
+            )
         tasks.start_soon(_follow_weather, feed, weather_urls(feed, stations), courier, health)
+
+
+async def _follow_cancellations(poller: Poller, every: timedelta, health: Health) -> None:
+    """New warnings still arrive without these, so a failure leaves the feed healthy."""
+    backoff = Backoff(every.total_seconds())
+    while True:
+        try:
+            await poller.read_pages()
+        except SourceError as error:
+            if not error.missing:  # a mirror may have only the active list
+                health.hitch(poller.url, f"a cancelled warning may stay on the air: {error}")
+            await backoff.wait(error.retry_after)
+        else:
+            health.mended(poller.url)
+            backoff.reset()
+            await anyio.sleep(every.total_seconds())
 
 
 async def _follow_weather(feed: NwsFeed, urls: list[str], courier: Courier, health: Health) -> None:

@@ -25,8 +25,9 @@ class _Known(Value, frozen=True):
 class Poller:
     """One address. It remembers only what the address listed last time."""
 
-    def __init__(self, url: str, courier: Courier, health: Health) -> None:
+    def __init__(self, url: str, courier: Courier, health: Health, *, paged: bool = True) -> None:
         self.url = url
+        self._paged = paged
         self.source_time: datetime | None = None
         self._courier = courier
         self._health = health
@@ -59,7 +60,7 @@ class Poller:
             raise SourceError(f"{url}: {document.refusal}")
         links = tuple(Link(_absolute(page.url, link.url), link.id, link.updated) for link in reading.links)
         # api.weather.gov offers a next page even after the last entry.
-        goes_on = reading.next_page and (reading.messages or links or reading.problems)
+        goes_on = self._paged and reading.next_page and (reading.messages or links or reading.problems)
         next_page = _absolute(page.url, reading.next_page) if goes_on else ""
         if reading.problems and not (reading.messages or links) and url == self.url:
             raise SourceError(f"no entry of {url} can be read: {reading.problems[0]}")
