@@ -84,6 +84,7 @@ def test_a_new_station_goes_on_the_air_and_a_second_editor_is_stopped(daemon, vi
     page = visit(daemon, "/settings/stations?name=")
     page.get_by_label("Identifier").fill("B")
     page.get_by_label("Name", exact=True).fill("Bay")
+    page.get_by_label("Country").select_option("US")
     page.get_by_label("Time zone").fill("Mars/Olympus")
     press(page, "Review the change")
     expect(page.get_by_label("Time zone")).to_have_accessible_description(re.compile("is not a time zone"))

@@ -1,5 +1,6 @@
 // Controls built from the shape of a setting. Each gives {element, read}; `read` gives undefined for "not set".
 // A `spec` has the shape, the value, what holds if it is not set (`fallback`), its dotted `name`, and its words.
+import { phrases } from "/console/phrases.js";
 import { fill, h, icon } from "./dom.js";
 import { FieldError } from "./forms.js";
 import { capital, has, t } from "./words.js";
@@ -9,6 +10,10 @@ export const worded = (key, otherwise) => (has(key) ? t(key) : otherwise);
 export const choiceWords = (choice) => worded(`settings.choices.${choice}`, choice);
 export const keyWords = (owner, key, what) =>
   worded(`settings.${what}.${owner}.${key}`, worded(`settings.${what}.${key}`, what === "labels" ? capital(key.replaceAll("_", " ")) : ""));
+
+// The daemon lists choices alphabetically; the phrases have them in their natural order.
+const place = (choice) => Object.keys(phrases).indexOf(`settings.choices.${choice}`);
+const inOrder = (choices) => choices.toSorted((a, b) => place(a) - place(b));
 
 let made = 0;
 export const newId = () => `setting-${++made}`;
@@ -67,20 +72,21 @@ export function chosen(spec) {
     const box = h("input", { type: "checkbox", name, checked: value ?? fallback });
     return { element: field(spec, box), read: () => box.checked };
   }
-  const values = shape.choices ?? [true, false];
+  const values = shape.choices ? inOrder(shape.choices) : [true, false];
   const words = (it) => (shape.choices ? choiceWords(it) : t(it ? "shell.yes" : "shell.no"));
-  const blank = fallback == null && !shape.required ? [["", t("settings.not_set")]] : [];
+  const blank = fallback == null && !(shape.required && value) ? [["", t("settings.not_set")]] : [];
   const control = select(name, [...blank, ...values.map((it) => [String(it), words(it)])], String(value ?? fallback ?? ""));
+  control.required = Boolean(shape.required);
   return { element: field(spec, control), read: () => values.find((it) => String(it) === control.value) };
 }
 
 export function ticked({ shape, name, value, fallback, label, hint }) {
   const had = value ?? fallback ?? [];
-  const boxes = shape.of.choices.map((it) => h("input", { type: "checkbox", name, value: it, checked: had.includes(it) }));
+  const boxes = inOrder(shape.of.choices).map((it) => h("input", { type: "checkbox", name, value: it, checked: had.includes(it) }));
   return {
     element: h("fieldset", { class: "wide" },
       h("legend", {}, label),
-      h("div", { class: "row" }, boxes.map((box) => h("label", { class: "choice" }, box, choiceWords(box.value)))),
+      h("div", { class: "ticks" }, boxes.map((box) => h("label", { class: "choice" }, box, choiceWords(box.value)))),
       hint && h("p", { class: "hint" }, hint)),
     read() {
       const now = boxes.filter((box) => box.checked).map((box) => box.value);

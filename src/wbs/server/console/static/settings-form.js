@@ -91,6 +91,7 @@ function rename(element, from, to) {
   return to;
 }
 
+const smallButton = (name, words, onclick) => h("button", { type: "button", class: "small quiet", onclick }, icon(name), words);
 const addButton = (onclick, label) =>
   h("div", {}, h("button", { type: "button", class: "small", onclick, "aria-label": `${t("settings.add")}: ${label}` }, icon("plus"), t("settings.add")));
 const touched = (element) => element.dispatchEvent(new Event("input", { bubbles: true }));
@@ -107,9 +108,9 @@ function rows(spec) {
     const up = () => element.previousSibling && (element.after(element.previousSibling), touched(list));
     const down = () => element.nextSibling && (element.before(element.nextSibling), touched(list));
     element.append(h("div", { class: "row" },
-      iconButton("up", t("settings.up"), up),
-      iconButton("down", t("settings.down"), down),
-      iconButton("cross", t("settings.remove"), () => (element.remove(), touched(list), more.firstChild.focus()))));
+      smallButton("up", t("settings.up"), up),
+      smallButton("down", t("settings.down"), down),
+      smallButton("cross", t("settings.remove"), () => (element.remove(), touched(list), more.firstChild.focus()))));
     items.set(element, item);
     list.append(element);
     return element;

@@ -112,7 +112,7 @@ function entry(shape, name, was, shipped, taken) {
   const remove = name && was && h("button", {
     type: "button",
     onclick: act(() => propose({ edits: [{ path: [section, name], was }] }, shipped ? name : "")),
-  }, t(shipped ? "settings.reset" : "settings.remove"));
+  }, shipped ? t("settings.reset") : `${t("settings.remove")} ${name}`);
   return form([
     h("h2", {}, name || t(`settings.sections.${section}.new`)),
     !name && h("div", { class: "fields" }, field({ label: t("settings.id"), hint: t("settings.id_hint") }, id)),
