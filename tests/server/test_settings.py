@@ -11,7 +11,7 @@ from tests.rig import station
 from tests.server.people import add, signed_in
 
 pytestmark = pytest.mark.xdist_group("settings")
-CONFIG = f"""revision = 0
+CONFIG = f"""
 [voices.female]
 en = "espeak:en-us"  # quick to start
 {station("A", extra='outputs = [{ kind = "wav", path = "a.wav" }]')}
@@ -68,6 +68,14 @@ def test_a_change_is_shown_then_written_back_and_can_be_undone_after_a_restart(d
     assert undo(daemon, revision + 1).is_success
     assert read(daemon, "tables.types") is None
     assert "urgency" not in daemon.config.read_text()
+
+
+def test_a_copy_of_the_file_from_before_a_change_is_not_applied_over_it(daemon):
+    assert edit(daemon, "same.sender", "ONE").is_success
+    stale = daemon.config.read_text() + "\n[filter]\nwords = ['lorem']\n"
+    assert edit(daemon, "same.sender", None).is_success
+    refused = daemon.request("POST", "/api/v1/config", json={"path": str(daemon.config), "text": stale})
+    assert "is based on revision" in refused.json()["error"]
 
 
 def test_a_second_editor_is_stopped_only_where_the_first_made_a_change(daemon):

@@ -20,6 +20,7 @@ from wbs.model.value import digest
 from wbs.rules.admission import Arrival, admit, judge
 from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
 from wbs.rules.reach import bears_on
+from wbs.rules.storage import nowhere_near
 from wbs.speech.recordings import prepare_recording, to_flac
 
 log = structlog.get_logger()
@@ -68,6 +69,8 @@ async def receive(
     )
 
     now = clock.now()
+    if origin.kind == "feed" and not problems and nowhere_near(centre, messages, engine.world):
+        arrival = arrival._replace(blob="")  # Its bytes are not worth keeping.
     if caller and caller.stations is not None:
         try:
             for message in messages:
@@ -92,7 +95,9 @@ async def receive(
         admitted = admit(centre, message, arrival, engine.world, now)
         engine.journal.apply(admitted)
         events += admitted
-    keep = any(not (isinstance(event, MessageIgnored) and event.duplicate) for event in events)
+    keep = arrival.blob and any(
+        not (isinstance(event, MessageIgnored) and event.duplicate) for event in events
+    )
     stored = engine.follow_up(events, {arrival.blob: data, **blobs} if keep else {})
     receipt = _receipt(engine, events)
     receipt.stored = await clock.wait(stored, STORE_SECONDS) and stored.result()

@@ -24,6 +24,8 @@ from wbs.rules.configure import fingerprint_of
 from wbs.rules.settings import ConflictError, Difference
 from wbs.rules.traps import traps_in
 
+_REVISION_LINE = "revision = 0  # that this file is based on; wbs keeps it up to date\n"
+
 
 class SettingsChange(Struct):
     revision: int  # in force
@@ -41,8 +43,10 @@ async def change_settings(
         # The machine's own settings stay as they are running. With its revision, a race is refused.
         await daemon.configure(replace(new, local=daemon.local, revision=base), caller.name)
         change.revision = centre.revision
+        # From now on, a copy of the file that is older than this change is refused.
+        text = new.text if new.revision is not None else _REVISION_LINE + new.text
         change.warnings = await engine.clock.offload(
-            lambda: _write_back(old, with_revision(new.text, change.revision))
+            lambda: _write_back(old, with_revision(text, change.revision))
         )
     return change
 

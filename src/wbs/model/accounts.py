@@ -38,6 +38,7 @@ class Roles(Value, frozen=True):
 class PasswordRule(Value, frozen=True):
     length: Annotated[int, Meta(ge=8, le=128)] = 12
     classes: Annotated[int, Meta(ge=1, le=4)] = 1  # of lower case, upper case, digits and the rest
+    refuse_obvious: bool = True  # such as the name, or "password", with only digits and symbols around it
     forbidden: tuple[str, ...] = ()  # words that it cannot contain
 
 

@@ -27,7 +27,7 @@ _NAME = re.compile(r"\w[\w.@-]{0,63}")
 _RUNS = (
     "abcdefghijklmnopqrstuvwxyz 012345678901234567890 qwertyuiopasdfghjklzxcvbnm azertyuiopqsdfghjklmwxcvbn"
 )
-_FIRST_GUESSES = re.compile(r"(p[a@]ssw[o0]rd|motdepasse|admin(istrat(or|eur))?|qwerty|azerty|[\W\d_])+")
+_FIRST_GUESSES = "p[a@]ssw[o0]rd|motdepasse|admin|administrator|administrateur|qwerty|azerty"
 _FEWEST_DIFFERENT = 5
 
 
@@ -52,12 +52,10 @@ def check_password(rule: PasswordRule, name: str, password: str) -> None:
     for word in rule.forbidden:
         if word and word.lower() in plain:
             raise RefusedError(f'the password cannot contain "{word}"')
-    unnamed = plain.replace(name.lower(), "admin")
-    if (
-        len(set(plain)) < _FEWEST_DIFFERENT
-        or plain in _RUNS
-        or plain[::-1] in _RUNS
-        or (_FIRST_GUESSES.fullmatch(unnamed) and any(map(str.isalpha, unnamed)))
+    dressed_up = rf"[\W\d_]*({_FIRST_GUESSES}|{re.escape(name.lower())})\1*[\W\d_]*"
+    in_a_run = plain in _RUNS or plain[::-1] in _RUNS
+    if rule.refuse_obvious and (
+        len(set(plain)) < _FEWEST_DIFFERENT or in_a_run or re.fullmatch(dressed_up, plain)
     ):
         raise RefusedError("the password is too easy to guess; try a few unrelated words")
 

@@ -134,10 +134,11 @@ async def dictionary(data: DictionaryChange, engine: TheEngine, caller: TheCalle
 
 
 @post("/api/v1/config", status_code=200, opt={"needs": "local"})
-async def config(data: NewConfig, daemon: TheDaemon, caller: TheCaller) -> Applied:
+async def config(data: NewConfig, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> Applied:
     """Applies a configuration file, for `wbs config apply`."""
     file = await daemon.engine.clock.offload(lambda: parse_config(data.text, Path(data.path)))
-    return await daemon.configure(file, caller.name)
+    async with request.app.state.configuring:
+        return await daemon.configure(file, caller.name)
 
 
 async def _do(engine: Engine, caller: Caller, rule: Callable[..., list[Event]], *arguments: object) -> Done:

@@ -35,7 +35,9 @@ function table(spec) {
     const name = `${spec.name}.${it.key}`;
     return { key: it.key, fallback, ...control({ shape: it, name, value: value[it.key], fallback, ...words, ...helpFor(shape.name, it.key) }) };
   });
-  const narrowFirst = (a, b) => a.classList.contains("wide") - b.classList.contains("wide");
+  // Short fields are gathered into rows, above the long ones, unless a long one is what the table starts with.
+  const long = (element) => element.classList.contains("wide") && element !== parts[0].element;
+  const narrowFirst = (a, b) => long(a) - long(b);
   return {
     element: part(spec, h("div", { class: "fields" }, parts.map((it) => it.element).filter(Boolean).sort(narrowFirst))),
     read() {

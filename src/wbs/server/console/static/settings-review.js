@@ -24,7 +24,7 @@ export async function review(change) {
   const { differences, warnings } = await post("/api/v1/settings", change);
   if (!differences.length) return toast(t("settings.unchanged"), "info");
   const rows = differences.slice(0, SHOWN).map(({ key, before, after }) =>
-    [h("code", {}, key), shown(before, after, "del"), shown(after, before, "ins")]);
+    [h("code", {}, key.split(/(?<=\.)/).map((it) => [it, h("wbr", {})])), shown(before, after, "del"), shown(after, before, "ins")]);
   let applied;
   await ask({
     kind: "difference",
