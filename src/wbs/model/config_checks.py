@@ -58,6 +58,8 @@ def _shared(config: Config) -> Iterator[str]:
         yield from _program(f"programs.{name}", program, types) if program else ()
     for station in stations:
         yield from _station(f"stations.{station.id}", station, config, types)
+    for name, macro in config.macros.items():
+        yield from _unknown(f"macros.{name}.type", [macro.type], types, "message type") if macro else ()
     for name, members in config.groups.items():
         yield from _unknown(f"groups.{name}", members or (), config.stations, "station")
         if name in config.stations:
