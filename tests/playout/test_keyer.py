@@ -16,6 +16,12 @@ from wbs.playout.pacer import Pacer
 from wbs.playout.transmitter import Transmitter
 
 
+class Channel:
+    def __init__(self):
+        self.name, self.pacer, self.finished = "A", Pacer(Clock()), anyio.Event()
+        self.transmitter = Transmitter(self.pacer)
+
+
 @pytest.fixture
 def ports(monkeypatch):
     """Those that have been opened. On a loopback port, CTS follows RTS and DSR follows DTR."""
@@ -62,10 +68,6 @@ def test_keying_that_fails_says_why(tmp_path):
 
 @pytest.mark.anyio
 async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_can_be_started_again(tmp_path):
-    class Channel:
-        name, pacer, finished = "A", Pacer(Clock()), anyio.Event()
-        transmitter = Transmitter(pacer)
-
     keying = CommandKeying(("touch", "keyed"), ("rm", "-f", "keyed"), delay_seconds=0)
     pipe = CommandOutput(("sh", "-c", "echo $$ > pid; exec cat > air.raw"))
     outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,), keying)})), Channel()
@@ -85,3 +87,15 @@ async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_can_be_start
         outputs.connect(channel)
     outputs.close()
     assert not (tmp_path / "keyed").exists()
+
+
+@pytest.mark.anyio
+async def test_closing_waits_for_the_last_audio_of_a_station_that_has_already_left(tmp_path):
+    pipe = CommandOutput(("sh", "-c", "sleep 0.3; cat > air.raw"))
+    outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,))})), Channel()
+    outputs.connect(channel)
+    channel.pacer.taps[0].offer(TWICE[:999], NOW)
+    channel.finished.set()
+    assert outputs.disconnect_unwanted()
+    outputs.close()
+    assert read(tmp_path / "air.raw") == TWICE[:999].tobytes()
