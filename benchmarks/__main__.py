@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import burst, channels, consoles, growth, history, small
+from benchmarks import burst, channels, consoles, growth, history, sites, small
 from benchmarks.figures import Figure
 from wbs.model.errors import RefusedError
 
@@ -31,8 +31,15 @@ def intelligibility(options: argparse.Namespace) -> Iterator[Figure]:
     yield _script("intelligibility", "--corpus", options.corpus)
 
 
+def live_delay(options: argparse.Namespace) -> Iterator[Figure]:
+    """From the microphone to a station's sound card, through PulseAudio."""
+    yield _script("live_delay")
+
+
 def _script(name: str, *arguments: object) -> Figure:
-    status = subprocess.call([sys.executable, Path(__file__).with_name(f"{name}.py"), *map(str, arguments)])
+    """It prints its own figures. A script may import its neighbours by their bare names."""
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join([*sys.path, str(Path(__file__).parent)])}
+    status = subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *map(str, arguments)], env=env)
     return Figure(f"{name}.py, exit status", status, "", under=1)
 
 
@@ -44,9 +51,11 @@ _USUAL = (
     channels.liquidsoap,
     channels.national,
     consoles.consoles,
+    sites.sites,
     history.history,
     growth.scaling,
     growth.soak,
+    live_delay,
 )
 _BY_NAME = {it.__name__: it for it in (*_USUAL, speech_cache, intelligibility)}
 

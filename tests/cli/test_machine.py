@@ -67,15 +67,15 @@ def test_the_doctor_names_each_fault_and_how_to_mend_it(config, capsys):
     assert "hunter2" not in str(found)
 
 
-@pytest.mark.parametrize(
-    ("typed", "offered"),
-    [("doc", "doctor"), ("alarms ack", "acknowledge"), ("alarms shelve --rea", "--reason")],
-)
-def test_bash_completes_commands_and_options(capsys, typed, offered):
+def test_bash_completes_commands_and_options(capsys):
     assert main(["completion", "bash"]) == 0
-    press_tab = f'COMP_WORDS=(wbs {typed}); COMP_CWORD={len(typed.split())}; _wbs; echo "${{COMPREPLY[@]}}"'
-    script = f"{capsys.readouterr().out}\n{press_tab}"
-    assert subprocess.run(["bash"], input=script, capture_output=True, text=True).stdout.split() == [offered]
+    script = capsys.readouterr().out
+    for typed in ("doc", "alarms ack", "alarms shelve --rea"):
+        script += (
+            f'\nCOMP_WORDS=(wbs {typed}); COMP_CWORD={len(typed.split())}; _wbs; echo "${{COMPREPLY[@]}}"'
+        )
+    offered = subprocess.run(["bash"], input=script, capture_output=True, text=True).stdout.split()
+    assert offered == ["doctor", "acknowledge", "--reason"]
 
 
 @pytest.mark.parametrize("shell", ["zsh", "fish"])
