@@ -33,7 +33,7 @@ export function queueTable(queue) {
 }
 
 export const dial = ({ call_sign, frequency_mhz }) =>
-  [call_sign, frequency_mhz && `${number(frequency_mhz, 3)} MHz`].filter(Boolean).join(" · ");
+  [call_sign, frequency_mhz && `${number(frequency_mhz, 3)}\u00a0MHz`].filter(Boolean).join(" · ");
 
 /** For the map, with the gravest on top. */
 export const hazardShapes = (hazards) => hazards.toReversed().flatMap((hazard) =>
