@@ -1,9 +1,15 @@
 """An operator who writes, on the virtual clock."""
 
+import io
+
+import numpy as np
+import soundfile
+
 from tests.rig import at
 from wbs.engine.compose import send_draft
 from wbs.engine.simulation import Step
 from wbs.model.access import Caller
+from wbs.model.audio import RATE
 from wbs.model.library import Draft
 
 OPERATOR = Caller("operator", "operator")
@@ -30,3 +36,15 @@ def write(when, written):
 def step(when):
     """Makes a step of a function of the engine."""
     return lambda action: Step(at(when), action)
+
+
+def hum(seconds=2, peak=0.05):
+    """Not a steady tone, which nobody would take for speech."""
+    moments = np.arange(int(seconds * RATE)) / RATE
+    return peak * np.sin(2 * np.pi * 440 * moments) * np.sin(2 * np.pi * moments) ** 2
+
+
+def encoded(samples, kind="WAV"):
+    file = io.BytesIO()
+    soundfile.write(file, samples, RATE, format=kind)
+    return file.getvalue()

@@ -1,14 +1,19 @@
 """wbs message, wbs library and wbs cap, against the real daemon."""
 
 import json
+import os
+import subprocess
 
+import numpy as np
 import pytest
 
-from tests.daemon import Daemon, until
+from tests.daemon import Daemon, now, until
+from tests.daemon import wbs as run_wbs
 from tests.decoders import multimon, samples_of
-from tests.engine.test_compose import encoded, hum
+from tests.pulse import Pulse
 from tests.rig import native
 from tests.server import people
+from tests.writers import encoded, hum
 from wbs.cli import main
 
 pytestmark = pytest.mark.xdist_group("writing")
@@ -62,12 +67,25 @@ def test_a_recording_is_kept_in_the_library_and_sent_later(wbs, tmp_path):
     assert "unknown format" in wbs("message", "send", "--audio", __file__, status=1)
 
 
+def test_the_microphone_is_recorded_for_as_long_as_asked(tmp_path):
+    (tmp_path / "room.wav").write_bytes(encoded(hum(60, 0.5)))
+    with Pulse() as pulse:
+        room = subprocess.Popen(["paplay", tmp_path / "room.wav"], env={**os.environ, **pulse.env})
+        done = run_wbs("message", "record", tmp_path / "take.wav", "--seconds", 2, env=pulse.env)
+        room.terminate()
+        room.wait()
+    assert "holds 00:02" in done.stdout
+    assert np.frombuffer(samples_of(tmp_path / "take.wav"), np.int16).max() > 4_000
+
+
 def test_any_file_can_be_previewed(wbs, tmp_path):
     (tmp_path / "old.xml").write_bytes(native("old", "TOR"))
     assert json.loads(wbs("message", "preview", tmp_path / "old.xml", "--json"))[0]["verdict"] == "expired"
 
 
-def test_practice_reaches_no_real_station_library_or_feed(daemon, wbs):
+def test_practice_reaches_no_real_station_library_or_feed(daemon, wbs, tmp_path):
+    (tmp_path / "drill.xml").write_bytes(native("drill", "SVR", issued=now()))
+    assert "air on PRACTICE" in wbs("inject", tmp_path / "drill.xml", "--practice", "--yes")
     written = ("--type", "TOR", "--areas", "039063", "--practice")
     wbs("message", "send", *written, "--text", "Only a drill.", "--yes")
     wbs("library", "save", "drill", *written)

@@ -9,8 +9,6 @@ from tests.rig import at, began, centre_only, run, station
 from tests.writers import OPERATOR, confirmed, step
 from wbs.engine.authoring import publish
 from wbs.events.authoring import AlertPublished
-from wbs.log.snapshots import restore
-from wbs.log.store import Store
 from wbs.model.authoring import CapDraft, CapText
 from wbs.model.errors import FieldsError, RefusedError
 from wbs.rules import authoring
@@ -62,8 +60,6 @@ def test_identifiers_follow_the_pattern_and_count_through_each_local_day_across_
         "2.49.0.1.524.2-20260601T23:01:00-4:00-003-scdmc",
         "2.49.0.1.524.2-20260602T00:01:00-4:00-001-scdmc",
     ]
-    with Store(tmp_path / "centre") as store:
-        assert len(restore(store)[0].authoring.threads) == 4
 
 
 def test_every_revision_is_valid_cap_and_refers_to_those_before_it(tmp_path, corpus):

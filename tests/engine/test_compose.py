@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from tests.decoders import minimodem, multimon, samples_of
 from tests.rig import LONG, at, began, cap, centre_only, native, run, send, station
-from tests.writers import OPERATOR, draft, sent, step, write
+from tests.writers import OPERATOR, draft, encoded, hum, sent, step, write
 from wbs import ingest
 from wbs.engine.compose import retract_message, send_draft
 from wbs.engine.library import keep_recording
@@ -27,18 +27,6 @@ from wbs.speech.recordings import from_flac
 VOICES = '[voices.female]\nen = "espeak:en-us"\nfr = "espeak:fr"\n'
 TWO = station("A") + station("B", ["039065"], languages=("en", "fr"))
 BOTH = ("039063", "039065")
-
-
-def hum(seconds=2, peak=0.05):
-    """Not a steady tone, which nobody would take for speech."""
-    moments = np.arange(int(seconds * RATE)) / RATE
-    return peak * np.sin(2 * np.pi * 440 * moments) * np.sin(2 * np.pi * moments) ** 2
-
-
-def encoded(samples, kind="WAV"):
-    file = io.BytesIO()
-    soundfile.write(file, samples, RATE, format=kind)
-    return file.getvalue()
 
 
 def test_every_attribute_of_a_draft_reaches_the_message_and_the_bytes_that_the_log_keeps(tmp_path):
@@ -130,6 +118,17 @@ def test_an_edit_replaces_the_words_and_tones_only_where_it_is_new(tmp_path):
     result = run(tmp_path, TWO, write(0, draft(id="one", tones="both")), edit)
     assert (len(result.headers("A")), len(result.headers("B"))) == (1, 1)
     assert {row.spoken for row in result.of("one") if began(row) > at(100)} == {"It has moved east."}
+
+
+def test_an_edit_cannot_bring_back_a_message_that_was_retracted_meanwhile(tmp_path):
+    @step(60)
+    async def edit(engine):
+        opened = draft_of(engine.state, "one")
+        await retract_message(engine, OPERATOR, "one")
+        with pytest.raises(FieldsError, match="no longer on the air"):
+            await sent(engine, opened)
+
+    assert not centre_only(tmp_path, TWO, write(0, draft(id="one")), edit).state.centre.active
 
 
 def test_a_macro_fills_each_language_and_takes_values_as_text(tmp_path):

@@ -24,7 +24,7 @@ class AreaChoice(Value, frozen=True):
 
 
 def area_choices(config: Config, places: Places, query: str, language: str) -> list[AreaChoice]:
-    """Those that the network serves come first. With no query, a small network's own are all given."""
+    """Those that the network serves, if any. With no query, a small network's own are all given."""
     words, own = fold(query).split(), distinct(_own(config, places, language))
     if not words:
         return [AreaChoice(*it, served=True) for it in own if len(own) <= AREA_CHOICES]
@@ -37,7 +37,7 @@ def area_choices(config: Config, places: Places, query: str, language: str) -> l
         AreaChoice(name, areas, any(overlaps(area, other) for area in areas for other in listed))
         for name, areas in distinct([*imported, *[it for it in matching if it not in named][:AREA_CHOICES]])
     ]
-    return sorted(choices, key=lambda choice: not choice.served)[:AREA_CHOICES]
+    return ([choice for choice in choices if choice.served] or choices)[:AREA_CHOICES]
 
 
 def names_of(config: Config, places: Places, typed: Iterable[str], language: str) -> tuple[str, ...]:
@@ -54,7 +54,7 @@ def _own(config: Config, places: Places, language: str) -> Iterator[_Named]:
             plain = area if station.areas[1:] else f"{station.name} ({area})"
             yield places.name_of(area, language) or plain, (area,)
         if station.areas[1:]:
-            yield f"{station.name} ({len(station.areas)})", station.areas
+            yield f"{station.name} (×{len(station.areas)})", station.areas
 
 
 def _imported(places: Places, query: str, language: str) -> Iterator[_Named]:

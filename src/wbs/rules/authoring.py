@@ -22,8 +22,7 @@ from wbs.model.times import parse_time
 from wbs.projections.state import State
 from wbs.rules.cap_checks import area_names, cap_languages, completed
 from wbs.rules.cap_document import Block, cap_document
-from wbs.rules.form import Form, name_to_save
-from wbs.rules.library import check_size
+from wbs.rules.form import Form, check_size, name_to_save
 
 
 def next_steps(taken: Sequence[Step]) -> tuple[Step, ...]:
@@ -72,6 +71,7 @@ def follow_up(state: State, identifier: str, step: Step) -> CapDraft:
 
 def revise(state: State, draft: CapDraft, author: str, places: Places, now: datetime) -> CapRevision:
     """The document that publishing the draft would make. Nothing is recorded."""
+    check_size(draft)
     config, form = state.centre.config, Form()
     earlier = revisions_of(state, draft.thread) if draft.thread else []
     if problem := _illegal(earlier, draft.step):
@@ -79,7 +79,6 @@ def revise(state: State, draft: CapDraft, author: str, places: Places, now: date
     sent = _local(config, now.replace(microsecond=0))
     draft = completed(form, config, places, draft, earlier, sent)
     form.finish()
-    check_size(draft)
     sequence = state.authoring.sequences.get(sent.date(), 0) + 1
     identifier = _identifier(config, sent, sequence)
     thread = earlier[0].thread if earlier else identifier

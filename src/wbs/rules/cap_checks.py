@@ -108,9 +108,7 @@ def _references(form: Form, typed: Sequence[str]) -> tuple[str, ...]:
 
 def _incidents(form: Form, config: Config, typed: Sequence[str]) -> tuple[str, ...]:
     known = [name for kind, names in config.cap.incident_kinds.items() for name in (kind, *names)]
-    return distinct(
-        form.choice("incidents", name, known, "a listed incident") for name in typed[:CAP_LIST_ITEMS]
-    )
+    return distinct(form.choice("incidents", name, known, "a listed incident") for name in distinct(typed))
 
 
 def _located(form: Form, config: Config, draft: CapDraft, earlier: Sequence[CapRevision]) -> CapDraft:
@@ -136,8 +134,7 @@ def _located(form: Form, config: Config, draft: CapDraft, earlier: Sequence[CapR
 def _texts(
     form: Form, config: Config, places: Places, draft: CapDraft, kind: MessageType
 ) -> dict[str, CapText]:
-    languages = distinct([*cap_languages(config), *draft.texts])
-    form.languages("texts", languages)
+    languages = form.languages("texts", distinct([*cap_languages(config), *draft.texts]))
     texts = {}
     for language in languages:
         key, typed = f"texts.{language}", asdict(draft.texts.get(language, CapText()))

@@ -21,7 +21,7 @@ from wbs.model.times import format_duration, format_time, parse_clock, parse_dur
 from wbs.model.value import key_of
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
-from wbs.rules.form import Form, polygon_text
+from wbs.rules.form import Form, check_size, polygon_text
 from wbs.rules.reach import addressed
 from wbs.rules.surroundings import Surroundings
 
@@ -63,6 +63,7 @@ def known_recordings(state: State) -> set[str]:
 
 def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Message:
     """The same draft, author and time give the same message, so sending it twice changes nothing."""
+    check_size(draft)
     config, form = state.centre.config, Form()
     types = writable_types(config)
     if not draft.type.strip():
@@ -73,6 +74,11 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
         form.note("tones", f"{type_name} has no SAME event code, so it can only have the alert tone")
     effective, expires = form.period(draft.effective, draft.expires, kind.lifetime, issued)
     id_ = form.text("id", draft.id, NAME_CHARACTERS)
+    if (revisions := state.centre.by_thread_name.get(f"wbs:{id_}")) and revisions.isdisjoint(
+        state.centre.active
+    ):
+        # Someone may have retracted it during the edit, and a revision would bring it back with no question.
+        form.note("id", f"{id_} is no longer on the air; write a new message")
     id_ = id_ or f"{type_name}-{issued:%Y%m%d-%H%M%S}-{key_of(author, draft, issued)[:4]}"
     message = replace(
         _addressing(form, config, draft, issued),
@@ -98,6 +104,7 @@ def stations_reached(
     centre: Centre, draft: Draft | CapDraft, world: Surroundings, now: datetime
 ) -> tuple[list[str], dict[str, str]]:
     """By its addressing alone, and what is wrong with that. A CAP alert's codes outrank its shapes."""
+    check_size(draft)
     config, form = centre.config, Form()
     if isinstance(draft, Draft):
         return sorted(addressed(centre, _addressing(form, config, draft, now), world)), form.problems
@@ -177,7 +184,9 @@ def draft_of(state: State, id_: str) -> Draft:
 
 def _addressing(form: Form, config: Config, draft: Draft, now: datetime) -> Message:
     known = [*config.stations, *config.groups]
-    names = distinct(form.choice("stations", name, known, "a station or group") for name in draft.stations)
+    names = distinct(
+        form.choice("stations", name, known, "a station or group") for name in distinct(draft.stations)
+    )
     return Message(
         key="",
         format="wbs",
@@ -193,8 +202,7 @@ def _addressing(form: Form, config: Config, draft: Draft, now: datetime) -> Mess
 
 
 def _contents(form: Form, state: State, draft: Draft) -> tuple[Content, ...]:
-    languages = distinct([*draft.texts, *draft.recordings])
-    form.languages("texts", languages)
+    languages = form.languages("texts", distinct([*draft.texts, *draft.recordings]))
     contents = []
     for language in languages:
         script = form.text(f"texts.{language}", draft.texts.get(language, ""))

@@ -1,9 +1,11 @@
 """Reading what an operator typed, noting every mistake beside its field."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+
+import msgspec
 
 from wbs.ingest.fields import at_most, distinct, listed, shortened
 from wbs.ingest.shapes import parse_circle, parse_polygon
@@ -11,7 +13,13 @@ from wbs.model.area import parse_area
 from wbs.model.errors import FieldsError, RefusedError, did_you_mean
 from wbs.model.library import FIELD
 from wbs.model.limits import MESSAGE_AREAS, NATIVE_VERTICES
-from wbs.model.limits_writing import DRAFT_CHARACTERS, DRAFT_LANGUAGES, SAVED_ITEMS, SAVED_NAME_CHARACTERS
+from wbs.model.limits_writing import (
+    DRAFT_BYTES,
+    DRAFT_CHARACTERS,
+    DRAFT_LANGUAGES,
+    SAVED_ITEMS,
+    SAVED_NAME_CHARACTERS,
+)
 from wbs.model.message import Circle, Polygon
 from wbs.model.times import format_time, parse_duration, parse_time
 
@@ -44,16 +52,17 @@ class Form:
             self.note(name, f"the field {unfilled[0]} is not filled in")
         return _NOT_IN_XML.sub(" ", text).strip()
 
-    def languages(self, name: str, languages: Collection[str]) -> None:
+    def languages(self, name: str, languages: Sequence[str]) -> Sequence[str]:
         with self.field(name):
             at_most(DRAFT_LANGUAGES, len(languages), "languages")
         for language in languages:
             if not re.fullmatch("[a-z]{2,3}", language):
                 self.note(name, f'"{language}" is not a language code such as "en" or "fr"')
+        return languages[:DRAFT_LANGUAGES]
 
     def choice(self, name: str, text: str, known: Collection[str], noun: str) -> str:
         """Its usual spelling."""
-        if text in known:
+        if text in known or name in self.problems:
             return text
         found = next((each for each in known if each.casefold() == text.strip().casefold()), "")
         if not found:
@@ -107,6 +116,11 @@ def polygon_text(polygon: Polygon) -> str:
 
 def decimal(number: float) -> str:
     return f"{number:.6f}".rstrip("0").rstrip(".")
+
+
+def check_size(draft: object) -> None:
+    if len(msgspec.json.encode(draft)) > DRAFT_BYTES:
+        raise RefusedError(f"it is larger than the {DRAFT_BYTES // 1000} kB that a draft may be; shorten it")
 
 
 def name_to_save(name: str, taken: Collection[str]) -> str:

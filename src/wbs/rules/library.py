@@ -2,16 +2,14 @@
 
 from datetime import datetime
 
-import msgspec
-
 from wbs.events import Event
 from wbs.events.library import LibraryCleared, MessageStored, RecordingStored
 from wbs.model.errors import FieldsError, RefusedError, did_you_mean
 from wbs.model.library import Draft
-from wbs.model.limits_writing import SAVED_BYTES, STORED_RECORDINGS
+from wbs.model.limits_writing import STORED_RECORDINGS
 from wbs.projections.state import State
 from wbs.rules.drafts import known_recordings
-from wbs.rules.form import name_to_save
+from wbs.rules.form import check_size, name_to_save
 
 
 def store_message(state: State, name: str, draft: Draft, author: str, now: datetime) -> list[Event]:
@@ -23,11 +21,6 @@ def store_message(state: State, name: str, draft: Draft, author: str, now: datet
             problem = "this recording is not stored; record or upload it again"
             raise FieldsError({f"recordings.{language}": problem})
     return [MessageStored(name, draft, author, at=now)]
-
-
-def check_size(draft: object) -> None:
-    if len(msgspec.json.encode(draft)) > SAVED_BYTES:
-        raise RefusedError(f"it is larger than the {SAVED_BYTES // 1000} kB that can be kept; shorten it")
 
 
 def stored_message(state: State, name: str) -> MessageStored:
