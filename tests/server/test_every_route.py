@@ -40,7 +40,7 @@ ANYONE = SIGNED_IN | SOURCES | STRANGERS
 WHO_MAY = {
     "GET /healthz | GET /notice | GET /openapi.json | POST /login | GET /enter | GET /sign-in": ANYONE,
     "GET /console/* | GET /cap/feed.atom | GET /cap/alerts/*": ANYONE,
-    "POST /config | POST /sign-in-link | WS /link": set(),
+    "POST /config | POST /sign-in-link | POST /backups/notes | WS /link": set(),
     "GET /session | POST /logout | POST /password | GET /account": SIGNED_IN,
     "GET / | GET /stations* | GET /listen/* | GET /metrics | WS /watch | GET /alarms": SIGNED_IN,
     "GET /levels | GET /dictionary | GET /places | GET /outlines | GET /areas": SIGNED_IN,

@@ -25,7 +25,8 @@ class BoundedProtocol(H11Protocol):
         self._checks = 0
         self._timer = self.loop.call_later(_CHECK_SECONDS, self._check)
         # Half of the process's files are kept for the log, the outputs and WebSockets.
-        most = min(CONNECTIONS, resource.getrlimit(resource.RLIMIT_NOFILE)[0] // 2)
+        files, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+        most = CONNECTIONS if files == resource.RLIM_INFINITY else min(CONNECTIONS, files // 2)
         if len(self.connections) > most:
             # One that has not yet asked for anything makes way, so that holding connections shuts nobody out.
             (_most_idle(self.connections) or self).hang_up(503, f"{most} connections are already open")

@@ -115,6 +115,22 @@ def test_a_dictionary_entry_is_played_saved_and_taken_back(daemon, visit):
     until(lambda: daemon.request("GET", "/api/v1/dictionary").json() == [])
 
 
+def test_a_backup_is_made_and_its_settings_restored(daemon, visit):
+    def rate():
+        return daemon.request("GET", "/api/v1/settings").json()["tables"]["voices"].get("rate")
+
+    page = visit(daemon, "/backup")
+    press(page, "Back up now")
+    expect(page.locator("#toasts")).to_contain_text("is written")
+    faster = {"edits": [{"path": ["voices", "rate"], "value": 1.3}], "apply": True}
+    assert daemon.request("POST", "/api/v1/settings", json=faster).is_success
+    page.get_by_role("button", name="Restore its settings").first.press("Enter")
+    press(page, "Restore its settings")
+    until(lambda: rate() is None)
+    assert daemon.request("POST", "/api/v1/settings", json=faster).is_success
+    assert rate() == 1.3
+
+
 def test_an_account_and_a_token_are_made_and_its_holder_changes_the_password(daemon, visit):
     page = visit(daemon, "/accounts")
     press(page, "New account")

@@ -16,7 +16,7 @@ const place = (choice) => Object.keys(phrases).indexOf(`settings.choices.${choic
 const inOrder = (choices) => choices.toSorted((a, b) => place(a) - place(b));
 
 let made = 0;
-export const newId = () => `setting-${++made}`;
+const newId = () => `setting-${++made}`;
 
 export function field({ label, hint, bare }, control, { wide, more } = {}) {
   const id = (control.id = newId());
@@ -33,10 +33,16 @@ export function select(name, options, value) {
   return h("select", { name }, options.map(([it, words]) => h("option", { value: it, selected: it === value }, words)));
 }
 
+// Hundreds of rows may offer the same names, so they share one list.
+const offered = new WeakMap();
+
 export function suggesting(input, names) {
-  if (!names) return null;
-  input.setAttribute("list", newId());
-  return h("datalist", { id: input.getAttribute("list") }, names.map(([value, words]) => h("option", { value }, words)));
+  if (names && !offered.has(names)) {
+    const options = names.map(([value, words]) => h("option", { value }, words));
+    offered.set(names, document.body.appendChild(h("datalist", { id: newId() }, options)));
+  }
+  if (names) input.setAttribute("list", offered.get(names).id);
+  return input;
 }
 
 export const iconButton = (name, label, onclick) =>
@@ -56,7 +62,7 @@ export function typed(spec) {
   control.value = shown;
   const hint = spec.hint || worded(`settings.forms.${shape.is}${shape.optional && shape.is === "duration" ? "_or_never" : ""}`, "");
   return {
-    element: field({ ...spec, hint }, control, { more: suggesting(control, spec.names) }),
+    element: field({ ...spec, hint }, suggesting(control, spec.names)),
     read() {
       const text = control.value.trim();
       if (control.value === shown) return value ?? undefined;

@@ -139,7 +139,7 @@ function map(spec) {
     const { names, find, prose, partial } = spec;
     const inner = control({ shape: spec.shape.of, name, value, label: `${spec.label} ${key}`, bare: true, names, find, prose, partial });
     const element = h("div", { class: "pair" },
-      field({ label: `${spec.label}: ${spec.keyLabel ?? t("settings.labels.name")}`, bare: true }, input, { more: suggesting(input, spec.keys) }),
+      field({ label: `${spec.label}: ${spec.keyLabel ?? t("settings.labels.name")}`, bare: true }, suggesting(input, spec.keys)),
       inner.element,
       iconButton("cross", `${t("settings.remove")} ${key}`, () => (element.remove(), touched(list), more.firstChild.focus())));
     items.set(element, { name, input, read: inner.read });
