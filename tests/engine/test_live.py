@@ -271,5 +271,5 @@ def test_the_log_explains_and_replays_an_override_with_the_cycle_that_it_suspend
     assert opened[:2] == ("A", "pat")
     assert "Emergency Override began as CEM" in opened[2]
     assert "FORECAST today" in opened[2]
-    assert "normal mode resumed" in closed[2]
+    assert (closed[1], "normal mode resumed" in closed[2]) == ("pat", True)
     assert seconds_at(VOICE_HZ, samples_of(tmp_path / "again.wav")) > 4

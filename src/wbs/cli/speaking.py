@@ -25,6 +25,7 @@ from wbs.model.limits import RECORDING_HZ
 _CHUNK_SECONDS = 0.04
 _HEAD_START_SECONDS = 0.25  # of a file, so that a late chunk leaves no gap
 _LOWEST_HZ = 8_000
+_STOPPING = 4503  # the close code of a daemon that is shutting down
 
 
 def go_live(
@@ -49,6 +50,10 @@ def go_live(
             speaker = _Speaker(stack.enter_context(link), chunks, from_file=bool(audio))
             speaker.send({**request, "rate": rate, "confirm": plan["confirm"] if confirmed else ""})
             speaker.run()
+        except ConnectionClosed as error:
+            stopped = error.rcvd and error.rcvd.code == _STOPPING
+            cause = "the daemon stopped" if stopped else "the link to the daemon dropped"
+            raise RefusedError(f"{cause}, and you are off the air") from None
         except (OSError, WebSocketException) as error:
             raise RefusedError(f"the link to the daemon at {address} failed: {error}") from None
 

@@ -41,7 +41,7 @@ class LiveClosed(Recorded, frozen=True, tag="live-closed"):
 
     def note(self) -> Note:
         failed = self.cause in ("dropped", "silence", "restart", "lost")
-        after = "" if self.cause == "outranked" else "; normal mode resumed"
+        after = "" if self.cause in ("outranked", "restart") else "; normal mode resumed"
         text = f"live voice ended because {ENDINGS[self.cause]}{after}"
         return Note("live", text, "warning" if failed else "info", self.stations, failed)
 

@@ -111,8 +111,9 @@ def open_live(state: State, live: Live, now: datetime) -> list[Event]:
 
 
 def close_live(state: State, id_: str, cause: LiveEnd, now: datetime) -> list[Event]:
-    still = state.centre.live.get(id_)
-    return [LiveClosed(id_, tuple(still.areas), cause, at=now)] if still else []
+    if not (still := state.centre.live.get(id_)):
+        return []
+    return [LiveClosed(id_, tuple(still.areas), cause, still.author if cause == "speaker" else "", at=now)]
 
 
 def watch_live(state: State, now: datetime) -> list[Event]:

@@ -11,6 +11,7 @@ const UNSENT_SECONDS = 2; // beyond this, voice is dropped: it would air too lat
 const HURRY_SECONDS = 15;
 const RING_MS = 3000;
 const RINGS = 7;
+const STOPPING = 4503; // the close code of a daemon that is shutting down
 const panel = byId("on-air");
 const seconds = () => performance.now() / 1000;
 const stayHere = (event) => event.preventDefault();
@@ -27,7 +28,7 @@ export class OnAir {
     Object.assign(this, { request, plan, link: socket("/api/v1/live") });
     this.link.onopen = () => this.link.send(JSON.stringify(request));
     this.link.onmessage = ({ data }) => this.#hear(JSON.parse(data));
-    this.over = new Promise((resolve) => (this.link.onclose = () => resolve(this.#close())));
+    this.over = new Promise((resolve) => (this.link.onclose = ({ code }) => resolve(this.#close(code))));
     this.timers = [setInterval(() => this.#showTime(), 200), setInterval(() => this.#ring(), RING_MS)];
     byId("end").onclick = () => this.end();
     byId("alert")?.addEventListener("click", this.#askForTone);
@@ -133,7 +134,7 @@ export class OnAir {
     }
   }
 
-  #close() {
+  #close(code) {
     this.timers.forEach(clearInterval);
     byId("alert")?.removeEventListener("click", this.#askForTone);
     removeEventListener("beforeunload", stayHere);
@@ -141,7 +142,7 @@ export class OnAir {
     hush(false);
     hearPractice(true);
     panel.hidden = true;
-    const { event, text, cause = "dropped", stations = [], seconds: spoken = 0 } = this.#outcome ?? {};
+    const { event, text, cause = code === STOPPING ? "restart" : "dropped", stations = [], seconds: spoken = 0 } = this.#outcome ?? {};
     if (cause !== "speaker") trySound(); // The speaker may not be looking, and is no longer heard.
     fill(byId("outcome"), event === "refused"
       ? h("p", { class: "notice danger" }, h("strong", {}, t("speak.refused")), " ", h("span", { lang: "en" }, capital(text)))
