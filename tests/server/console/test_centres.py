@@ -1,0 +1,18 @@
+from playwright.sync_api import expect
+
+from tests.browser import ESPEAK, assert_accessible
+from tests.daemon import until
+from tests.postgres import Postgres, pair, role
+from tests.rig import station
+
+
+def test_an_operator_sees_both_centres_and_hands_over(tmp_path, visit):
+    with Postgres() as server, pair(tmp_path, server.new_database(), station("A") + ESPEAK) as (one, two):
+        page = visit(one, "/centres")
+        expect(page.get_by_text("Primary", exact=True)).to_be_visible()
+        expect(page.get_by_text("Standby", exact=True)).to_be_visible()
+        assert_accessible(page)
+        page.get_by_role("button", name="Hand over").click()
+        page.get_by_role("dialog").get_by_role("button", name="Hand over").click()
+        expect(page.get_by_text("This centre has stepped down")).to_be_visible()
+        until(lambda: (role(one), role(two)) == ("standby", "primary"))
