@@ -2,7 +2,6 @@
 
 import json
 import resource
-import time
 import zipfile
 from datetime import timedelta
 from io import BytesIO
@@ -12,10 +11,10 @@ import httpx
 from tests.daemon import Daemon, now, until, wbs
 from tests.engine.audit.storm import sql
 from tests.postgres import role
-from tests.rig import cap, native, run, send, station
+from tests.rig import native, run, send, station
 from tests.server import people
 from tests.standby.rounds import QUICK, warning
-from wbs.engine.offline import offline_journal
+from wbs.engine.accounts import Keyring
 from wbs.engine.simulation import Step
 from wbs.log.snapshots import restore
 from wbs.log.store import Store
@@ -47,7 +46,10 @@ def test_a_backup_taken_in_a_storm_starts_a_daemon_elsewhere_and_can_be_restored
 
         name = here.request("POST", "/api/v1/backups").json()["name"]
         assert [it["name"] for it in here.request("GET", "/api/v1/storage").json()["backups"]] == [name]
-        assert "log.sqlite" in zipfile.ZipFile(BytesIO(here.request("GET", f"/api/v1/backups/{name}").content)).namelist()
+        assert (
+            "log.sqlite"
+            in zipfile.ZipFile(BytesIO(here.request("GET", f"/api/v1/backups/{name}").content)).namelist()
+        )
         assert here.request("GET", "/api/v1/backups/log.sqlite").status_code == 404
         assert here.send(native("later", "FORECAST", issued=now())).is_success
         assert here.request("POST", "/api/v1/maintenance").json()["done"]
@@ -73,12 +75,15 @@ def test_after_archiving_and_with_no_sound_snapshot_the_daemon_starts_as_it_was(
     lasting = native("forecast", "FORECAST", issued=start, expires=start + timedelta(days=1))
 
     async def add_account(engine):
-        await ACCOUNT(engine)
+        await Keyring(engine.journal, engine.clock).create("ann", "admin", (), people.PASSWORD, "test")
 
     run(tmp_path, config, send(start, lasting), Step(start, add_account), start=start, length="1m")
     assert "archived" in daemon.wbs("maintain").stdout
     with Store(daemon.data) as store:
-        assert {it.event.__struct_config__.tag for it in store.read(live=True)} == {"checkpoint-made", "database-maintained"}
+        assert {it.event.__struct_config__.tag for it in store.read(live=True)} == {
+            "checkpoint-made",
+            "database-maintained",
+        }
     sql(daemon.data / "log.sqlite", "DELETE FROM snapshots")
     with daemon:
         assert people.login(daemon, "ann").status_code == 200

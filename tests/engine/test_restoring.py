@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.daemon import now
 from tests.engine.audit.storm import ask, sql, time, wbs
 from tests.postgres import Postgres
 from tests.rig import cap, command, native, run, send, station
@@ -15,13 +16,12 @@ from wbs.engine.core import Engine
 from wbs.engine.history import stored_state
 from wbs.engine.simulation import Step, drive
 from wbs.engine.virtual_clock import VirtualClock
-from wbs.events.airings import AiringStarted, AiringEnded
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.log.journal import Journal
 from wbs.log.store import Store
 from wbs.model.places import Places
 from wbs.rules.control import expire_message
 from wbs.speech.silent import SilentSpeaker
-from tests.daemon import now
 
 pytestmark = pytest.mark.xdist_group("restoring")
 CONFIG = "# The club's own notes.\n" + station("A")
@@ -83,7 +83,7 @@ def contents(folder):
 
 
 def play_on(folder, *steps):
-    """What airs in the next five minutes, and which of it with tones."""
+    """What is on the station five minutes on, and what it has toned meanwhile."""
     clock, events = VirtualClock(now()), []
     with Store(folder / "data") as store, closing(Journal(store)) as journal:
         journal.watchers.append(events.append)
@@ -95,8 +95,9 @@ def play_on(folder, *steps):
 
         clock.run(main)
     aired = {it.airing.message for it in events if isinstance(it, AiringEnded) and it.outcome == "complete"}
+    assert "brief" not in aired
     toned = [it.airing.message for it in events if isinstance(it, AiringStarted) and it.airing.toned]
-    return aired - {"STATION_ID", "TIME"}, toned
+    return {it.message.id for it in journal.state.stations["A"].entries.values()}, toned
 
 
 def test_a_backup_restores_into_an_empty_folder_to_the_same_replay(storm, backup, tmp_path):
@@ -113,7 +114,9 @@ def test_a_backup_restores_into_an_empty_folder_to_the_same_replay(storm, backup
     assert play_on(tmp_path) == ({"forecast", "aired", "in-header", "waiting"}, ["waiting"])
 
 
-@pytest.mark.parametrize("damage", ["SELECT 1", "DELETE FROM snapshots; UPDATE events SET state = x'00' WHERE rowid = 9"])
+@pytest.mark.parametrize(
+    "damage", ["SELECT 1", "DELETE FROM snapshots; UPDATE events SET state = x'00' WHERE rowid = 9"]
+)
 def test_what_the_old_log_knows_is_neither_toned_again_nor_brought_back(backup, installed, damage):
     sql(installed / "data/log.sqlite", damage)
     assert "send them again: later" in restore(backup, installed, "--yes").out
@@ -171,9 +174,13 @@ def test_nothing_is_restored_without_a_yes(backup, installed):
     assert contents(installed) == before
 
 
-def test_the_configuration_alone_comes_back_as_a_new_revision_with_this_machines_own_settings(backup, installed):
+def test_the_configuration_alone_comes_back_as_a_new_revision(
+    backup, installed
+):
     config = installed / "wbs.toml"
-    config.write_text(station("A", ["039095"], 'outputs = [{ kind = "wav", path = "new.wav" }]') + station("B"))
+    config.write_text(
+        station("A", ["039095"], 'outputs = [{ kind = "wav", path = "new.wav" }]') + station("B")
+    )
     assert wbs("config", "apply", "--config", config).status == 0
     assert restore(backup, installed, "--config-only", "--yes").status == 0
     centre = stored_state(installed / "data").centre

@@ -11,6 +11,7 @@ import anyio
 import pytest
 
 from tests.engine.audit.storm import ask, sql, time
+from tests.postgres import Postgres
 from tests.rig import LONG, T0, at, cap, native, run, send, station
 from wbs.engine.core import Engine
 from wbs.engine.maintenance import Job, maintain
@@ -35,7 +36,6 @@ from wbs.model.value import digest
 from wbs.rules.configure import apply_config
 from wbs.rules.storage import disk_alarms
 from wbs.speech.silent import SilentSpeaker
-from tests.postgres import Postgres
 
 pytestmark = pytest.mark.xdist_group("upkeep")
 HOUR = timedelta(hours=1)
@@ -46,7 +46,11 @@ MOMENTS = ["3m", 310, "50m", "100m", "170m"]
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    steps = send(0, FORECAST), send("5m", TORNADO), send("150m", cap("thunder", "SVR", issued="150m", expires="160m"))
+    steps = (
+        send(0, FORECAST),
+        send("5m", TORNADO),
+        send("150m", cap("thunder", "SVR", issued="150m", expires="160m")),
+    )
     return run(tmp_path_factory.mktemp("hours"), station("A"), *steps, length="3h")
 
 
@@ -57,9 +61,14 @@ def folder(original, tmp_path, monkeypatch):
 
 
 def steps_of(journal, now="3h", local=None, **retention):
-    folder, settings = journal.store.data_dir, {"logs": HOUR, "messages": HOUR, "keep_free": "1kB", **retention}
+    folder, settings = (
+        journal.store.data_dir,
+        {"logs": HOUR, "messages": HOUR, "keep_free": "1kB", **retention},
+    )
     in_use = pruning.blobs_in_use(journal.state)
-    return maintain(Job(journal.store, local or Local(folder, folder), Retention(**settings), in_use, at(now)), "")
+    return maintain(
+        Job(journal.store, local or Local(folder, folder), Retention(**settings), in_use, at(now)), ""
+    )
 
 
 def maintained(folder, **how):
@@ -103,7 +112,11 @@ def test_archived_events_leave_the_database_and_are_still_verified_and_replayed(
 def test_a_shared_log_is_archived_alike(folder, tmp_path):
     with Postgres() as server:
         point_to(tmp_path / "shared", server.new_database())
-        with Store(folder) as source, Store(tmp_path / "shared", create=True) as target, borrowed_lease(target):
+        with (
+            Store(folder) as source,
+            Store(tmp_path / "shared", create=True) as target,
+            borrowed_lease(target),
+        ):
             copy_log(source, target)
         check_archiving(tmp_path / "shared")
 
@@ -160,20 +173,32 @@ def test_a_log_that_was_tampered_with_is_not_archived(folder):
 def test_old_blobs_are_pruned_unless_the_state_names_them(folder):
     maintained(folder)
     with Store(folder) as store:
-        assert (store.blob(digest(FORECAST)), store.blob(digest(TORNADO)), len(store.blobs())) == (FORECAST, None, 2)
+        assert (store.blob(digest(FORECAST)), store.blob(digest(TORNADO)), len(store.blobs())) == (
+            FORECAST,
+            None,
+            2,
+        )
 
 
 @pytest.mark.parametrize(
     ("budget", "recordings", "cached", "history"),
-    [("1GB", 2, 1, True), ("2.5MB", 1, 1, True), ("1.5MB", 0, 1, True), ("0.5MB", 0, 0, True), ("2kB", 0, 0, False)],
+    [
+        ("1GB", 2, 1, True),
+        ("2.5MB", 1, 1, True),
+        ("1.5MB", 0, 1, True),
+        ("0.5MB", 0, 0, True),
+        ("0.1kB", 0, 0, False),
+    ],
 )
 def test_the_budget_takes_what_is_least_missed_first(folder, budget, recordings, cached, history):
     (folder / "cache").mkdir()
     ages = {"a-20260601T100000Z.wav": 0, "a-20260601T200000Z.wav": 170, "a-20260601T210000Z.wav": 175}
     for name, minutes in {**ages, "cache/x.speech": 0, "a-favourite.wav": 0}.items():
         (folder / name).write_bytes(bytes(1_000_000))
-        os.utime(folder / name, [at(60 * minutes).timestamp()] * 2)
-    maintained(folder, local=Local(folder, folder, wiring={"A": Wiring((WavOutput("a.wav"),))}), budget=budget)
+        os.utime(folder / name, (at(60 * minutes).timestamp(),) * 2)
+    maintained(
+        folder, local=Local(folder, folder, wiring={"A": Wiring((WavOutput("a.wav"),))}), budget=budget
+    )
     assert sorted(it.name for it in folder.glob("a-2*")) == list(ages)[3 - recordings :]
     assert (len(list(folder.glob("cache/*"))), any(folder.glob("archives/*"))) == (cached, history)
     assert (folder / "a-favourite.wav").exists()
@@ -207,7 +232,11 @@ def test_backups_rotate_and_maintenance_runs_on_schedule_and_a_failure_is_an_ala
 
         clock.run(main)
         journal.close()
-        assert [it.event.at for it in store.read(kinds=[DatabaseMaintained])] == [at("10m"), at("130m"), at("250m")]
+        assert [it.event.at for it in store.read(kinds=[DatabaseMaintained])] == [
+            at("10m"),
+            at("130m"),
+            at("250m"),
+        ]
         assert len(list(store.read(kinds=[BackupMade]))) == 5
 
 
@@ -219,7 +248,13 @@ def test_the_live_database_levels_off(tmp_path):
         await Upkeep(engine, file).maintain()
         sizes.append(engine.journal.store.database.size())
 
-    run(tmp_path, config, send(0, FORECAST), *(Step(at(f"{n}h"), look_after) for n in range(1, 7)), length="361m")
+    run(
+        tmp_path,
+        config,
+        send(0, FORECAST),
+        *(Step(at(f"{n}h"), look_after) for n in range(1, 7)),
+        length="361m",
+    )
     assert sizes[-1] < 1.3 * sizes[1]
 
 

@@ -52,7 +52,9 @@ class Daemon:
     def __init__(self, file: ConfigFile, journal: Journal, speaker: Speaker, tasks: TaskGroup) -> None:
         self.local, self.path = file.local, file.path
         self.outputs = Outputs(file.local)
-        self.engine = Engine(journal, speaker, Clock(), Places(), self.outputs.connect)
+        self.engine = Engine(
+            journal, speaker, Clock.for_network(len(file.config.stations)), Places(), self.outputs.connect
+        )
         self._feeds = Feeds(self.engine, tasks)
         self.practice = Practice(self.engine, speaker, tasks)
         self.upkeep = Upkeep(self.engine, file)

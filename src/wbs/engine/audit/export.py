@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from anyio.to_thread import run_sync
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from wbs.engine.audit.book import Book
 from wbs.engine.audit.text import printable
@@ -60,7 +60,7 @@ async def _events(book: Book, wanted: Filter) -> AsyncIterator[StoredRow]:
     if wanted != Filter():
         async for page in queries.positions(book.db, wanted):
             for logged in await book.logged(page):
-                yield StoredRow(*logged)
+                yield StoredRow(*astuple(logged))
         return
     every = book.store.read()
 
@@ -69,4 +69,4 @@ async def _events(book: Book, wanted: Filter) -> AsyncIterator[StoredRow]:
 
     while batch := await run_sync(read_on):
         for logged in batch:
-            yield StoredRow(*logged)
+            yield StoredRow(*astuple(logged))

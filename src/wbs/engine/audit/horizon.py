@@ -15,6 +15,7 @@ from anyio.to_thread import run_sync
 from wbs.engine.audit.checkpoints import pack
 from wbs.events import Event
 from wbs.events.airings import AiringEnded
+from wbs.events.messages import MessageAccepted, MessageRouted
 from wbs.events.operation import ConfigApplied, DictionaryChanged
 from wbs.log.snapshots import Restored
 from wbs.log.store import CENTRE, Logged, Store
@@ -60,24 +61,26 @@ async def begin_at(db: Connection, start: Restored) -> None:
     """Gives an empty logbook what it would remember of the events before a checkpoint."""
     assert start.at
     memory, centre = Memory(), start.state.centre
-    settings: list[Event] = [
+    earlier: list[Event] = [
         ConfigApplied(
             centre.revision, _AUTHOR, centre.config, "", (), centre.lead_ins, at=centre.configured or start.at
         ),
         *([DictionaryChanged(_AUTHOR, centre.dictionary, at=start.at)] if centre.dictionary else []),
     ]
-    # No event has a position below one.
-    kept = list(enumerate(settings, -len(settings)))
+    for key, it in centre.active.items():
+        earlier.append(
+            MessageAccepted(it.origin, it.message, it.blob, it.accepted, it.threads, at=it.accepted)
+        )
+        earlier += [MessageRouted(key, it.placements, at=it.accepted)] * it.routed
+    # No real event has a position below one.
+    kept = list(enumerate(earlier, -len(earlier)))
     rows = rows_for(kept, memory, {})
-    for key, filed in (centre.over | centre.active).items():
-        it = Known(filed.message.id, filed.message.type, filed.expires, filed.accepted, filed.routed)
-        rows["message"].append((key, it.id, stamp(filed.expires), msgspec.json.encode(it)))
+    for key, filed in centre.over.items():
+        known = Known(filed.message.id, filed.message.type, filed.expires, filed.accepted, filed.routed)
+        rows["message"].append((key, known.id, stamp(filed.expires), msgspec.json.encode(known)))
     for name, station in start.state.stations.items():
         memory.station(name).suite = station.suite
-        memory.station(name).placed = {
-            key: (it.placement.type, it.message.id) for key, it in station.entries.items()
-        }
-    for number, event in enumerate(_last_said(start), len(settings) + 1):
+    for number, event in enumerate(_last_said(start), len(earlier) + 1):
         memory.station(event.station).said.setdefault(event.airing.key, {})[event.airing.language] = -number
         kept.append((-number, event))
     memory.alarms = {key: raised.alarm for key, raised in centre.alarms.items()}

@@ -1,0 +1,65 @@
+"""Logs that earlier releases wrote. A change that fails here would strand somebody's audit."""
+
+import gzip
+import json
+import shutil
+from contextlib import closing
+
+import anyio
+import pytest
+
+from tests.engine.audit.storm import ask, sql, time
+from tests.log.sample import FORMATS, MOMENTS, PASSWORD
+from tests.rig import at
+from wbs.engine.accounts import Keyring
+from wbs.engine.virtual_clock import VirtualClock
+from wbs.log.journal import Journal
+from wbs.log.store import FORMAT_VERSION, Store
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def folder(request, tmp_path):
+    folder = shutil.copytree(FORMATS / str(request.param), tmp_path / "data")
+    (folder / "log.sqlite").write_bytes(gzip.decompress((folder / "log.sqlite.gz").read_bytes()))
+    return folder
+
+
+def holds(now, then):
+    """A later release may say more."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def test_it_verifies_and_replays_as_it_did(folder):
+    assert ask(folder, "log", "verify")[::2] == (0, "")
+    recorded = (folder / "replay.jsonl").read_text().splitlines()
+    for moment, then in zip(MOMENTS, recorded, strict=True):
+        assert holds(ask(folder, "replay", "--at", time(moment), "--json").rows[0], json.loads(then))
+    toned = [
+        it["message"]
+        for it in ask(folder, "log", "export", "--kind", "asrun", "--from", time(0)).rows
+        if it["same"]
+    ]
+    assert toned == ["tornado-1", "thunder-1"]
+
+
+@pytest.mark.parametrize("snapshots", ["SELECT 1", "DELETE FROM snapshots"])
+def test_it_starts_with_its_stations_messages_and_accounts_and_takes_more(folder, snapshots):
+    sql(folder / "log.sqlite", snapshots)
+    with Store(folder) as store, closing(Journal(store)) as journal:
+        centre, clock = journal.state.centre, VirtualClock(at("11m"))
+        assert list(centre.config.stations) == ["A", "B"]
+        assert "lasting" in [it.message.id for it in centre.active.values()]
+
+        async def sign_in():
+            keyring = Keyring(journal, clock)
+            await keyring.load()
+            account = await keyring.authenticate("duty", PASSWORD, "test")
+            await keyring.issue_token("newsroom", "source", (), "test")
+            return account
+
+        assert anyio.run(sign_in).role == "operator"
+    assert ask(folder, "log", "verify").status == 0
