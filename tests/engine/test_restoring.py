@@ -174,9 +174,7 @@ def test_nothing_is_restored_without_a_yes(backup, installed):
     assert contents(installed) == before
 
 
-def test_the_configuration_alone_comes_back_as_a_new_revision(
-    backup, installed
-):
+def test_the_configuration_alone_comes_back_as_a_new_revision(backup, installed):
     config = installed / "wbs.toml"
     config.write_text(
         station("A", ["039095"], 'outputs = [{ kind = "wav", path = "new.wav" }]') + station("B")

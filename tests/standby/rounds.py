@@ -113,7 +113,9 @@ def check_log(data_dir, acknowledged):
 
         def all_aired():
             events = [it.event for it in store.read()]
-            accepted = {it.message.id for it in events if isinstance(it, MessageAccepted)}
+            accepted = {
+                it.message.id for it in events if isinstance(it, MessageAccepted) and it.message.type == "TOR"
+            }
             assert accepted >= set(acknowledged), f"lost: {set(acknowledged) - accepted}"
             time.sleep(0.4)
             return accepted <= {it.airing.message for it in _complete(events)} and events

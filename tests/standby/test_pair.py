@@ -3,12 +3,13 @@
 import json
 import signal
 import time
+from datetime import timedelta
 from itertools import pairwise
 from random import Random
 
 from tests.daemon import Daemon, now, until
 from tests.postgres import Postgres, centre, pair, role
-from tests.rig import native, station
+from tests.rig import cap, native, station
 from tests.standby.rounds import CONFIG, QUICK, check_log, fail_over, primary_and_standby, stream_of_warnings
 from wbs.events.airings import AiringEnded
 from wbs.events.operation import ConfigApplied, EngineStarted
@@ -17,6 +18,8 @@ from wbs.log.store import Store
 OUTPUT = 'outputs = [{ kind = "wav", path = "A.wav" }]'
 ONE = QUICK + station("A", extra=OUTPUT)
 PASSWORD = "a long walk in the rain"
+START = now().replace(microsecond=0)
+END = START + timedelta(hours=6)
 
 
 def logged(centre, kind):
@@ -71,8 +74,8 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
     config = f'{ONE}[feeds.inbox]\nkind = "folder"\npath = "{tmp_path / "inbox"}"\n'
     with Daemon(tmp_path / "one", config) as alone:
         for number in range(4):
-            words = f"This is forecast number {number}."
-            assert alone.send(native(f"f{number}", "FORECAST", issued=now(), text=words)).is_success
+            words = f"This is statement number {number}, and there is no more to say."
+            assert alone.send(cap(f"f{number}", "SPS", issued=START, expires=END, text=words)).is_success
         assert "only this centre" in alone.wbs("handover").stderr
         assert alone.stop() == 0
     added = alone.wbs("users", "add", "ann", "--role", "admin", "--password-stdin", stdin=PASSWORD.encode())
@@ -93,9 +96,16 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert not list(two.folder.glob("*.wav"))
             listed = one.request("GET", "/api/v1/centres").json()
             assert sorted(it["role"] for it in listed) == ["primary", "standby"]
+            assert "primary, epoch" in two.wbs("centres").stdout
 
-            assert "is now the primary" in two.wbs("handover").stdout
-            assert primary_and_standby([one, two]) == (two, one)
+            until(lambda: one.airing().get("message") in ("f1", "f2"))
+            assert one.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
+            assert one.request("POST", "/api/v1/centres/handover", json={}).status_code == 202
+            until(lambda: role(two) == "primary")
+            taken = logged(two, EngineStarted)[-1].at
+            resumed = until(lambda: [it for it in logged(two, AiringEnded) if it.start >= taken])[0].airing
+            whole = [it.airing for it in logged(two, AiringEnded) if it.at < taken and not it.cut_by]
+            assert resumed.message == {"f0": "f1", "f1": "f2", "f2": "f3"}[whole[-1].message]
             assert len(logged(two, ConfigApplied)) == 1
             assert any("differs from the log" in it["text"] for it in two.status()["alarms"])
             login = two.request("POST", "/api/v1/login", None, json={"username": "ann", "password": PASSWORD})
@@ -109,7 +119,6 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert json.loads(one.wbs("replay", "--at", moment, "--json").stdout)["stations"]
             assert one.wbs("report").returncode == 0
 
-            assert two.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
-            assert two.request("POST", "/api/v1/centres/handover", json={"now": True}).status_code == 202
+            assert "is now the primary" in one.wbs("handover", "--now").stdout
             until(lambda: role(one) == "primary")
             assert (two.stop(), one.stop()) == (0, 0)
