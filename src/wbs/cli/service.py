@@ -1,5 +1,6 @@
 """wbs service"""
 
+import getpass
 import grp
 import pwd
 import re
@@ -71,6 +72,11 @@ def service(*, user: str | None = None, out: Path | None = None, config: ConfigO
     file = load(config)
     account = _account(user, file.path)
     text = unit(file, account)
+    if account != getpass.getuser() and _literal(Path.home()) + "/" in text:
+        terminal.warn(
+            f"The unit names files under {Path.home()}, which {account} may not be able to read; "
+            "if so, move them, and set voices_dir and places_dir."
+        )
     if not out:
         print(text, end="")
         return

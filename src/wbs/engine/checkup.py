@@ -98,7 +98,9 @@ def _cards(file: ConfigFile) -> Iterator[Finding]:
         if not fits or (name and len(fits) > 1):
             choices = ", ".join(f'"{it}"' for it in fits or have)
             mend = f"set name to one of {choices}" if choices else "plug it in, and join the group audio"
-            yield Finding("failed", "device", f"{what} fits {len(fits) or 'no'} sound cards", mend)
+            yield Finding(
+                "failed", "device", f"{what} {'fits several sound cards' if fits else 'is not there'}", mend
+            )
         elif channel > (most := max(have[it] for it in fits)):
             yield Finding("failed", "device", f"{what} has no channel {channel}", f"choose one up to {most}")
         else:

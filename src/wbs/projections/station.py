@@ -29,6 +29,7 @@ class Said(Value, frozen=True):
     voice: str
     recordings: tuple[str, ...]
     seconds: float
+    toned: bool = False  # and so `seconds` is more than the cycle will take
 
 
 class Progress(Struct, omit_defaults=True):
@@ -110,7 +111,12 @@ def _complete(station: StationState, event: AiringEnded) -> None:
     progress = _progress_of(station, airing)
     if event.spoken is not None:
         seconds = (event.at - event.start).total_seconds()
-        progress.said[airing.language] = Said(event.spoken, event.voice, event.recordings, seconds)
+        progress.said[airing.language] = Said(
+            event.spoken, event.voice, event.recordings, seconds, airing.toned
+        )
+    elif (said := progress.said.get(airing.language)) and said.toned and not airing.toned:
+        seconds = (event.at - event.start).total_seconds()
+        progress.said[airing.language] = Said(said.spoken, said.voice, said.recordings, seconds)
     if airing.turn == "cycle":
         cursor = station.cursors.setdefault(airing.suite, Cursor())
         if (cursor.lap, cursor.place) != (airing.lap, airing.place):

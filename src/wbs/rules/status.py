@@ -171,7 +171,7 @@ def _expected_seconds(state: State, station: StationState, airing: Airing) -> fl
 
 
 def _seconds(state: State, station: StationState, airing: Airing) -> float:
-    if said := station.progress.get(airing.key, Progress()).said.get(airing.language):
+    if (said := station.progress.get(airing.key, Progress()).said.get(airing.language)) and not said.toned:
         return round(said.seconds, 1)
     filed = state.centre.active.get(airing.key)
     content = filed.message.content(airing.language) if filed else None
