@@ -33,6 +33,16 @@ def test_it_airs_once_with_tones_at_each_stations_own_time(tmp_path):
     assert all(at(60) <= began(row) < at(150) for row in tests)
 
 
+def test_a_site_sends_none_of_its_own(tmp_path):
+    @step(70)
+    async def at_a_site(engine):
+        engine.routes = False
+        with anyio.move_on_after(5):
+            await keep_testing(engine)
+
+    assert not centre_only(tmp_path, CONFIG, at_a_site).logged(WeeklyTestSent)
+
+
 def test_it_waits_for_a_warning_to_end_and_other_stations_go_ahead(tmp_path):
     result = running(tmp_path, TWO, send(5, native("watch", "TOA", expires="6m")))
     assert [began(row) > at("6m") for row in result.of(station="A", type="RWT")] == [True]

@@ -129,9 +129,10 @@ def record(file: Path, /, *, seconds: float = RECORDING_SECONDS, device: str | N
                         end="",
                         file=sys.stderr,
                     )
-                if elapsed >= seconds or (
-                    attended and select.select([sys.stdin], [], [], 0)[0] and input() is not None
-                ):
+                if attended and select.select([sys.stdin], [], [], 0)[0]:
+                    sys.stdin.readline()  # or the shell would get it
+                    break
+                if elapsed >= seconds:
                     break
         length = wav.tell() / RATE
     if not length:

@@ -15,7 +15,7 @@ async def send_weekly_tests(daemon: Daemon) -> None:
 
 
 async def keep_testing(engine: Engine) -> None:
-    while True:
+    while engine.routes:  # A site gets its tests from the centre, like any other message.
         state, now = engine.state, engine.clock.now()
         if events := tests_to_withdraw(state, now):
             engine.decide(events)
