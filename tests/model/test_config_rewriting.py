@@ -52,6 +52,9 @@ def change(text, key, value):
         (TEXT, "programs.lakeshore.suites", SUITES[1:]),
         (TEXT, "programs.default", {"suites": [{**NEW_SUITE, "types": ["TIME"] * 25}]}),
         (TEXT, "mapping", None),
+        (TEXT, "mapping", [1, 2]),
+        (ODD, "voices.rate", None),
+        (ODD, "same.sender", None),
         (TEXT, "weekly_test", {}),
         (TEXT, "accounts.password.length", 14),
         (ODD, "voices.female.en", "espeak:en"),
@@ -73,11 +76,21 @@ def test_a_change_is_written_with_every_comment_kept(text, key, value):
     assert comments(new) == comments(text)
 
 
+@pytest.mark.parametrize("key", ["feeds.office", "programs.lakeshore", "stations.BUFFALO.types.WSW"])
+def test_the_last_entry_of_a_section_can_be_removed(key):
+    *parents, _ = key.split(".")
+    found = tomllib.loads(change(TEXT, key, None))
+    for name in parents:
+        found = found[name]
+    assert found == {}
+
+
 def test_only_the_line_that_changed_differs():
     assert change(TEXT, "voices.rate", 0.9) == TEXT.replace("rate = 1.05", "rate = 0.9")
 
 
 def test_a_table_that_is_on_by_being_there_survives_being_shown():
-    file = parse_config(change(change(TEXT, "weekly_test", {}), "stations.BUFFALO.repeater", {}), PATH)
+    text = change(change(TEXT, "weekly_test", {}), "stations.BUFFALO.call_sign", "KEB98")
+    file = parse_config(change(text, "stations.BUFFALO.repeater", {}), PATH)
     assert tables_of(file.config)["weekly_test"] == {}
     assert parse_config(config_text(file.config, file.local, 1), PATH).config == file.config

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Array, InlineTable
+from tomlkit.items import AoT, Array, InlineTable, Table
 
 from wbs.model.config_tables import Tables
 from wbs.model.errors import RefusedError
@@ -36,12 +36,27 @@ def _match_table(table: MutableMapping[str, Any], old: Tables, new: Tables, dept
         before = old.get(key)
         if before == value:
             continue
-        if isinstance(before, dict) and isinstance(value, dict):
+        # A table that has no heading of its own would vanish with its last entry.
+        if isinstance(before, dict) and isinstance(value, dict) and (value or _has_heading(table[key])):
             _match_table(table[key], before, value, depth + 1)
-        elif isinstance(before, list) and isinstance(value, list) and before and value:
+        elif (
+            isinstance(before, list)
+            and isinstance(value, list)
+            and before
+            and value
+            and _alike(before + value)
+        ):
             _match_list(table[key], before, value, depth + 1)
         else:
             table[key] = _item(value, depth, inline=isinstance(table, InlineTable))
+
+
+def _has_heading(item: Any) -> bool:
+    return isinstance(item, Table) and not item.is_super_table()
+
+
+def _alike(items: list[Any]) -> bool:
+    return len({isinstance(it, dict) for it in items}) == 1
 
 
 def _match_list(items: MutableSequence[Any], old: list[Any], new: list[Any], depth: int) -> None:

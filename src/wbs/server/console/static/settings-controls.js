@@ -45,6 +45,18 @@ export function suggesting(input, names) {
   return input;
 }
 
+const FILTERED_FROM = 9;
+
+/** A box that hides the children of a long `list` whose words, as `wordsOf` gives them, do not hold its text. */
+export function filterFor(list, wordsOf) {
+  const box = h("input", { type: "search", placeholder: t("settings.filter"), "aria-label": t("settings.filter"), "data-aside": true });
+  box.onkeydown = (event) => void (event.key === "Enter" && event.preventDefault());
+  box.oninput = () => {
+    for (const it of list.children) it.hidden = !wordsOf(it).toLowerCase().includes(box.value.toLowerCase());
+  };
+  return list.children.length >= FILTERED_FROM && box;
+}
+
 export const iconButton = (name, label, onclick) =>
   h("button", { type: "button", class: "quiet", title: label, "aria-label": label, onclick }, icon(name));
 

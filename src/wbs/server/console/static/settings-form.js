@@ -1,7 +1,7 @@
 // Forms for settings that hold other settings: tables, lists of tables, maps, and choices between shapes.
 import { fill, h, icon } from "./dom.js";
 import { FieldError } from "./forms.js";
-import { choiceWords, chosen, field, iconButton, keyWords, listed, same, select, suggesting, ticked, typed } from "./settings-controls.js";
+import { choiceWords, chosen, field, filterFor, iconButton, keyWords, listed, same, select, suggesting, ticked, typed } from "./settings-controls.js";
 import { helpFor } from "./settings-names.js";
 import { t } from "./words.js";
 
@@ -138,8 +138,9 @@ function map(spec) {
     const input = h("input", { value: key, name: `${name}#key`, required: true, autocomplete: "off", placeholder: spec.keyLabel });
     const { names, find, prose, partial } = spec;
     const inner = control({ shape: spec.shape.of, name, value, label: `${spec.label} ${key}`, bare: true, names, find, prose, partial });
+    const hint = spec.keys?.find(([it]) => it === key)?.[1];
     const element = h("div", { class: "pair" },
-      field({ label: `${spec.label}: ${spec.keyLabel ?? t("settings.labels.name")}`, bare: true }, suggesting(input, spec.keys)),
+      field({ label: `${spec.label}: ${spec.keyLabel ?? t("settings.labels.name")}`, hint, bare: true }, suggesting(input, spec.keys)),
       inner.element,
       iconButton("cross", `${t("settings.remove")} ${key}`, () => (element.remove(), touched(list), more.firstChild.focus())));
     items.set(element, { name, input, read: inner.read });
@@ -148,8 +149,9 @@ function map(spec) {
   }
   const more = addButton(() => add([""]).focus(), spec.label);
   Object.entries(spec.value ?? spec.fallback ?? {}).forEach(add);
+  const wordsOf = (row) => [...row.querySelectorAll("input, textarea, .hint")].map((it) => it.value ?? it.textContent).join(" ");
   return {
-    element: part(spec, list, more),
+    element: part(spec, filterFor(list, wordsOf), list, more),
     read() {
       const result = new Map();
       for (const element of list.children) {

@@ -2,7 +2,7 @@
 import { get } from "./api.js";
 import { byId, fill, h, icon, table } from "./dom.js";
 import { act, FieldError, onSubmit } from "./forms.js";
-import { choiceWords, field, same } from "./settings-controls.js";
+import { choiceWords, field, filterFor, same } from "./settings-controls.js";
 import { control } from "./settings-form.js";
 import { helpFor, learnNames } from "./settings-names.js";
 import { review } from "./settings-review.js";
@@ -92,14 +92,10 @@ function entries({ shapes, tables, built_in: builtIn }) {
   };
   const list = h("ul", { class: "plain" }, names.map((id) => h("li", {},
     h("a", { href: `?name=${encodeURIComponent(id)}`, "aria-current": id === name ? "true" : null }, h("strong", {}, id), h("small", {}, about(id))))));
-  const filter = h("input", {
-    type: "search", placeholder: t("settings.filter"), "aria-label": t("settings.filter"),
-    oninput: () => [...list.children].forEach((it) => (it.hidden = !it.textContent.toLowerCase().includes(filter.value.toLowerCase()))),
-  });
   return h("div", { class: "chooser" },
     h("nav", { class: "card", "aria-label": words().label },
       h("a", { class: "button", href: "?name=" }, icon("plus"), t(`settings.sections.${section}.new`)),
-      names.length > 8 && filter, names.length > 0 && list),
+      filterFor(list, (it) => it.textContent), names.length > 0 && list),
     entry(shapes[section].of, name, own.get(name), shipped.get(name), names));
 }
 
