@@ -73,7 +73,7 @@ class Writer:
             try:
                 events = [event for job in batch for event in job.events]
                 blobs = {name: data for job in batch for name, data in job.blobs.items()}
-                self._store.put_blobs(blobs, events[-1].at if events else self._at)
+                self._store.put_blobs(blobs, max((it.at for it in events), default=self._at))
                 self._heads.update(self._store.append(events, self._heads))
             except Exception as error:  # Whatever it is, this thread must outlive it.
                 self._fail(error)

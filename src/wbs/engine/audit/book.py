@@ -188,8 +188,13 @@ async def catch_up(
         await tables.write_rows(db, after, rows, memory)
     if memory is None:
         raise RefusedError(f"{store.data_dir}: another version of wbs is using the logbook; stop it first")
-    if not archives and archived > (await horizon.horizon_of(db))[0]:
-        await horizon.prune(store, db, await run_sync(last_checkpoint, store), memory)
+    pruned, _ = await horizon.horizon_of(db)
+    if (
+        not archives
+        and archived > pruned
+        and (start := await run_sync(last_checkpoint, store)).position > pruned
+    ):
+        await horizon.prune(store, db, start, memory)
     await add_checkpoints(store, db, memory.last[0])
     return memory
 
