@@ -8,6 +8,7 @@ from itertools import pairwise
 from random import Random
 
 from tests.daemon import Daemon, now, until
+from tests.engine.audit.storm import wbs
 from tests.postgres import Postgres, centre, pair, role
 from tests.rig import cap, native, station
 from tests.standby.rounds import CONFIG, QUICK, check_log, fail_over, primary_and_standby, stream_of_warnings
@@ -20,6 +21,10 @@ ONE = QUICK + station("A", extra=OUTPUT)
 PASSWORD = "a long walk in the rain"
 START = now().replace(microsecond=0)
 END = START + timedelta(hours=6)
+
+
+def command(centre, *arguments):
+    return wbs(*arguments, "--config", centre.config)
 
 
 def logged(centre, kind):
@@ -76,7 +81,7 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
         for number in range(4):
             words = f"This is statement number {number}, and there is no more to say."
             assert alone.send(cap(f"f{number}", "SPS", issued=START, expires=END, text=words)).is_success
-        assert "only this centre" in alone.wbs("handover").stderr
+        assert "only this centre" in command(alone, "handover").err
         assert alone.stop() == 0
     added = alone.wbs("users", "add", "ann", "--role", "admin", "--password-stdin", stdin=PASSWORD.encode())
     assert added.returncode == 0, added.stderr
@@ -85,18 +90,19 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
         database = server.new_database()
         one = centre(tmp_path / "one", database, config)
         assert "wbs migrate" in one.wbs("run").stderr
-        assert one.wbs("migrate").returncode == 0
+        assert command(one, "migrate").status == 0
         assert not (one.data / "log.sqlite").exists()
-        assert one.wbs("dictionary", "add", "Toledo", "toe lee doe").returncode == 0
+        assert command(one, "dictionary", "add", "Toledo", "toe lee doe").status == 0
 
         old_file = config.replace("039063", "039095")
         with one, centre(tmp_path / "two", database, old_file) as two:
             assert primary_and_standby([one, two]) == (one, two)
             assert two.send(native("x", "FORECAST", issued=now())).status_code == 503
+            assert "is the standby; the primary is" in command(two, "status").err
             assert not list(two.folder.glob("*.wav"))
             listed = one.request("GET", "/api/v1/centres").json()
             assert sorted(it["role"] for it in listed) == ["primary", "standby"]
-            assert "primary, epoch" in two.wbs("centres").stdout
+            assert "primary, epoch" in command(two, "centres").out
 
             until(lambda: one.airing().get("message") in ("f1", "f2"))
             assert one.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
@@ -113,12 +119,12 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
 
             (tmp_path / "inbox/late.xml").write_bytes(native("late", "SPS", issued=now()))
             until(lambda: any(it["id"] == "late" for it in two.narration("message-accepted")))
-            assert "f3" in one.wbs("explain", "f3").stdout
-            assert one.wbs("log", "verify").returncode == 0
+            assert "f3" in command(one, "explain", "f3").out
+            assert command(one, "log", "verify").status == 0
             moment = logged(one, EngineStarted)[-1].at.isoformat()
-            assert json.loads(one.wbs("replay", "--at", moment, "--json").stdout)["stations"]
-            assert one.wbs("report").returncode == 0
+            assert json.loads(command(one, "replay", "--at", moment, "--json").out)["stations"]
+            assert command(one, "report").status == 0
 
-            assert "is now the primary" in one.wbs("handover", "--now").stdout
+            assert "is now the primary" in command(one, "handover", "--now").out
             until(lambda: role(one) == "primary")
             assert (two.stop(), one.stop()) == (0, 0)

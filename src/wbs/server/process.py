@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from wbs.engine.audit.follow import keep_logbook
 from wbs.engine.config_file import read_config
 from wbs.engine.daemon import FIXED_KEYS, Daemon
+from wbs.engine.data_dir import OPERATOR_TOKEN, SOURCE_TOKEN, token
 from wbs.engine.offline import open_for_writing
 from wbs.engine.running import Turn, running
 from wbs.engine.standby import Standby
@@ -100,6 +101,8 @@ class Process:
         standby, over = Standby(turn.store, self._name, turn.speaker), anyio.Event()
 
         async def answer() -> None:
+            for name in (OPERATOR_TOKEN, SOURCE_TOKEN):  # A command reads one before it can be told the role.
+                token(turn.store.data_dir, name)
             async with serve(standby_app(standby), turn.file.local, self._listener.dup()) as address:
                 log.info("standing-by", name=self._name, address=address)
                 self._serving()
