@@ -47,6 +47,8 @@ def _storm(
         Daemon(folder, network.configuration(stations, options.voice, receivers.output)) as daemon,
     ):
         daemon.warm_up(network.forecasts(options.corpus, stations, datetime.now(UTC)))
+        for receiver in receivers.values():
+            receiver.seeking_bursts = True
         receivers.reset()
         began, gaps = time.monotonic(), daemon.gaps()
 

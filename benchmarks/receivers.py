@@ -24,6 +24,7 @@ class Receiver:
 
     def __init__(self, lead: float) -> None:
         self._lead = lead
+        self.seeking_bursts = False  # It costs more than all the rest.
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1_000_000)
@@ -60,7 +61,7 @@ class Receiver:
             self.longest_silence = max(self.longest_silence, self._quiet * PACKET_SECONDS)
         else:
             self._quiet, self.first_sound = 0, self.first_sound or at
-            if _PREAMBLE in self._before + audio:
+            if self.seeking_bursts and _PREAMBLE in self._before + audio:
                 self.bursts.append(at)
         self._before = audio[2 - len(_PREAMBLE) :]
 
