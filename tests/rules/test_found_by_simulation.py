@@ -103,3 +103,10 @@ def test_a_revision_whose_whole_life_fell_in_an_outage_still_supersedes(tmp_path
     update = cap("b", kind="Update", refers="a", issued="5m", expires="8m")
     result = centre_only(tmp_path, station(), send(0, cap("a")), send(60, update), restart("10m"))
     assert not result.state.centre.active
+
+
+def test_a_revision_that_expires_while_the_filter_holds_it_still_supersedes(tmp_path):
+    update = cap("b", kind="Update", refers="a", issued=60, expires=70, text="A blast.")
+    result = run(tmp_path, FILTERED, send(0, cap("a")), send(60, update), length="2m")
+    assert not result.order(after=70)
+    assert undelivered(result) == [("A", "it expired while held")]

@@ -50,6 +50,8 @@ class Receiver:
         self._tone: list[tuple[datetime, np.ndarray]] = []
 
     def offer(self, pcm, at):
+        if self._tone and at - self._tone[-1][0] > timedelta(seconds=len(self._tone[-1][1]) / RATE + 0.01):
+            self.flush()  # the station was off the air in between
         steady = pcm.strides == (0,)
         if not steady and (len(pcm) < _SLIVER or pcm.min() < 0):
             self._tone.append((at, pcm))

@@ -12,7 +12,6 @@ from wbs.projections.state import State
 from wbs.rules import alarms
 from wbs.rules.admission import hold_for
 from wbs.rules.placement import Passed, place_everywhere
-from wbs.rules.settle import would_be_placed
 from wbs.rules.surroundings import Surroundings
 from wbs.rules.threads import standing
 from wbs.wording.word_filter import without_words
@@ -22,15 +21,9 @@ def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
     events: list[Event] = []
     for key, filed in state.centre.active.items():
         if _lapses(filed) <= world.time_for(filed.origin, now):
-            placements, reason = filed.placements, "it expired before it could air"
-            if filed.hold and filed.hold.cause != "undated":
-                placements, reason = would_be_placed(state.centre, filed, world), "it expired while held"
-            for name, placement in placements.items():
-                if not placement.ending and not _heard(state, name, key):
-                    events += alarms.undelivered(state.centre, filed, name, reason, now)
-            for name, reason in _dropped_unheard(state, filed, world):
+            for name, reason in _missed(state, filed, world):
                 events += alarms.undelivered(state.centre, filed, name, reason, now)
-            # One whose hold ran out during an outage is released instead, so that it still supersedes.
+            # A held one is released instead: it is too late to air, but it still supersedes.
             if not _hold_is_over(filed, now):
                 events.append(MessageWithdrawn(key, "expired", tuple(filed.placements), final=True, at=now))
     return events
@@ -90,7 +83,8 @@ def _blackout_ends(centre: Centre, now: datetime) -> Iterator[datetime]:
 
 
 def _hold_is_over(filed: Filed, now: datetime) -> bool:
-    return bool(filed.hold and filed.hold.until and filed.hold.until <= now)
+    hold = filed.hold
+    return bool(hold and hold.cause != "undated" and min(hold.until or filed.expires, filed.expires) <= now)
 
 
 def _lapses(filed: Filed) -> datetime:
@@ -108,15 +102,23 @@ def _heard(state: State, name: str, key: str) -> bool:
     )
 
 
-def _dropped_unheard(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[str, str]]:
-    """Stations, and why, from which a new program took a warning before it had aired."""
-    lost = filed.reached - filed.placements.keys() - filed.barred.keys()
-    if not (lost and (left := standing(state.centre, filed)).alive):
+def _missed(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[str, str]]:
+    """The stations whose listeners should have had a message that has expired, and why they did not."""
+    if filed.message.is_ending:
+        return
+    for name in filed.placements:
+        if not _heard(state, name, filed.message.key):
+            yield name, "it expired before it could air"
+    held = filed.hold and filed.hold.cause != "undated"
+    dropped = filed.reached - filed.placements.keys() - filed.barred.keys()  # by a new configuration
+    if not ((held or dropped) and (left := standing(state.centre, filed)).alive):
         return
     roots = [root for live in left.live for root in live.roots] or [filed.message.key]
     for name, outcome in place_everywhere(state.centre, filed, left, world).items():
-        threads = state.stations[name].threads
-        aired = (grade for root in roots if root in threads for grade in threads[root].aired.values())
-        missed = name in lost and not any(grade.issued >= filed.message.issued for grade in aired)
-        if missed and isinstance(outcome, Passed) and outcome.undelivered:
-            yield name, outcome.reason
+        if isinstance(outcome, Passed) and outcome.undelivered:
+            threads = state.stations[name].threads
+            aired = (grade for root in roots if root in threads for grade in threads[root].aired.values())
+            if not any(grade.issued >= filed.message.issued for grade in aired):
+                yield name, outcome.reason
+        elif held and not isinstance(outcome, Passed):
+            yield name, "it expired while held"
