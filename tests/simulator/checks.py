@@ -127,8 +127,11 @@ def every_routed_warning_airs_or_is_reported(oracle: Oracle) -> Iterator[str]:
             continue
         last_moment = it.expires - _INSTANT
         noticed = oracle.network(oracle.running_from(it.expires))
-        for name in noticed.stations:
-            if oracle.surely_in_force(it, name, last_moment) and (name, it) not in oracle.reported:
+        for name, station in noticed.stations.items():
+            if (
+                oracle.surely_in_force(it, name, last_moment) & station.areas
+                and (name, it) not in oracle.reported
+            ):
                 own = [aired for aired in oracle.by_thread[name, it.thread] if aired.revision == it]
                 if not any(aired.complete or _outlasted_it(oracle, aired) for aired in own):
                     yield f"{it.type} {it.id} of {it.issued} expired unaired and unreported on {name}"
