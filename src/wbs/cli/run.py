@@ -38,15 +38,17 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
     import anyio
 
     from wbs.engine.data_dir import sole_writer
+    from wbs.engine.disk import use_reserve_if_full
     from wbs.log.location import point_to
     from wbs.server.app import bind
     from wbs.server.process import Process
 
+    use_reserve_if_full(file.local.data_dir)
     with sole_writer(file.local.data_dir), bind(file.local.server.listen) as listener:
         point_to(file.local.data_dir, file.local.database)
         try:
             anyio.run(Process(file, user_name(), listener, meanwhile).run)
-        except* RefusedError as refusals:
+        except* (RefusedError, OSError) as refusals:
             refusal: BaseException = refusals
             while isinstance(refusal, BaseExceptionGroup):
                 refusal = refusal.exceptions[0]
