@@ -104,14 +104,15 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert sorted(it["role"] for it in listed) == ["primary", "standby"]
             assert "primary, epoch" in command(two, "centres").out
 
-            until(lambda: one.airing().get("message") in ("f1", "f2"))
+            until(lambda: one.airing().get("message") == "f2")
             assert one.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
             assert one.request("POST", "/api/v1/centres/handover", json={}).status_code == 202
             until(lambda: role(two) == "primary")
             taken = logged(two, EngineStarted)[-1].at
             resumed = until(lambda: [it for it in logged(two, AiringEnded) if it.start >= taken])[0].airing
             whole = [it.airing for it in logged(two, AiringEnded) if it.at < taken and not it.cut_by]
-            assert resumed.message == {"f0": "f1", "f1": "f2", "f2": "f3"}[whole[-1].message]
+            # The newest airs first.
+            assert resumed.message == {"f3": "f2", "f2": "f1", "f1": "f0"}[whole[-1].message]
             assert len(logged(two, ConfigApplied)) == 1
             assert any("differs from the log" in it["text"] for it in two.status()["alarms"])
             login = two.request("POST", "/api/v1/login", None, json={"username": "ann", "password": PASSWORD})
