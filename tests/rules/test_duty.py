@@ -44,7 +44,7 @@ class Desk:
 
     def tell(self, when, recipient=PHONE):
         if notice := notice_due(self.state, recipient, at(when)):
-            told = (recipient.label, notice.title, notice.severity, notice.through)
+            told = (recipient.label, notice.title, notice.severity, notice.through, recipient.code)
             self.do([NotificationSent(*told, at=at(when))])
         return notice
 
@@ -177,6 +177,12 @@ def test_a_recipient_hears_only_of_its_stations_and_severity(desk):
         "ERROR A: a",
         "ERROR whole",
     ]
+
+
+def test_two_recipients_of_one_name_are_both_told(desk):
+    desk.raise_("x")
+    assert desk.tell(5)
+    assert desk.tell(5, Notify("json://127.0.0.1/other", PHONE.name))
 
 
 def test_a_clock_set_back_holds_up_no_notification(desk):

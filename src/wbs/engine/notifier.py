@@ -26,7 +26,7 @@ class Tested(Struct):
 async def keep_notified(daemon: Daemon) -> None:
     """Each recipient is sent to in a task of its own, so that a dead one holds up no other."""
     engine, state = daemon.engine, daemon.engine.state
-    busy: set[str] = set()
+    busy: set[Notify] = set()
     problems: dict[Notify, str] = {}
     retries: dict[Notify, float] = {}  # by the whole setting, so that a corrected url is tried at once
 
@@ -35,18 +35,18 @@ async def keep_notified(daemon: Daemon) -> None:
         if problems[recipient]:
             retries[recipient] = anyio.current_time() + NOTICE_RETRY_SECONDS
         elif notice:
-            told = (recipient.label, notice.title, notice.severity, notice.through)
+            told = (recipient.label, notice.title, notice.severity, notice.through, recipient.code)
             engine.decide([NotificationSent(*told, at=engine.clock.now())])
-        busy.remove(recipient.label)
+        busy.remove(recipient)
 
     async with anyio.create_task_group() as tasks:
         while True:
             now, standing = engine.clock.now(), []
             for recipient in daemon.local.notify:
-                if recipient.label not in busy and retries.get(recipient, 0) <= anyio.current_time():
+                if recipient not in busy and retries.get(recipient, 0) <= anyio.current_time():
                     notice = notice_due(state, recipient, now)
                     if notice or recipient not in problems:
-                        busy.add(recipient.label)
+                        busy.add(recipient)
                         tasks.start_soon(tell, recipient, notice)
                 if problem := problems.get(recipient):
                     text = f"{recipient.label} cannot be notified: {problem}"

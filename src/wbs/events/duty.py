@@ -70,6 +70,7 @@ class NotificationSent(Recorded, frozen=True, tag="notification-sent"):
     title: str
     severity: Severity
     through: int  # it told of the changes to alarms up to this one
+    code: str = ""  # the recipient's
 
     def note(self) -> Note:
         return Note("notification", f"notified {self.recipient}: {self.title}")

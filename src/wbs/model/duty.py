@@ -35,7 +35,12 @@ class Notify(Value, frozen=True):
 
     @property
     def label(self) -> str:
-        return self.name or f"{self.url.partition(':')[0]}-{key_of(self.url)[:6]}"
+        return self.name or f"{self.url.partition(':')[0]}-{self.code}"
+
+    @property
+    def code(self) -> str:
+        """Tells apart recipients that share a name or a url. It is too short to guess a password from."""
+        return key_of(self.url, self.name, self.severity, self.stations)[:4]
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if not re.match(r"[A-Za-z][A-Za-z0-9+.-]{0,31}://\S", self.url):

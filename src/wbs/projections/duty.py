@@ -35,7 +35,7 @@ class Duty(Struct):
     shelved: dict[str, AlarmShelved] = {}  # some may have run out
     overrides: dict[str, datetime] = {}  # when each station's silence override ends
     resets: dict[str, datetime] = {}  # when each station's silence alarm was last reset
-    notified: dict[str, NotificationSent] = {}  # by recipient
+    notified: dict[str, NotificationSent] = {}  # by the recipient's label and code
 
 
 def fold_duty(duty: Duty, event: CentreEvent) -> None:
@@ -72,4 +72,4 @@ def fold_duty(duty: Duty, event: CentreEvent) -> None:
                 duty.overrides.pop(name, None)
                 duty.resets[name] = event.at
         case NotificationSent():
-            duty.notified[event.recipient] = event
+            duty.notified[event.recipient + event.code] = event

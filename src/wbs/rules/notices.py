@@ -36,7 +36,7 @@ def failure_key(recipient: Notify) -> str:
 
 def notice_due(state: State, recipient: Notify, now: datetime) -> Notice | None:
     """Only something graver than the last notification comes sooner than `every` after it."""
-    last = state.duty.notified.get(recipient.label)
+    last = state.duty.notified.get(recipient.label + recipient.code)
     items = _news(state, recipient, last, now)
     # Durations are taken without their sign, so that a clock set back holds nothing up.
     if not any(abs(now - item.news_since) >= NOTICE_GATHERS for item in items):
