@@ -79,12 +79,9 @@ async def library(view: TheView) -> Html:
 
 
 @page("/cap", needs="cap", practice=True)
-async def alerts(view: TheView) -> Html:
-    return view.render("cap.html")
-
-
-@page("/cap/alert", needs="cap", practice=True)
-async def alert(view: TheView, engine: TheEngine, identifier: str) -> Html:
+async def alerts(view: TheView, engine: TheEngine, identifier: str = "") -> Html:
+    if not identifier:
+        return view.render("cap.html")
     revisions = authoring.revisions_of(engine.state, identifier)
     return view.render("cap-alert.html", revisions=revisions, steps=authoring.steps_after(revisions))
 
@@ -129,4 +126,4 @@ def _grouped(view: View, types: dict[str, MessageType]) -> dict[str, list[tuple[
     return groups
 
 
-ROUTES: list[ControllerRouterHandler] = [compose, active, held, library, alerts, alert, editor]
+ROUTES: list[ControllerRouterHandler] = [compose, active, held, library, alerts, editor]

@@ -68,7 +68,7 @@ async function publish(now) {
   if (!receipt) return;
   saved();
   const airs = now.status === "Actual" && now.scope === "Public";
-  leave("/cap/alert", { identifier: receipt.messages[0].id }, airs ? outcome(receipt) : [t("cap.published_only")]);
+  leave("/cap", { identifier: receipt.messages[0].id }, airs ? outcome(receipt) : [t("cap.published_only")]);
 }
 
 async function save(now, template) {

@@ -10,7 +10,7 @@ const headings = (...names) => names.map((name) => t(`cap.columns.${name}`));
 
 const threads = (list) => (list.length
   ? table(t("cap.published"), headings("event", "steps", "sent", "expires", "next"), list.map((it) => [
-    [h("a", { href: address("/cap/alert", { identifier: it.thread }) }, capital(it.event)), h("div", {}, h("code", { class: "muted" }, it.thread))],
+    [h("a", { href: address("/cap", { identifier: it.thread }) }, capital(it.event)), h("div", {}, h("code", { class: "muted" }, it.thread))],
     it.steps.map((step) => t(`cap.steps.${step}`)).join(" → "),
     timeOf(it.sent),
     timeOf(it.expires),
