@@ -158,6 +158,12 @@ def test_practice_opens_nothing_real_to_a_trainee(daemon, tokens, routes):
         assert "drill" not in json.dumps(daemon.status())
 
 
+def test_the_description_promises_no_body_that_does_not_come(daemon):
+    paths = daemon.request("GET", "/api/v1/openapi.json").json()["paths"]
+    assert "content" not in paths["/api/v1/logout"]["post"]["responses"]["204"]
+    assert paths["/api/v1/outlines"]["get"]["responses"]["200"]["content"]["application/json"]["schema"] == {}
+
+
 def test_a_websocket_is_refused_to_another_sites_page(daemon, tokens):
     cookie = f"wbs_session={tokens['admin']}"
     for path in ("/api/v1/watch", "/api/v1/live"):
@@ -174,9 +180,12 @@ def test_a_websocket_is_refused_to_another_sites_page(daemon, tokens):
 def on_station_b(daemon):
     """A sound request for each route that changes a station, aimed at B."""
     issued = now() - timedelta(seconds=1)
-    for id_, text in (("on-b", "Dry."), ("held", "Lorem.")):
+    for id_, text in (("on-b", "Dry."), ("held", "Lorem."), ("held-too", "Lorem ipsum.")):
         assert daemon.send(native(id_, "SPS", "039065", issued=issued, text=text)).is_success
-    [alarm] = [it["key"] for it in daemon.status()["alarms"] if "held" in it["key"]]
+    alarm, shelved = [it["key"] for it in daemon.status()["alarms"] if "held" in it["key"]]
+    assert daemon.request(
+        "POST", "/api/v1/alarms/shelve", json={"keys": [shelved], "duration": "1h"}
+    ).is_success
     draft = {"type": "FORECAST", "stations": ["B"], "texts": {"en": "Dry."}}
     assert daemon.request("POST", "/api/v1/library", json={"name": "for-b", "draft": draft}).is_success
     texts = {"en": {"headline": "Hail", "description": "Hail."}}
@@ -204,7 +213,7 @@ def on_station_b(daemon):
         ("/silence/reset", b),
         ("/alarms/acknowledge", {"keys": [alarm]}),
         ("/alarms/shelve", {"keys": [alarm], "duration": "1h"}),
-        ("/alarms/unshelve", {"keys": [alarm]}),
+        ("/alarms/unshelve", {"keys": [shelved]}),
         ("/alarms/clear", {"keys": [alarm]}),
     ]
 
@@ -234,5 +243,8 @@ def test_no_role_can_act_on_a_station_outside_its_limits(daemon, tokens, routes)
                 )
             )
             assert json.loads(voice.recv(60))["text"] == "admin-a is not allowed to act on B"
+    with client(daemon, tokens["admin-a"]) as caller:
+        assert [it["station"] for it in caller.get("/api/v1/stations").json()["stations"]] == ["A"]
+        assert not gets_in(daemon, caller, None, "GET /listen/B.wav")
     b = daemon.status()["stations"][1]
     assert ([it["message"] for it in b["active"]], b["pinned"]) == (["on-b"], None)

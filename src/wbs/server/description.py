@@ -48,14 +48,24 @@ def describe(app: Litestar) -> dict[str, Any]:
             if operation := document["paths"].get(path, {}).get(method.lower()):
                 operation |= told | {"description": more, "security": [{"token": []}] if needs else []}
                 operation["tags"] = [handler.fn.__module__.rpartition(".")[2]]
-                operation["responses"].pop("400", None)
-                operation["responses"] |= {"4XX": _REFUSAL, "503": _REFUSAL}
+                _correct(operation["responses"])
                 if handler.opt.get("practice"):
                     operation.setdefault("parameters", []).append(_PRACTICE)
                 if body := handler.opt.get("body"):
                     content = {body: {"schema": {"type": "string", "format": "binary"}}}
                     operation["requestBody"] = {"required": True, "content": content}
     return document
+
+
+def _correct(responses: dict[str, Any]) -> None:
+    """Litestar assumes its own form of error, a body for every answer, and that ready-made JSON is text."""
+    responses.pop("400", None)
+    responses.get("204", {}).pop("content", None)
+    for response in responses.values():
+        body = response.get("content", {}).get("application/json", {})
+        if body.get("schema", {}).get("type") == "string":
+            body["schema"] = {}
+    responses |= {"4XX": _REFUSAL, "503": _REFUSAL}
 
 
 @get("/api/v1/openapi.json", opt={"needs": None}, media_type=MediaType.JSON)

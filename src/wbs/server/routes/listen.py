@@ -13,7 +13,7 @@ from litestar.types import ASGIApp, Receive, Scope, Send
 from wbs.model.limits import LISTENERS
 from wbs.model.limits_accounts import LISTENER_SILENCE_SECONDS
 from wbs.playout.outputs.listener import Listener
-from wbs.server.given import TheDaemon
+from wbs.server.given import TheCaller, TheDaemon
 
 
 def _counted(app: ASGIApp) -> ASGIApp:
@@ -39,11 +39,12 @@ def _counted(app: ASGIApp) -> ASGIApp:
     middleware=[_counted],
     media_type="audio/wav",
 )
-async def listen(file: str, daemon: TheDaemon) -> Stream:
+async def listen(file: str, daemon: TheDaemon, caller: TheCaller) -> Stream:
     """A station's live audio as an endless WAV, at STATION.wav. Open unless `public_listening` is off."""
     engine, name = daemon.engine, file.removesuffix(".wav")
     if name == file or name not in engine.state.centre.config.stations:
         raise NotFoundException("there is no such station; the address is /listen/STATION.wav")
+    caller.require_stations([name])
     if (taps := engine.taps(name)) is None:
         raise ServiceUnavailableException(f"{name} cannot be heard from here just now")
 

@@ -19,6 +19,7 @@ from wbs.model.config_text import parse_config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.status import Status
 from wbs.rules import control
+from wbs.rules.overview import within
 from wbs.rules.reach import changed_by
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine, TheGate
 from wbs.server.routes.listen import listen
@@ -96,9 +97,9 @@ async def messages(
 
 
 @get("/api/v1/stations", opt={"needs": "view", "practice": True})
-async def stations(daemon: TheDaemon, engine: TheEngine) -> Status:
+async def stations(daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Status:
     """What `wbs status --json` shows."""
-    return daemon.status() if engine is daemon.engine else engine.status()
+    return within(daemon.status() if engine is daemon.engine else engine.status(), caller.stations)
 
 
 @post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
