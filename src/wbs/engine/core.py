@@ -68,9 +68,8 @@ class Engine:
         self.world = Surroundings(places, can_speak, {})
         self.channels: dict[str, Channel] = {}
         self.remote: dict[str, Remote] = {}  # stations that a connected site is playing
-        self.site_hashes: dict[
-            str, str
-        ] = {}  # of tokens, so that a site can return while the database is down
+        # Of sites' tokens, so that a site can return while the database is down.
+        self.site_hashes: dict[str, str] = {}
         self.routes = True  # False at a site, which is told what airs where
         self.live_feeds: dict[str, LiveFeed] = {}
         self._studio = Studio(self.state, speaker, clock, journal.writer.blob)

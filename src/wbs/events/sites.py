@@ -52,13 +52,13 @@ class CentreFollowed(Recorded, frozen=True, tag="centre-followed"):
 
 
 class TonesInherited(Recorded, frozen=True, tag="tones-inherited"):
-    """In a site's log: what a station had aired before it came here, so that it repeats no tones."""
+    """What a station aired that this log did not see, at a new site or after a restore."""
 
     station: str
     marks: tuple[Mark, ...]
 
     def note(self) -> Note:
-        return Note("site", "the centre told what had already aired", stations=(self.station,))
+        return Note("playout", "it was told what had already aired", stations=(self.station,))
 
 
 SiteEvent: TypeAlias = SiteEnrolled | SiteRevoked | SiteLinked | CentreFollowed | TonesInherited

@@ -10,7 +10,7 @@ from wbs.model.value import Value
 # Why an airing goes when it does: it interrupts, it is a new warning or ending, its time has come,
 # the cycle has reached it, or there is nothing else. Or it is live voice, or a technician's tone.
 Turn = Literal["live", "tone", "interrupt", "new", "timed", "cycle", "filler"]
-CutBy = Literal["", "interrupt", "live", "operator", "shutdown", "crash", "limit"]
+CutBy = Literal["", "interrupt", "live", "closed", "operator", "shutdown", "crash", "limit"]
 
 
 class Placement(Value, frozen=True):

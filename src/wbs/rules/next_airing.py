@@ -85,8 +85,10 @@ def cut_by(config: Config, station: StationState, airing: Airing | None, now: da
     """What must cut an airing short, or the silence after one, if anything."""
     if station.live and not (airing and airing.key == station.live.id):
         return "live"
-    if airing and (airing.key in station.stopped or (airing.turn == "live" and not station.live)):
+    if airing and airing.key in station.stopped:
         return "operator"
+    if airing and airing.turn == "live" and not station.live:
+        return "closed"
     if airing and airing.protected:
         return ""
     suite, _ = current_suite(config, station, now)

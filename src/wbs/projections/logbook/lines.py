@@ -23,6 +23,7 @@ ACTIVITIES = (
 CUTS = {
     "interrupt": "an interrupt",
     "live": "live voice",
+    "closed": "the closing of live voice",
     "operator": "an operator",
     "limit": "the repeater's transmission limit",
     "shutdown": "a shutdown",
