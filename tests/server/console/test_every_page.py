@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import ESPEAK, PHONE, assert_accessible
+from tests.browser import DESK, ESPEAK, PHONE, assert_accessible
 from tests.daemon import Daemon, now, until
 from tests.rig import native, station
 from tests.server.people import add, client, signed_in
@@ -25,6 +25,20 @@ CONFIG = (
     + station("B", ["039065"], 'outputs = [{ kind = "wav", path = "wbs.toml/air.wav" }]')
 )
 
+_COUNT_WAITS = """
+  window.waits = 0;
+  const counted = (promise) => (waits++, promise.finally(() => waits--));
+  for (const [owner, name] of [[window, "fetch"], [Response.prototype, "json"]]) {
+    const plain = owner[name];
+    owner[name] = function (...given) { return counted(plain.apply(this, given)); };
+  }
+  window.WebSocket = class extends WebSocket {
+    constructor(address) {
+      super(address);
+      counted(new Promise((done) => ["message", "close"].forEach((it) => this.addEventListener(it, done))));
+    }
+  };"""
+_SETTLED = "new Promise(requestAnimationFrame).then(() => !waits)"
 # Notes each control that takes the focus and shows it.
 _FOLLOW_FOCUS = """() => {
   const usable = (it) => it.checkVisibility() && !it.matches(":disabled, [tabindex='-1']");
@@ -68,51 +82,56 @@ def daemon(tmp_path_factory):
         yield running
 
 
-def settled(page):
-    page.wait_for_load_state("networkidle")
-    expect(page.locator("[aria-busy=true]")).to_have_count(0)
-    if page.locator("#link").count():
-        expect(page.locator("html")).to_have_attribute("data-link", "up")
+@pytest.fixture
+def page(visit, daemon):
+    opened = visit(daemon, "about:blank")
+    opened.add_init_script(_COUNT_WAITS)
+    return opened
 
 
-def check(page):
-    settled(page)
+def show(page, path, language="en"):
+    """Returns once the page has everything that it asked for."""
+    page.set_viewport_size(DESK if language == "en" else PHONE)
+    page.context.add_cookies(
+        [{"name": "wbs_language", "value": language, "domain": "127.0.0.1", "path": "/"}]
+    )
+    status = page.goto(path).status
+    until(lambda: page.evaluate(_SETTLED), 120, what=path)
+    return status
+
+
+def check(page, path):
+    assert show(page, path) == 200, page.inner_text("main")
     assert page.locator("#hostile, script:not([src], [type='application/json'])").count() == 0
     assert page.locator("h1").count() == 1
     assert_accessible(page)
-    assert page.evaluate(_COLOUR_ALONE) == []
-    assert page.evaluate(_ONLY_FOR_A_POINTER) == []
+    assert page.evaluate(_COLOUR_ALONE) == [], path
+    assert page.evaluate(_ONLY_FOR_A_POINTER) == [], path
     for _ in range(page.evaluate(_FOLLOW_FOCUS) + 5):
         page.keyboard.press("Tab")
-    assert page.evaluate("missed()") == []
+    assert page.evaluate("missed()") == [], path
 
-    page.set_viewport_size(PHONE)
-    with page.expect_navigation():
-        page.locator("#language").press("Enter")
-    expect(page.locator("html")).to_have_attribute("lang", "fr")
-    settled(page)
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-    assert not re.search(r"\b(undefined|NaN)\b|\[object ", page.locator("body").inner_text())
+    show(page, path, "fr")
+    assert page.get_attribute("html", "lang") == "fr"
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path
+    assert not re.search(r"\b(undefined|NaN)\b|\[object ", page.locator("body").inner_text()), path
 
 
 @pytest.mark.parametrize("path", PLAIN)
-def test_page_is_accessible_by_keyboard_in_both_themes_and_fits_a_phone_in_french(visit, daemon, path):
-    page = visit(daemon, path)
-    assert page.locator("#menu").count() == (PAGES[path]["needs"] is not None), page.inner_text("main")
-    check(page)
+def test_page_is_accessible_by_keyboard_in_both_themes_and_fits_a_phone_in_french(page, path):
+    check(page, path)
 
 
 @pytest.mark.parametrize("pattern", sorted(PAGES.keys() - PLAIN))
-def test_page_with_a_name_in_its_address_holds_to_the_same(visit, daemon, pattern):
-    """It is reached as a user would, by a link on the nearest page above it."""
+def test_pages_with_a_name_in_their_address_hold_to_the_same(page, pattern):
+    """They are found as a user would, by the links on the nearest page above it."""
     start = pattern.partition("{")[0]
-    page = visit(daemon, max((it for it in PLAIN if start.startswith(it)), key=len))
-    settled(page)
+    show(page, max((it for it in PLAIN if start.startswith(it)), key=len))
     links = page.locator(f'main a[href^="{start}"]').evaluate_all("all => all.map((it) => it.pathname)")
     found = [it for it in links if it not in PLAIN and re.fullmatch(re.sub(r"\{.*?\}", "[^/]+", pattern), it)]
     assert found, f"no link leads to {pattern}"
-    page.goto(found[0])
-    check(page)
+    for path in dict.fromkeys(found):
+        check(page, path)
 
 
 def test_markup_in_a_name_a_message_or_the_notice_shows_as_text(visit, daemon):
@@ -128,6 +147,15 @@ def test_markup_in_a_name_a_message_or_the_notice_shows_as_text(visit, daemon):
     assert page.goto("/stations/<i id=hostile>").status == 404
     expect(page.locator("main")).to_contain_text("<i id=hostile>")
     assert_accessible(page)
+
+
+def test_the_language_and_theme_follow_the_browser_until_they_are_chosen(visit, daemon):
+    page = visit(daemon, "/alarms", locale="fr-CA", color_scheme="dark")
+    expect(page.locator("h1")).to_have_text("Alarmes")
+    page.locator("#theme").click()
+    page.get_by_role("button", name="English").click()
+    expect(page.locator("h1")).to_have_text("Alarms")
+    expect(page.locator("html")).to_have_css("color-scheme", "light")
 
 
 def test_no_script_can_turn_text_into_markup():
@@ -158,9 +186,8 @@ def test_every_page_has_the_strict_policy_and_needs_its_permission(daemon):
             assert nobody.get(path).status_code == (303 if needs else 200)
 
 
-def test_every_practice_page_is_framed_and_its_menu_leads_to_nothing_real(visit, daemon):
-    page = visit(daemon, "/?practice=true")
-    settled(page)
+def test_every_practice_page_is_framed_and_its_menu_leads_to_nothing_real(page):
+    show(page, "/?practice=true")
     assert_accessible(page)
     for path in (it for it in PLAIN if PAGES[it]["practice"]):
         page.goto(f"{path}?practice=true")

@@ -11,6 +11,7 @@ from functools import cache, partial
 from typing import Annotated, Any, NamedTuple, TypeAlias
 from urllib.parse import urlencode
 
+from anyio.to_thread import run_sync
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from litestar import Litestar, MediaType, Response, get
 from litestar.di import Provide
@@ -21,7 +22,7 @@ from wbs.model.config import Config
 from wbs.model.limits import NATIVE_VERTICES
 from wbs.model.times import format_time
 from wbs.server.console.menu import menu
-from wbs.server.console.phrasebook import language_of, phrase
+from wbs.server.console.phrasebook import LANGUAGES, language_of, phrase, phrases
 from wbs.server.door import admitted, handlers
 from wbs.server.given import AnyRequest, TheEngine
 from wbs.server.refusals import refusal
@@ -100,9 +101,20 @@ def page(path: str, *, needs: str | None, practice: bool = False) -> get:
 
 
 async def _view(request: AnyRequest, engine: TheEngine) -> View:
+    if not _prepare.cache_info().currsize:
+        await run_sync(_prepare)
     entry = admitted(request.scope)
     csrf = entry.identity.session.csrf if entry.identity and entry.identity.session else ""
     return View(request, entry.caller, entry.practice, engine.state.centre.config, csrf, engine.clock.now())
+
+
+@cache
+def _prepare() -> None:
+    """Reading phrases and compiling templates on the event loop could leave a gap in the audio."""
+    for language in LANGUAGES:
+        phrases(language)
+    for name in _TEMPLATES.list_templates():
+        _TEMPLATES.get_template(name)
 
 
 @cache

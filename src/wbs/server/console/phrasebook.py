@@ -19,9 +19,8 @@ _FRENCH_SPACE = re.compile(r" (?=[:;?!»%])|(?<=«) ")
 def phrases(language: str) -> dict[str, str]:
     """By keys like "network.title"."""
     found: dict[str, str] = {}
-    for file in files(__package__).joinpath("phrases").iterdir():
-        table = tomllib.loads(file.read_text("utf-8"))
-        found |= _flattened(table, file.name.removesuffix(".toml"), language)
+    for group, table in _groups().items():
+        found |= _flattened(table, group, language)
     return {key: _FRENCH_SPACE.sub("\u00a0", text) for key, text in found.items()}
 
 
@@ -37,6 +36,12 @@ def language_of(request: AnyRequest) -> str:
     """The operator's choice, or else the browser's."""
     asked = [request.cookies.get("wbs_language", ""), *request.headers.get("accept-language", "").split(",")]
     return next((code for it in asked if (code := it.strip()[:2].lower()) in LANGUAGES), LANGUAGES[0])
+
+
+@cache
+def _groups() -> dict[str, dict[str, Any]]:
+    every = files(__package__).joinpath("phrases").iterdir()
+    return {it.name.removesuffix(".toml"): tomllib.loads(it.read_text("utf-8")) for it in every}
 
 
 def _flattened(table: Mapping[str, Any], prefix: str, language: str) -> Iterator[tuple[str, str]]:
