@@ -2,6 +2,7 @@
 
 import re
 from importlib.resources import files
+from inspect import signature
 from xml.sax.saxutils import escape
 
 import pytest
@@ -16,11 +17,20 @@ from wbs.server.console import ROUTES
 pytestmark = pytest.mark.xdist_group("every-page")
 
 MARKUP = "<script>alert(1)</script><i id=hostile>"
-PAGES = {path: route.opt for route in ROUTES if getattr(route, "opt", {}).get("page") for path in route.paths}
-PLAIN = sorted(path for path in PAGES if "{" not in path)
+_ROUTES = {path: it for it in ROUTES if getattr(it, "opt", {}).get("page") for path in it.paths}
+PAGES = {path: route.opt for path, route in _ROUTES.items()}
+# Those that open without a name in their path or query.
+PLAIN = sorted(
+    path
+    for path, route in _ROUTES.items()
+    if not any(
+        it.annotation is str and it.default is it.empty for it in signature(route.fn).parameters.values()
+    )
+)
 CONFIG = (
     ESPEAK
     + f'[filter]\nwords = ["lorem"]\n[accounts]\nnotice = {{ en = "{MARKUP}" }}\n'
+    + '[cap]\nsender = "duty@example.org"\n'
     + station("A", extra=f'name = "{MARKUP}"\nposition = [41.0, -83.6]\ncall_sign = "WXA01"')
     + station("B", ["039065"], 'outputs = [{ kind = "wav", path = "wbs.toml/air.wav" }]')
 )
@@ -78,6 +88,11 @@ def daemon(tmp_path_factory):
         ):
             assert running.send(message).is_success
         assert not running.send(f"<message>{escape(MARKUP)}".encode()).is_success
+        draft = {"type": "SPS", "areas": ["039063"], "texts": {"en": MARKUP}}
+        alert = {**draft, "texts": {"en": {"description": MARKUP, "area": MARKUP}}}
+        for route, body in (("library", {"name": "<i id=hostile>", "draft": draft}), ("cap/publish", alert)):
+            answer = running.request("POST", f"/api/v1/{route}", json=body)
+            assert answer.is_success, answer.text
         until(lambda: running.status()["alarms"])
         yield running
 
@@ -122,13 +137,15 @@ def test_page_is_accessible_by_keyboard_in_both_themes_and_fits_a_phone_in_frenc
     check(page, path)
 
 
+@pytest.mark.timeout(1_800)  # One pattern has every form of the settings.
 @pytest.mark.parametrize("pattern", sorted(PAGES.keys() - PLAIN))
 def test_pages_with_a_name_in_their_address_hold_to_the_same(page, pattern):
     """They are found as a user would, by the links on the nearest page above it."""
     start = pattern.partition("{")[0]
     show(page, max((it for it in PLAIN if start.startswith(it)), key=len))
-    links = page.locator(f'main a[href^="{start}"]').evaluate_all("all => all.map((it) => it.pathname)")
-    found = [it for it in links if it not in PLAIN and re.fullmatch(re.sub(r"\{.*?\}", "[^/]+", pattern), it)]
+    links = page.locator("main a").evaluate_all("all => all.map((it) => [it.pathname, it.search])")
+    shape = re.sub(r"\{.*?\}", "[^/]+", pattern)
+    found = [path + query for path, query in links if path not in PLAIN and re.fullmatch(shape, path)]
     assert found, f"no link leads to {pattern}"
     for path in dict.fromkeys(found):
         check(page, path)

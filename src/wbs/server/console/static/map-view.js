@@ -4,6 +4,7 @@ import { svg } from "./dom.js";
 const RADIANS = Math.PI / 180;
 const KM_A_DEGREE = 111.2;
 const UNITS = 100; // to a degree of longitude: browsers draw very small shapes coarsely
+const MARGINS = [62, 32]; // pixels; the zoom buttons lie in the first
 const NORTH_AMERICA = [[25, -128], [62, -55]];
 const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 
@@ -49,7 +50,7 @@ export class View {
     const ranges = [0, 1].map((axis) => projected.reduce(
       ([low, high], it) => [Math.min(low, it[axis]), Math.max(high, it[axis])], [Infinity, -Infinity]));
     this.centre = ranges.map(([low, high]) => (low + high) / 2);
-    this.scale = Math.min(...ranges.map(([low, high], axis) => (this.size[axis] * 0.84) / Math.max(high - low, 2 * UNITS)));
+    this.scale = Math.min(...ranges.map(([low, high], axis) => Math.max(this.size[axis] - 2 * MARGINS[axis], this.size[axis] / 2) / Math.max(high - low, 2 * UNITS)));
   }
 
   pan(...pixels) {
