@@ -91,3 +91,13 @@ def test_the_examples_load_and_what_is_shown_of_them_reads_back_the_same(path):
     file = read_config(path)
     again = parse_config(config_text(file.config, file.local, 7), path)
     assert (again.config, again.local, again.revision) == (file.config, file.local, 7)
+
+
+@pytest.mark.parametrize("kind", ["naads", "datamart"])
+def test_catching_up_can_be_turned_off_though_other_durations_cannot_be_zero(kind):
+    text = station() + f'[feeds.f]\nkind = "{kind}"\ncatch_up = "0s"\n'
+    file = parse_config(text, Path("wbs.toml"))
+    assert file.config.feeds["f"].catch_up.total_seconds() == 0
+    assert parse_config(config_text(file.config, file.local, 1), Path("wbs.toml")).config == file.config
+    with pytest.raises(RefusedError, match="silence: must be at least a second"):
+        parse_config(text + 'silence = "0s"', Path("wbs.toml"))

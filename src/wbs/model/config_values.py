@@ -81,6 +81,8 @@ class Converter:
         wanted = ""
         if isinstance(shape, shapes.Metadata):
             wanted = (shape.extra_json_schema or {}).get("description", "")
+            if (shape.extra or {}).get("zero") and isinstance(value, str):
+                return parse_duration(value)
             shape = shape.type
         if isinstance(shape, shapes.UnionType):
             return self._union(value, shape, key)

@@ -21,6 +21,7 @@ County = Annotated[str, Meta(pattern=r"^[A-Z]{2}[CZ][0-9]{3}$", description="a c
 Zone = Annotated[str, Meta(pattern=r"^[A-Z]{2}Z[0-9]{3}$", description="a forecast zone like OHZ003")]
 ObservingStation = Annotated[str, Meta(pattern=r"^[A-Z0-9]{3,8}$", description="a station like KTOL")]
 CitySite = Annotated[str, Meta(pattern=r"^s[0-9]{7}$", description="a city page site like s0000646")]
+CatchUp = Annotated[timedelta, Meta(extra={"zero": True})]  # "0s" is not at all
 
 NWS_HOST = "api.weather.gov"
 _WEB = ("https", "http")
@@ -93,7 +94,7 @@ class NaadsFeed(_Feed, frozen=True, tag="naads"):
         "tls://streaming.alertready.ca:8443",
     )
     archives: Annotated[tuple[str, ...], Meta(max_length=8)] = ("https://cap.alertready.ca",)
-    catch_up: timedelta = timedelta(hours=24)  # how far back the archive is read; zero is not at all
+    catch_up: CatchUp = timedelta(hours=24)  # how far back the archive is read
     silence: timedelta = timedelta(minutes=2)  # after which a link is dead
 
     def _own_problems(self) -> Iterator[Problem]:
@@ -113,7 +114,7 @@ class DatamartFeed(_Feed, frozen=True, tag="datamart"):
     alerts: bool = True  # false follows city pages only
     sites: tuple[CitySite, ...] = ()  # empty, for these two, is those of the stations
     provinces: tuple[Province, ...] = ()
-    catch_up: timedelta = timedelta(hours=24)  # how far back the folders are read; zero is not at all
+    catch_up: CatchUp = timedelta(hours=24)  # how far back the folders are read
     silence: timedelta = timedelta(hours=2)  # without any notice, after which the subscription is dead
 
     def _own_problems(self) -> Iterator[Problem]:
