@@ -128,7 +128,7 @@ def init(
     if not outputs:
         tell(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}.wav")
     if station.country == "CA" and not find_spec("aio_pika"):
-        tell("Warning: Environment Canada's feed needs the AMQP extra: pip install 'wbs[amqp]'")
+        tell("Warning: Environment Canada's feed needs AMQP; in the wbs folder, run: pip install '.[amqp]'")
     if not no_voices and ask("Download the voices now? [Y/n]").lower() not in ("n", "no", "non"):
         _install_voices(path)
     print(f"Next: wbs run{f' --config {config}' if config else ''}")

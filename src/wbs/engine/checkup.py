@@ -185,7 +185,8 @@ def _feed(subject: str, feed: Feed, folder: Path) -> Finding:
         if variable and not os.environ.get(variable):
             return Finding("warning", subject, f"${variable} is not set here", "set it where the daemon runs")
     if isinstance(feed, DatamartFeed) and not find_spec("aio_pika"):
-        return Finding("failed", subject, "the AMQP client is not installed", "pip install aio-pika")
+        remedy = 'in the wbs folder, run: pip install ".[amqp]"'
+        return Finding("failed", subject, "the AMQP client is not installed", remedy)
     if isinstance(feed, NaadsFeed):
         addresses = list(feed.hosts)
     else:
