@@ -120,8 +120,9 @@ class Daemon:
                 station.level_dbfs = round(meter.level_dbfs, 1)
             if remote := self.engine.remote.get(station.station):
                 station.level_dbfs = remote.level_dbfs
+            station.receiver = station.station in self.off_air  # here or at its site
             if meter := self.receivers.get(station.station):
-                station.receiver, station.receiver_dbfs = True, round(meter.level_dbfs, 1)
+                station.receiver_dbfs = round(meter.level_dbfs, 1)
         return status
 
     def unfit(self) -> str:

@@ -108,7 +108,7 @@ class Store:
             from wbs.log.postgres import PostgresLog
         except ImportError:
             raise RefusedError(
-                'database: PostgreSQL needs an extra; run pip install "wbs[postgres]"'
+                'database: PostgreSQL needs an extra; in the wbs folder, run: pip install ".[postgres]"'
             ) from None
         shared = PostgresLog(address)
         self.lease = shared.lease
