@@ -25,9 +25,10 @@ def folder(request, tmp_path):
 
 
 def holds(now, then):
-    """A later release may say more."""
+    """A later release may say more, and may estimate lengths better: those are not in the log."""
     if isinstance(then, dict):
-        return all(key in now and holds(now[key], value) for key, value in then.items())
+        facts = then.keys() - {"seconds", "cycle_seconds"}
+        return all(key in now and holds(now[key], then[key]) for key in facts)
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
     return now == then
