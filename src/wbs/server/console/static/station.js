@@ -93,7 +93,7 @@ watch("station", ({ station, glance, alarms, hazards }) => {
   if (byId("unpin")) byId("unpin").hidden = !pinned;
   redraw(byId("silence"), [glance.state === "silent", station.silence_overridden_until], silenceBadge);
   byId("receiver").hidden = !station.receiver;
-  byId("output").firstElementChild.disabled = Boolean(site);
+  byId("output").firstElementChild.disabled = Boolean(site) && !linked;
   showLevel("receiver", station.receiver_dbfs);
   if (!metered) showLevel("output", station.level_dbfs);
   showLevels(station.levels);
