@@ -58,6 +58,22 @@ def test_a_header_is_confirmed_through_the_loop_and_with_the_loop_cut_the_alarms
         assert "off-air header A" in alarms(daemon)
 
 
+def test_a_sites_receiver_is_metered_and_heard_at_the_centre_until_the_link_ends(tmp_path):
+    (folder := tmp_path / "site").mkdir()
+    with Pulse() as pulse, Daemon(tmp_path, CONFIG.replace(WIRING, "")) as centre:
+        text = centre.wbs("sites", "enrol", "harrow", "--stations", "A").stdout
+        with Daemon(folder, text.replace("outputs = []", WIRING), pulse.env) as site:
+            address = until(lambda: receiver(centre))
+            until(lambda: (centre.status()["stations"][0]["receiver_dbfs"] or -99) > -40)
+            with httpx.stream("GET", address, timeout=60, trust_env=False) as stream:
+                chunks = stream.iter_bytes(8_820)
+                assert next(chunks).startswith(b"RIFF")
+                until(lambda: np.abs(np.frombuffer(next(chunks), np.int16)).max() > 3_000)
+                assert site.stop() == 0
+                list(chunks)  # It ends.
+        assert not receiver(centre)
+
+
 def receiver(daemon):
     return daemon.status()["stations"][0]["receiver"] and f"{daemon.address}/listen/off-air/A.wav"
 

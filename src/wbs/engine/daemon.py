@@ -26,6 +26,7 @@ from wbs.model.limits import STORE_SECONDS
 from wbs.model.places import Places
 from wbs.model.status import Status
 from wbs.playout.clock import Clock
+from wbs.playout.outputs.listener import Listener
 from wbs.playout.pacer import Tap
 from wbs.playout.silence import SilenceMeter
 from wbs.rules import alarms
@@ -119,11 +120,18 @@ class Daemon:
             if meter := self.meters.get(station.station):
                 station.level_dbfs = round(meter.level_dbfs, 1)
             if remote := self.engine.remote.get(station.station):
-                station.level_dbfs = remote.level_dbfs
+                station.level_dbfs, station.receiver_dbfs = remote.level_dbfs, remote.receiver_dbfs
             station.receiver = station.station in self.off_air  # here or at its site
             if meter := self.receivers.get(station.station):
                 station.receiver_dbfs = round(meter.level_dbfs, 1)
         return status
+
+    def drop_receiver(self, name: str) -> None:
+        """Its listeners are hung up on, so that none takes the silence for the transmitter's."""
+        self.receivers.pop(name, None)
+        for tap in self.off_air.pop(name, ()):
+            if isinstance(tap, Listener):
+                tap.close()
 
     def unfit(self) -> str:
         """Why it is not fit to be the primary, if it is not."""

@@ -15,7 +15,6 @@ from wbs.model.alarm import Alarm
 from wbs.model.audio import RATE
 from wbs.model.off_air import OffAir
 from wbs.playout.header_check import DECODER, HeaderCheck, can_decode
-from wbs.playout.outputs.listener import Listener
 from wbs.playout.receivers import Receivers
 from wbs.playout.silence import SilenceMeter
 from wbs.playout.tones import burst, end_of_message
@@ -92,15 +91,9 @@ class _Monitor:
         for name in [name for name, card in self._cards.items() if by_card.get(name) != card.stations]:
             self._cards.pop(name).close()
         for name in daemon.receivers.keys() - wanted.keys():
-            self._drop(name)
+            daemon.drop_receiver(name)
         for name in by_card.keys() - self._cards.keys():
             self._cards[name] = Receivers(name, by_card[name])
-
-    def _drop(self, name: str) -> None:
-        del self._daemon.receivers[name]
-        for tap in self._daemon.off_air.pop(name):
-            if isinstance(tap, Listener):
-                tap.close()
 
     def _standing(self) -> list[Alarm]:
         centre, standing = self._engine.state.centre, list[Alarm | None]()

@@ -64,7 +64,7 @@ class _Downlink:
             for name, remote in self._remotes.items():
                 if engine.remote.get(name) is remote:
                     del engine.remote[name]
-                    self._daemon.off_air.pop(name, None)
+                    self._lose_receiver(name)
 
     def _check(self) -> None:
         site = self._state.sites.enrolled.get(self._site)
@@ -140,10 +140,17 @@ class _Downlink:
     def _take_pulse(self, pulse: frames.Pulse) -> None:
         for name, remote in self._remotes.items():
             remote.on_air, remote.level_dbfs = pulse.on_air.get(name), pulse.levels.get(name)
+            remote.receiver_dbfs = pulse.receiver_levels.get(name)
             if name in pulse.receivers:
                 self._daemon.off_air.setdefault(name, [])
+            else:
+                self._lose_receiver(name)
         if events := sites.mirror_alarms(self._state, self._site, pulse.alarms, self._engine.clock.now()):
             self._engine.journal.record(events)
+
+    def _lose_receiver(self, name: str) -> None:
+        if name not in self._daemon.receivers:  # One that is wired here is its monitor's to drop.
+            self._daemon.drop_receiver(name)
 
     def _take_report(self, report: frames.Report) -> None:
         events, sent = sites.relayed(self._state, self._site, report.events), self._wire.take_blobs()

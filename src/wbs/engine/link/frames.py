@@ -48,6 +48,7 @@ class Pulse(Value, frozen=True, tag="pulse"):
     levels: Mapping[str, float] = {}  # dBFS
     receivers: tuple[str, ...] = ()
     alarms: tuple[Alarm, ...] = ()
+    receiver_levels: Mapping[str, float] = {}  # dBFS
 
 
 class Report(Value, frozen=True, tag="report"):

@@ -14,4 +14,5 @@ class Remote:
     hang_up: Callable[[], None]
     on_air: tuple[Airing, datetime] | None = None
     level_dbfs: float | None = None
+    receiver_dbfs: float | None = None
     taps: list[Tap] = field(default_factory=list)  # its audio is sent only while someone listens

@@ -178,6 +178,7 @@ class Uplink:
             {name: meter.level_dbfs for name, meter in daemon.meters.items()},
             tuple(daemon.off_air),
             tuple(alarm for alarm in alarms if alarm.component not in _NOT_FORWARDED),
+            {name: meter.level_dbfs for name, meter in daemon.receivers.items()},
         )
 
     async def _report(self) -> None:
