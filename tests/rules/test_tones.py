@@ -3,6 +3,7 @@ import re
 import pytest
 
 from tests.rig import LONG, at, began, cap, ended, native, reconfigure, run, send, station
+from wbs.events.base import Origin
 
 NIGHT = station() + '[types.WSW]\ntone_blackout = "22:00-07:00"\n'
 
@@ -98,3 +99,16 @@ def test_a_long_untoned_repeat_gives_way_to_its_own_tones_when_the_blackout_ends
     config = station(zone="UTC") + '[types.WSW]\ntone_blackout = "17:00-18:03"\n'
     result = run(tmp_path, config, send(0, native("w", "WSW", text=LONG)))
     assert [row.start[11:19] for row in result.rows if row.same] == ["18:03:00"]
+
+
+def test_a_held_message_tones_only_where_its_operator_confirmed(tmp_path):
+    result = run(
+        tmp_path,
+        station("A"),
+        send(1, native("later", "TOR", issued=60), Origin("operator", "pat")),
+        reconfigure(30, station("A") + station("B")),
+        length="3m",
+    )
+    assert result.toned("A") == ["later"]
+    assert result.of("later", "B")
+    assert not result.toned("B")

@@ -1,5 +1,6 @@
 """wbs config"""
 
+import sys
 from pathlib import Path
 
 from wbs.cli import terminal
@@ -73,7 +74,8 @@ def show(*, config: ConfigOption = None) -> None:
     centre = stored_state(file.local.data_dir).centre
     if not centre.revision:
         terminal.warn(f"The log holds no configuration yet, so this is {file.path} as it is read.")
-    print(config_text(centre.config if centre.revision else file.config, file.local, centre.revision), end="")
+    text = config_text(centre.config if centre.revision else file.config, file.local, centre.revision)
+    sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the terminal is.
 
 
 COMMANDS = {"check": check, "apply": apply, "show": show}

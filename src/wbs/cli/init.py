@@ -159,7 +159,8 @@ def _station(locality: "Locality", transmitter: "Hit | None", answers: Answers) 
     languages = {"CA": ("fr", "en") if locality.state == "QC" else ("en", "fr"), "US": ("en",)}
     sites = answers.sites.lower() if locality.country == "CA" else answers.sites.upper()
     return Station(
-        id=answers.id or short or "STATION",
+        id=(id_ := answers.id or short or "STATION"),
+        sender=re.sub("[^A-Za-z0-9]", "", id_)[:8].upper() if len(id_) > 8 else "",
         name=name,
         country=locality.country,
         timezone=timezone,

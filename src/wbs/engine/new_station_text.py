@@ -58,6 +58,8 @@ def _station(station: Station, outputs: tuple[Output, ...], places: Places) -> T
     )
     if station.call_sign:
         table["call_sign"] = station.call_sign
+    if station.sender:
+        _add(table, "sender", station.sender, "Its name in SAME headers, which hold eight characters.")
     if station.frequency_mhz:
         table["frequency_mhz"] = station.frequency_mhz
     table["country"] = station.country

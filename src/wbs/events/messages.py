@@ -51,6 +51,7 @@ class MessageAccepted(Recorded, frozen=True, tag="message-accepted"):
 class MessageHeld(Recorded, frozen=True, tag="message-held"):
     key: str
     hold: Hold
+    confirmed: Mapping[str, Placement] | None = None  # where an operator's would go as it was sent
 
 
 class MessageReleased(Recorded, frozen=True, tag="message-released"):

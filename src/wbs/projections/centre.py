@@ -40,6 +40,7 @@ class Filed(Struct, omit_defaults=True):
     order: int  # of arrival
     threads: tuple[tuple[str, ...], ...] = ()
     hold: Hold | None = None
+    confirmed: dict[str, Placement] | None = None
     routed: bool = False
     placements: dict[str, Placement] = {}
     barred: dict[str, set[str]] = {}  # languages that were replaced or taken off, by station
@@ -89,7 +90,10 @@ def fold_centre(centre: Centre, event: CentreEvent) -> None:
             for name in _thread_names(message):
                 centre.by_thread_name.setdefault(name, set()).add(message.key)
         case MessageHeld():
-            centre.active[event.key].hold = event.hold
+            filed = centre.active[event.key]
+            filed.hold = event.hold
+            if event.confirmed is not None:
+                filed.confirmed = dict(event.confirmed)
         case MessageReleased():
             filed = centre.active[event.key]
             filed.hold = None

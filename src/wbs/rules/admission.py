@@ -14,8 +14,9 @@ from wbs.model.limits import FUTURE_ISSUE
 from wbs.model.message import Message
 from wbs.model.message_type import STATION_ID, TIME, MessageType
 from wbs.model.times import format_time
-from wbs.projections.centre import Centre
+from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import apply_mapping, type_of
+from wbs.rules.settle import would_be_placed
 from wbs.rules.surroundings import Surroundings
 from wbs.rules.threads import roots_for
 from wbs.wording.word_filter import find_words
@@ -52,7 +53,9 @@ def admit(
     threads = roots_for(centre, message)
     events: list[Event] = [MessageAccepted(origin, message, arrival.blob, arrival.received, threads, at=now)]
     if hold := hold_for(config, message, now):
-        events.append(MessageHeld(message.key, hold, at=now))
+        filed = Filed(message, origin, arrival.blob, now, centre.version, threads)
+        confirmed = would_be_placed(centre, filed, world) if origin.kind == "operator" else None
+        events.append(MessageHeld(message.key, hold, confirmed, at=now))
     return events
 
 

@@ -81,8 +81,9 @@ def _place(
     if not (standing.live or interrupt or tones != "none"):
         return Placement(type_name, why, languages)
     areas, note = route.header_areas(station)
-    if filed.origin.kind == "operator" and filed.routed:
-        tones, areas = _as_confirmed(filed.placements.get(station.id), tones, areas)
+    confirmed = filed.placements if filed.routed else filed.confirmed
+    if filed.origin.kind == "operator" and confirmed is not None:
+        tones, areas = _as_confirmed(confirmed.get(station.id), tones, areas)
     quiet = [
         live.roots
         for live in standing.live
