@@ -30,7 +30,7 @@ from wbs.log.store import Store
 from wbs.model.config import Local, Wiring
 from wbs.model.config_text import parse_config
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import RESERVE_BYTES
+from wbs.model.limits import RESERVE_BYTES
 from wbs.model.output import WavOutput
 from wbs.model.places import Places
 from wbs.model.upkeep import Retention

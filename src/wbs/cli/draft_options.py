@@ -9,7 +9,7 @@ from cyclopts import Parameter
 from wbs.cli.options import UsageError, split_list
 from wbs.cli.sending import Target, by_language
 from wbs.model.errors import RefusedError
-from wbs.model.limits_writing import UPLOAD_BYTES
+from wbs.model.limits import UPLOAD_BYTES
 from wbs.model.message import Tones
 
 

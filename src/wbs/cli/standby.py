@@ -9,7 +9,7 @@ from wbs.cli import terminal
 from wbs.cli.client import user_name
 from wbs.cli.options import ConfigOption, JsonOption, load
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import HANDOVER_SECONDS, STANDBY_POLL_SECONDS
+from wbs.model.limits import HANDOVER_SECONDS, STANDBY_POLL_SECONDS
 from wbs.model.times import format_time
 
 _GRACE_SECONDS = 30  # for the old primary to close its headers and the new one to start

@@ -15,7 +15,7 @@ from wbs.cli.keyring import carry_out, review
 from wbs.cli.options import ConfigOption, JsonOption, StationsOption, UsageError, load, stations_option
 from wbs.model.accounts import Role
 from wbs.model.errors import RefusedError
-from wbs.model.limits_accounts import PASSWORD_CHARACTERS, SIGN_IN_LINK
+from wbs.model.limits import PASSWORD_CHARACTERS, SIGN_IN_LINK
 from wbs.model.times import format_duration, format_time
 
 Name = Annotated[str, Parameter(name="NAME", help="The account's name.")]

@@ -14,8 +14,7 @@ from wbs.engine.core import NotStoredError
 from wbs.events import Event
 from wbs.log.journal import Journal
 from wbs.model.accounts import Account, Role, Token, TokenRole
-from wbs.model.limits import STORE_SECONDS
-from wbs.model.limits_accounts import SIGN_INS_WAITING
+from wbs.model.limits import SIGN_INS_WAITING, STORE_SECONDS
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
 from wbs.rules import accounts, sign_in

@@ -12,7 +12,7 @@ from wbs.engine.notifier import keep_notified
 from wbs.events import Event
 from wbs.events.operation import AlarmRaised
 from wbs.model.alarm import Alarm
-from wbs.model.limits_alarms import CLOCK_STEP, CLOCK_STEP_ALARM
+from wbs.model.limits import CLOCK_STEP, CLOCK_STEP_ALARM
 from wbs.model.times import format_duration
 from wbs.playout.channel import Channel
 from wbs.playout.silence import SilenceMeter

@@ -13,7 +13,7 @@ from wbs.ingest.reading import Reading
 from wbs.model.access import Caller
 from wbs.model.errors import FieldsError
 from wbs.model.library import Draft
-from wbs.model.limits_writing import CONFIRMATION_LIFETIME
+from wbs.model.limits import CONFIRMATION_LIFETIME
 from wbs.model.message import Message
 from wbs.rules.drafts import message_of, native_xml
 from wbs.rules.retraction import retract

@@ -7,8 +7,7 @@ from msgspec import Meta, Struct
 from wbs.engine.core import Engine
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.errors import RefusedError
-from wbs.model.limits import PIPER_TIMEOUT_SECONDS
-from wbs.model.limits_accounts import SAMPLE_CHARACTERS
+from wbs.model.limits import PIPER_TIMEOUT_SECONDS, SAMPLE_CHARACTERS
 from wbs.model.message_type import Gender
 from wbs.model.station import Language
 from wbs.model.voice import Utterance

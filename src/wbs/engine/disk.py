@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from wbs.log.store import Store
 from wbs.model.config import Local
-from wbs.model.limits_log import FULL_DISK_BYTES, RESERVE_BYTES
+from wbs.model.limits import FULL_DISK_BYTES, RESERVE_BYTES
 from wbs.model.output import WavOutput
 from wbs.model.upkeep import BackupFile, Retention, Storage, Used, size_bytes
 

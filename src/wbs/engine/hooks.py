@@ -13,7 +13,7 @@ from wbs.engine.daemon import Daemon
 from wbs.engine.summary import Summaries, facts_of
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
-from wbs.model.limits_outputs import HOOK_SECONDS
+from wbs.model.limits import HOOK_SECONDS
 from wbs.model.repeater import Hook
 from wbs.playout.commands import cause_of, run_command
 from wbs.rules import alarms

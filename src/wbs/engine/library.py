@@ -8,7 +8,7 @@ from wbs.engine.daemon import Daemon
 from wbs.engine.preview import wav_of
 from wbs.model.audio import seconds_of
 from wbs.model.errors import RefusedError
-from wbs.model.limits_writing import MANUAL_GAIN_DB
+from wbs.model.limits import MANUAL_GAIN_DB
 from wbs.model.value import digest
 from wbs.rules.authoring import forget_lapsed
 from wbs.rules.drafts import known_recordings

@@ -25,7 +25,7 @@ from wbs.log import pruning
 from wbs.log.store import Store
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import UPKEEP_WAIT_SECONDS
+from wbs.model.limits import UPKEEP_WAIT_SECONDS
 from wbs.model.times import format_time
 from wbs.model.upkeep import Retention, size_bytes
 from wbs.projections.logbook.tables import LOGBOOK_FILE

@@ -8,7 +8,7 @@ from wbs.events.duty import NotificationSent
 from wbs.model.alarm import Alarm
 from wbs.model.duty import Notify
 from wbs.model.errors import RefusedError
-from wbs.model.limits_alarms import NOTICE_RETRY_SECONDS
+from wbs.model.limits import NOTICE_RETRY_SECONDS
 from wbs.rules import alarms
 from wbs.rules.notices import Notice, failure_key, notice_due
 

@@ -12,7 +12,7 @@ from wbs.log.journal import Journal
 from wbs.log.location import LOG_FILE
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import STANDBY_POLL_SECONDS
+from wbs.model.limits import STANDBY_POLL_SECONDS
 from wbs.projections.centre import Centre
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wbs.model.alarm import Alarm
 from wbs.model.config import Local, Wiring
-from wbs.model.limits_outputs import KEYING_SECONDS, OUTPUT_CLOSING_SECONDS
+from wbs.model.limits import KEYING_SECONDS, OUTPUT_CLOSING_SECONDS
 from wbs.model.output import Output
 from wbs.playout.channel import Channel
 from wbs.playout.keyer import Keyer

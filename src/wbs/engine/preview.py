@@ -18,7 +18,7 @@ from wbs.model.airing import Airing, CutBy, Turn
 from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.errors import RefusedError
 from wbs.model.levels import Sound
-from wbs.model.limits_writing import PREVIEW_SECONDS, PREVIEWED_MESSAGES, PREVIEWS_AT_ONCE
+from wbs.model.limits import PREVIEW_SECONDS, PREVIEWED_MESSAGES, PREVIEWS_AT_ONCE
 from wbs.model.message import Message
 from wbs.model.voice import Utterance
 from wbs.playout.line import Voice

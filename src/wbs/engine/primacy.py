@@ -14,7 +14,7 @@ from wbs.events.upkeep import HandoverBegun
 from wbs.log.lease import Lease
 from wbs.model.alarm import Alarm
 from wbs.model.centres import KnownCentre
-from wbs.model.limits_log import HANDOVER_SECONDS, WEDGED_SECONDS
+from wbs.model.limits import HANDOVER_SECONDS, WEDGED_SECONDS
 from wbs.rules import alarms
 
 _WATCH_SECONDS = 0.02

@@ -14,8 +14,7 @@ from wbs.events.operation import ConfigApplied, DictionaryChanged
 from wbs.log.snapshots import Restored, newest_start
 from wbs.log.store import Logged, Store
 from wbs.model.errors import RefusedError
-from wbs.model.limits import LOGBOOK_BATCH
-from wbs.model.limits_log import DATABASE_SECONDS, STANDBY_POLL_SECONDS
+from wbs.model.limits import DATABASE_SECONDS, LOGBOOK_BATCH, STANDBY_POLL_SECONDS
 from wbs.playout.clock import Clock
 from wbs.playout.line import Voice
 from wbs.playout.studio import Studio

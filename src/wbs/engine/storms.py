@@ -13,7 +13,7 @@ from msgspec import Struct
 from wbs.engine.audit.book import Book
 from wbs.events.messages import MessageAccepted
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits_live import PAST_STORM, PAST_STORM_HEADERS, PAST_STORM_MESSAGES, PAST_STORMS_LISTED
+from wbs.model.limits import PAST_STORM, PAST_STORM_HEADERS, PAST_STORM_MESSAGES, PAST_STORMS_LISTED
 from wbs.model.message import Content, Message
 from wbs.model.times import format_duration, format_time, parse_duration
 from wbs.projections.logbook.queries import Filter

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from wbs.engine.core import Engine
 from wbs.model.audio import Pcm, silence
 from wbs.model.config import Wiring
-from wbs.model.limits_outputs import SUMMARY_MESSAGES
+from wbs.model.limits import SUMMARY_MESSAGES
 from wbs.model.output import FilesOutput
 from wbs.model.times import format_time
 from wbs.playout.outputs.sink import InForce

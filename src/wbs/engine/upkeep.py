@@ -19,8 +19,7 @@ from wbs.model.config import Local
 from wbs.model.config_text import ConfigFile
 from wbs.model.config_writing import config_text
 from wbs.model.errors import RefusedError
-from wbs.model.limits import STORE_SECONDS
-from wbs.model.limits_log import FIRST_UPKEEP, STORAGE_CHECK, UPKEEP_RETRY
+from wbs.model.limits import FIRST_UPKEEP, STORAGE_CHECK, STORE_SECONDS, UPKEEP_RETRY
 from wbs.model.upkeep import BackupFile, Storage, size_bytes
 from wbs.rules import alarms
 from wbs.rules.storage import STORAGE_ALARMS, budget_alarms, disk_alarms

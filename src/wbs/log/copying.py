@@ -8,7 +8,7 @@ from wbs.log.database import PUT_BLOB
 from wbs.log.snapshots import live_start, put_snapshot, sound_snapshots
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import COPIED_BLOB_BYTES, DELETED_AT_ONCE
+from wbs.model.limits import COPIED_BLOB_BYTES, DELETED_AT_ONCE
 
 
 def copy_log(source: Store, target: Store) -> int:

@@ -15,7 +15,7 @@ from eventsourcing.persistence import PersistenceError
 
 from wbs.model.centres import KnownCentre
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits_log import (
+from wbs.model.limits import (
     CENTRE_MEMORY,
     CENTRE_SILENCE_SECONDS,
     DATABASE_SECONDS,

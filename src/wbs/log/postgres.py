@@ -14,7 +14,7 @@ from eventsourcing.postgres import PostgresAggregateRecorder, PostgresApplicatio
 from wbs.log.database import PUT_BLOB
 from wbs.log.lease import Lease
 from wbs.log.postgres_link import SCHEMA, Link
-from wbs.model.limits_log import REWRITABLE_BLOB_BYTES, REWRITABLE_EVENTS
+from wbs.model.limits import REWRITABLE_BLOB_BYTES, REWRITABLE_EVENTS
 
 _TABLES = (
     "CREATE TABLE secrets (name text PRIMARY KEY, hash text)",

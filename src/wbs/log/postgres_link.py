@@ -14,7 +14,7 @@ from psycopg.rows import DictRow, dict_row
 from psycopg.types.composite import register_composite
 
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import DATABASE_SECONDS
+from wbs.model.limits import DATABASE_SECONDS
 
 SCHEMA = "wbs"
 _IDLE_CONNECTIONS = 4

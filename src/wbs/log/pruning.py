@@ -19,7 +19,7 @@ from wbs.log.snapshots import Restored, checkpoint_of, last_checkpoint, live_sta
 from wbs.log.store import Head, Store
 from wbs.log.verify import sound_event
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import ARCHIVE_BYTES, ARCHIVE_EVENTS, DELETED_AT_ONCE
+from wbs.model.limits import ARCHIVE_BYTES, ARCHIVE_EVENTS, DELETED_AT_ONCE
 from wbs.projections.state import State
 
 Cause = Literal["retention", "budget"]

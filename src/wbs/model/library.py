@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from wbs.model.limits_writing import DRAFT_CHARACTERS
+from wbs.model.limits import DRAFT_CHARACTERS
 from wbs.model.message import Tones
 from wbs.model.value import Value
 

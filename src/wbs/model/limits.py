@@ -155,3 +155,128 @@ LINK_AUDIO_CHUNKS = 100  # for listeners at the centre; past that the oldest are
 LINK_LIVE_BACKLOG_SECONDS = 15.0  # more than the alert tone
 SITE_ALARMS = 100
 SITE_CLOCK_SLACK = timedelta(seconds=30)
+
+# Accounts
+PASSWORD_CHARACTERS = 256
+SESSIONS_AN_ACCOUNT = 50  # a further sign-in ends the one that has been idle longest
+SIGN_INS_WAITING = 16  # passwords are checked one at a time, so that guessing cannot starve the audio
+SIGN_IN_FAILURES = 10_000  # remembered at once, of all names and addresses
+SIGN_IN_LINK = timedelta(minutes=30)
+
+# The server
+OPEN_BODY_BYTES = 10_000  # of a request that needs no sign-in
+CONNECTIONS = 2_000  # not counting WebSockets
+HEADERS_SECONDS = 10.0  # from connecting, or from the last answer, to the end of a request's headers
+STALL_SECONDS = 20.0  # without a byte of a body that was promised, or without the client taking one
+LINGER_SECONDS = 3.0  # for which a refused body is still taken, and thrown away
+BODY_BYTES_A_SECOND = 1_000  # the slowest upload
+WEBSOCKET_FRAME_BYTES = 4_000_000
+LISTENER_SILENCE_SECONDS = 10.0  # without any audio to send
+MESSAGES_AT_ONCE = 4  # from one sender; the rest wait their turn
+MESSAGES_WAITING = 200  # from one sender
+MESSAGES_WAITING_BYTES = 100_000_000
+REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time
+
+# Settings
+REVISIONS_KEPT = 20  # that can be undone
+SETTINGS_DEPTH = 8  # of tables and lists within one another
+SETTINGS_BODY_BYTES = 1_000_000
+SAMPLE_CHARACTERS = 300  # of a text that is spoken to try a dictionary entry
+
+# Alarms
+LONGEST_SHELF = timedelta(days=30)  # of a shelved alarm or a silence override, so that none is forgotten
+REASON_CHARACTERS = 500
+CLEARED_ALARMS = 500  # remembered until they have been notified
+CLOCK_STEP = timedelta(seconds=30)  # a larger jump of the wall clock raises an alarm
+CLOCK_STEP_ALARM = timedelta(hours=1)
+
+# Notifications
+NOTICE_GATHERS = timedelta(seconds=5)  # alarms with one cause come together, and make one notification
+NOTICE_LINES = 20
+NOTICE_RETRY_SECONDS = 60.0
+FIRST_NOTICE_REACH = timedelta(hours=1)  # how far back a new recipient hears of alarms that have cleared
+
+# Console
+WATCHERS = 600  # live views open at once; a page has up to three
+WATCH_SECONDS = 1.0  # between two states of a live view
+WATCH_SHARE = 0.1  # of the daemon's time that live views may take; beyond it they come less often
+LEVEL_SECONDS = 0.125  # between two readings of a level meter
+DRAWN_VERTICES = 200  # of one warning's polygon on the map
+OUTLINE_DEGREES = 0.01  # how far a drawn border may stray from the imported one: about 1 km
+PLACES_FOUND = 50  # of one search
+AUDITS_AT_ONCE = 2  # worker processes that answer questions about the past
+AUDITS_WAITING = 20
+AUDIT_PATIENCE_SECONDS = 60  # that a question waits for a worker
+AUDIT_SECONDS = 600  # of one question or export
+HISTORY_ROWS = 2_000  # of one answer; an export has no limit
+TIMELINE_PERIOD = timedelta(hours=24)
+TIMELINE_AIRINGS = 20_000
+
+# Live
+LIVE_REQUEST_SECONDS = 30.0  # from opening a speaker's WebSocket to its request
+LIVE_QUEUED = 500  # pieces of voice, of 20 ms or more, that wait for one station
+LIVE_NOTICES = 1_000  # that a speaker has not read yet
+PAST_STORM = timedelta(hours=12)
+PAST_STORM_MESSAGES = 2_000
+PAST_STORMS_LISTED = 20
+PAST_STORM_HEADERS = 5_000  # the newest, among which storms are sought
+TRAINEE_LISTENERS = 5
+
+# The standby
+LEASE_SECONDS = 2.0  # without a renewal, as the standby counts them, before it takes over
+LEASE_RENEW_SECONDS = 0.25
+LEASE_RETURN_SECONDS = 6.0  # the same, when the database has just come back and the primary must find it too
+STANDBY_POLL_SECONDS = 0.1
+WEDGED_SECONDS = 6.0  # a primary whose event loop stands still for this long stops renewing
+CENTRE_SILENCE_SECONDS = 5.0  # then a centre is listed as silent
+CENTRE_MEMORY = timedelta(days=1)  # and after this, no longer listed
+DATABASE_SECONDS = 4  # for PostgreSQL to answer
+HANDOVER_SECONDS = 120.0  # how long a hand-over waits for toned and live airings to end
+# What a primary can write again, if a replica that was behind is promoted.
+REWRITABLE_EVENTS = 20_000
+REWRITABLE_BLOB_BYTES = 20_000_000
+
+# Keeping data
+ARCHIVE_EVENTS = 50_000  # in one archive, which is read whole
+ARCHIVE_BYTES = 50_000_000  # the same, before compression
+DELETED_AT_ONCE = 2_000  # rows in one transaction, so that an append never waits long
+COPIED_BLOB_BYTES = 20_000_000  # in one transaction
+STORAGE_CHECK = timedelta(minutes=1)
+FIRST_UPKEEP = timedelta(minutes=10)  # after a start, which has more urgent work
+UPKEEP_WAIT_SECONDS = 30.0  # for another backup or maintenance to end
+UPKEEP_RETRY = timedelta(hours=1)
+FULL_DISK_BYTES = 10_000_000
+RESERVE_BYTES = 1_000_000  # held back for starting on a full disk
+
+# Outputs
+OUTPUT_ANSWER_SECONDS = 10.0  # for a server or a sound card to open
+OUTPUT_STALL_SECONDS = 5.0  # after which a server or a sound card that takes nothing is given up
+OUTPUT_RETRY_SECONDS = (1.0, 5.0)  # the first wait, and the longest
+OUTPUT_CLOSING_SECONDS = 4.0  # for the last audio to go out when the daemon stops
+CARD_CLOCK_ERROR = 0.002  # the most that is followed; weather radio allows its alert tone 0.3 %
+ANNOUNCEMENT_SECONDS = 600  # of one file
+SUMMARY_MESSAGES = 20
+
+# Keying, repeaters and hooks
+KEYING_SECONDS = 3.0  # for the transmitter to be keyed; then the audio goes regardless
+SPOKEN_CALL_SIGN_SECONDS = 15.0  # a longer identification gives way to Morse
+HOOK_SECONDS = 30.0
+COMMAND_ERROR_CHARACTERS = 200  # of what a command last said, in an alarm
+
+# Writing messages and CAP
+CONFIRMATION_LIFETIME = timedelta(minutes=5)  # then the tones are shown again, with a new issue time
+DRAFT_CHARACTERS = 20_000  # of one text: over twenty minutes of speech
+DRAFT_BYTES = 200_000
+DRAFT_LANGUAGES = 10
+SAVED_NAME_CHARACTERS = 100
+SAVED_ITEMS = 500  # in the library, and again among CAP drafts and templates
+STORED_RECORDINGS = 1_000
+UPLOAD_BYTES = 60_000_000  # ten minutes of mono WAV at 48,000 Hz
+MANUAL_GAIN_DB = 30.0
+AREA_CHOICES = 20
+PREVIEWED_MESSAGES = 50  # of one file
+PREVIEW_SECONDS = 1_500  # of audio: two languages of the longest recording
+PREVIEWS_AT_ONCE = 2
+CAP_REVISIONS = 500  # of one alert
+CAP_LIST_ITEMS = 200  # recipients, or references to other alerts
+CAP_FEED_MEMORY = timedelta(days=1)  # after the last of an alert's revisions has expired

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from wbs.model.errors import RefusedError
-from wbs.model.limits_outputs import COMMAND_ERROR_CHARACTERS
+from wbs.model.limits import COMMAND_ERROR_CHARACTERS
 
 # An address often carries a password or a stream key, and programs quote it when they fail.
 _ADDRESS = re.compile(r"\w+://\S+")

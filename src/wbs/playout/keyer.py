@@ -7,7 +7,7 @@ from typing import Protocol
 
 import serial
 
-from wbs.model.limits_outputs import KEYING_SECONDS, OUTPUT_RETRY_SECONDS
+from wbs.model.limits import KEYING_SECONDS, OUTPUT_RETRY_SECONDS
 from wbs.model.repeater import CommandKeying, Keying, SerialKeying
 from wbs.playout.commands import cause_of, run_command
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
-from wbs.model.limits import LIVE_GATHERING_SECONDS, TONED_SECONDS
-from wbs.model.limits_live import LIVE_QUEUED
+from wbs.model.limits import LIVE_GATHERING_SECONDS, LIVE_QUEUED, TONED_SECONDS
 from wbs.playout.performance import Performance, Stage
 
 STEP = silence(0.05)

@@ -13,7 +13,7 @@ import numpy as np
 
 from wbs.model.audio import Pcm
 from wbs.model.errors import RefusedError
-from wbs.model.limits_outputs import OUTPUT_ANSWER_SECONDS, OUTPUT_STALL_SECONDS
+from wbs.model.limits import OUTPUT_ANSWER_SECONDS, OUTPUT_STALL_SECONDS
 from wbs.playout import card_process
 
 _GONE = "the sound card has gone away"

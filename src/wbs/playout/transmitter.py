@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from wbs.model.audio import RATE, silence
-from wbs.model.limits_outputs import KEYING_SECONDS
+from wbs.model.limits import KEYING_SECONDS
 from wbs.model.repeater import Repeater
 from wbs.playout.keyer import Keyer
 from wbs.playout.outputs.outlet import Outlet

@@ -22,7 +22,7 @@ from wbs.events.accounts import (
     TokenRevoked,
 )
 from wbs.model.accounts import Account, Lock, LockKind, Token
-from wbs.model.limits_accounts import SIGN_IN_FAILURES
+from wbs.model.limits import SIGN_IN_FAILURES
 
 
 class Failure(Struct, array_like=True):

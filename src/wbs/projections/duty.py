@@ -15,7 +15,7 @@ from wbs.events.duty import (
 )
 from wbs.events.operation import AlarmCleared, AlarmRaised
 from wbs.model.alarm import Alarm
-from wbs.model.limits_alarms import CLEARED_ALARMS
+from wbs.model.limits import CLEARED_ALARMS
 
 
 class Change(Struct):

@@ -8,7 +8,7 @@ from wbs.events import CentreEvent
 from wbs.events.operation import ConfigApplied
 from wbs.model.config import Config
 from wbs.model.config_tables import Edit, edits_between, tables_of
-from wbs.model.limits_accounts import REVISIONS_KEPT
+from wbs.model.limits import REVISIONS_KEPT
 
 
 class Revision(Struct):

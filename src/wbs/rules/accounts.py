@@ -18,7 +18,7 @@ from wbs.model.access import NETWORK_WIDE, Caller, Permission
 from wbs.model.accounts import Account, PasswordRule, Role, TokenRole
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits_accounts import PASSWORD_CHARACTERS
+from wbs.model.limits import PASSWORD_CHARACTERS
 from wbs.projections.state import State
 from wbs.rules.control import stations_named
 

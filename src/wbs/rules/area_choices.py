@@ -7,7 +7,7 @@ from typing import TypeAlias
 from wbs.ingest.fields import distinct
 from wbs.model.area import canonical, overlaps
 from wbs.model.config import Config
-from wbs.model.limits_writing import AREA_CHOICES
+from wbs.model.limits import AREA_CHOICES
 from wbs.model.place import fold
 from wbs.model.place_search import search_places
 from wbs.model.places import Places

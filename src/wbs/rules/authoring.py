@@ -16,7 +16,7 @@ from wbs.model.area import canonical, overlaps
 from wbs.model.authoring import ENDINGS, SEQUENCES, CapDraft, CapRevision, CapText, Step
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits_writing import CAP_FEED_MEMORY, CAP_REVISIONS
+from wbs.model.limits import CAP_FEED_MEMORY, CAP_REVISIONS
 from wbs.model.places import Places
 from wbs.model.times import parse_time
 from wbs.projections.state import State

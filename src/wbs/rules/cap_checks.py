@@ -12,8 +12,7 @@ from wbs.model.area import canonical
 from wbs.model.authoring import ENDINGS, CapDraft, CapRevision, CapText
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError
-from wbs.model.limits import NAME_CHARACTERS
-from wbs.model.limits_writing import CAP_LIST_ITEMS
+from wbs.model.limits import CAP_LIST_ITEMS, NAME_CHARACTERS
 from wbs.model.message_type import MessageType
 from wbs.model.places import Places
 from wbs.model.times import format_time, parse_time

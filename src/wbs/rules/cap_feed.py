@@ -8,7 +8,7 @@ from lxml import etree
 
 from wbs.ingest.markup import Element
 from wbs.model.authoring import CapRevision
-from wbs.model.limits_writing import CAP_FEED_MEMORY
+from wbs.model.limits import CAP_FEED_MEMORY
 from wbs.model.times import format_time
 from wbs.model.value import key_of
 from wbs.projections.state import State

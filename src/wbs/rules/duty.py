@@ -16,7 +16,7 @@ from wbs.events.operation import AlarmCleared
 from wbs.model.access import Caller, ForbiddenError
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits_alarms import LONGEST_SHELF
+from wbs.model.limits import LONGEST_SHELF
 from wbs.model.times import format_duration, format_time
 from wbs.projections.duty import Duty
 from wbs.projections.state import State

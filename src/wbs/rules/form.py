@@ -12,11 +12,12 @@ from wbs.ingest.shapes import parse_circle, parse_polygon
 from wbs.model.area import parse_area
 from wbs.model.errors import FieldsError, RefusedError, did_you_mean
 from wbs.model.library import FIELD
-from wbs.model.limits import MESSAGE_AREAS, NATIVE_VERTICES
-from wbs.model.limits_writing import (
+from wbs.model.limits import (
     DRAFT_BYTES,
     DRAFT_CHARACTERS,
     DRAFT_LANGUAGES,
+    MESSAGE_AREAS,
+    NATIVE_VERTICES,
     SAVED_ITEMS,
     SAVED_NAME_CHARACTERS,
 )

@@ -6,7 +6,7 @@ from wbs.events import Event
 from wbs.events.library import LibraryCleared, MessageStored, RecordingStored
 from wbs.model.errors import FieldsError, RefusedError, did_you_mean
 from wbs.model.library import Draft
-from wbs.model.limits_writing import STORED_RECORDINGS
+from wbs.model.limits import STORED_RECORDINGS
 from wbs.projections.state import State
 from wbs.rules.drafts import known_recordings
 from wbs.rules.form import check_size, name_to_save

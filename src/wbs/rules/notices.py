@@ -6,7 +6,7 @@ from typing import NamedTuple
 from wbs.events.duty import NotificationSent
 from wbs.model.alarm import Alarm, Severity
 from wbs.model.duty import Notify
-from wbs.model.limits_alarms import FIRST_NOTICE_REACH, NOTICE_GATHERS, NOTICE_LINES
+from wbs.model.limits import FIRST_NOTICE_REACH, NOTICE_GATHERS, NOTICE_LINES
 from wbs.model.times import format_time
 from wbs.projections.state import State
 from wbs.rules.alarms import gravity

@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from wbs.model.config import Config
-from wbs.model.limits_console import DRAWN_VERTICES
+from wbs.model.limits import DRAWN_VERTICES
 from wbs.model.message import PRIORITY_RANK, Circle, Polygon
 from wbs.model.status import AlarmStatus, StationStatus, Status
 from wbs.projections.centre import Centre

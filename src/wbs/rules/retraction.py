@@ -11,7 +11,7 @@ from wbs.ingest.fields import distinct
 from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.library import Draft, built_in
-from wbs.model.limits_writing import SAVED_NAME_CHARACTERS
+from wbs.model.limits import SAVED_NAME_CHARACTERS
 from wbs.model.message import Message, Tones
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from wbs.model.alarm import Alarm
 from wbs.model.area import canonical, lineage
-from wbs.model.limits_log import FULL_DISK_BYTES
+from wbs.model.limits import FULL_DISK_BYTES
 from wbs.model.message import Message
 from wbs.model.upkeep import Retention, Storage, format_size, size_bytes
 from wbs.projections.centre import Centre

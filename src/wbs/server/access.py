@@ -13,7 +13,7 @@ from litestar.exceptions import NotAuthorizedException
 from wbs.engine.accounts import Keyring
 from wbs.events.accounts import AccessRefused
 from wbs.model.access import Caller, ForbiddenError
-from wbs.model.limits_accounts import REFUSAL_LOGGED_SECONDS
+from wbs.model.limits import REFUSAL_LOGGED_SECONDS
 from wbs.rules.accounts import caller_for
 from wbs.rules.sign_in import node_of
 from wbs.server.senders import Senders

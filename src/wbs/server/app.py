@@ -20,8 +20,7 @@ from wbs.engine.daemon import Daemon
 from wbs.model.access import Caller
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError
-from wbs.model.limits import INPUT_BYTES
-from wbs.model.limits_accounts import WEBSOCKET_FRAME_BYTES
+from wbs.model.limits import INPUT_BYTES, WEBSOCKET_FRAME_BYTES
 from wbs.playout.outputs.listener import Listener
 from wbs.server import description
 from wbs.server.access import Gate

@@ -11,7 +11,7 @@ import h11
 import msgspec
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from wbs.model.limits_accounts import CONNECTIONS, HEADERS_SECONDS, LINGER_SECONDS, STALL_SECONDS
+from wbs.model.limits import CONNECTIONS, HEADERS_SECONDS, LINGER_SECONDS, STALL_SECONDS
 
 _CHECK_SECONDS = 1.0
 

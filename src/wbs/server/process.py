@@ -24,7 +24,7 @@ from wbs.engine.systemd import tell_systemd
 from wbs.log.store import Store
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
-from wbs.model.limits_log import DATABASE_SECONDS
+from wbs.model.limits import DATABASE_SECONDS
 from wbs.server.app import serve, serving
 from wbs.server.standby import standby_app
 from wbs.speech.speaker import Speaker

@@ -10,8 +10,13 @@ from litestar import Request
 from litestar.exceptions import TooManyRequestsException
 
 from wbs.model.access import Caller
-from wbs.model.limits import INPUT_BYTES, SOURCE_MESSAGES_A_MINUTE
-from wbs.model.limits_accounts import MESSAGES_AT_ONCE, MESSAGES_WAITING, MESSAGES_WAITING_BYTES
+from wbs.model.limits import (
+    INPUT_BYTES,
+    MESSAGES_AT_ONCE,
+    MESSAGES_WAITING,
+    MESSAGES_WAITING_BYTES,
+    SOURCE_MESSAGES_A_MINUTE,
+)
 
 
 class _Share:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
-from wbs.model.limits_console import WATCH_SECONDS, WATCH_SHARE
+from wbs.model.limits import WATCH_SECONDS, WATCH_SHARE
 from wbs.model.status import Status
 from wbs.rules import overview
 from wbs.rules.status import alarm_list

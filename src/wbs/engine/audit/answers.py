@@ -26,7 +26,7 @@ from wbs.engine.audit.replay import status_at
 from wbs.engine.audit.report import Report, report
 from wbs.engine.audit.text import row_writer, to_json
 from wbs.model.errors import RefusedError
-from wbs.model.limits_console import AUDIT_SECONDS, HISTORY_ROWS, TIMELINE_AIRINGS
+from wbs.model.limits import AUDIT_SECONDS, HISTORY_ROWS, TIMELINE_AIRINGS
 from wbs.model.place import fold
 from wbs.model.times import parse_time
 from wbs.projections.logbook import queries

@@ -13,7 +13,7 @@ from anyio.streams.buffered import BufferedByteReceiveStream
 
 from wbs.engine.audit.questions import Question
 from wbs.model.errors import RefusedError
-from wbs.model.limits_console import AUDIT_PATIENCE_SECONDS, AUDIT_SECONDS, AUDITS_AT_ONCE, AUDITS_WAITING
+from wbs.model.limits import AUDIT_PATIENCE_SECONDS, AUDIT_SECONDS, AUDITS_AT_ONCE, AUDITS_WAITING
 
 _NICENESS = 10
 _LONGEST_REFUSAL = 1_000_000  # bytes

@@ -9,8 +9,7 @@ from wbs.engine.core import Engine
 from wbs.engine.link.frames import Frame, LiveAudio, LiveCue, LiveReadiness
 from wbs.engine.link.wire import samples
 from wbs.model.audio import seconds_of
-from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS
-from wbs.model.limits_live import LIVE_QUEUED
+from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS, LIVE_QUEUED
 from wbs.model.live import Live
 from wbs.playout.live import LiveFeed
 from wbs.playout.outputs.wav import wav_bytes

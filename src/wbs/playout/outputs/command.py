@@ -11,8 +11,7 @@ from pathlib import Path
 
 from wbs.model.audio import Pcm
 from wbs.model.errors import RefusedError
-from wbs.model.limits import OUTPUT_BACKLOG_SECONDS
-from wbs.model.limits_outputs import OUTPUT_CLOSING_SECONDS
+from wbs.model.limits import OUTPUT_BACKLOG_SECONDS, OUTPUT_CLOSING_SECONDS
 from wbs.model.output import CommandOutput
 from wbs.playout.commands import TAIL_BYTES, end_command, failure, start_command
 from wbs.playout.outputs.resampler import Resampler

@@ -9,8 +9,7 @@ import numpy as np
 
 from wbs.model.audio import Pcm, silence
 from wbs.model.errors import RefusedError
-from wbs.model.limits import OUTPUT_BACKLOG_SECONDS
-from wbs.model.limits_outputs import OUTPUT_CLOSING_SECONDS
+from wbs.model.limits import OUTPUT_BACKLOG_SECONDS, OUTPUT_CLOSING_SECONDS
 from wbs.model.output import DeviceOutput
 from wbs.playout.commands import cause_of
 from wbs.playout.outputs.lane import Lane

@@ -15,7 +15,7 @@ import soundfile
 
 from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.errors import RefusedError
-from wbs.model.limits_outputs import ANNOUNCEMENT_SECONDS, HOOK_SECONDS
+from wbs.model.limits import ANNOUNCEMENT_SECONDS, HOOK_SECONDS
 from wbs.model.output import FilesOutput
 from wbs.playout.commands import run_command
 from wbs.playout.outputs.resampler import Resampler

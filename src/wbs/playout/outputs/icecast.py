@@ -12,7 +12,7 @@ import numpy as np
 
 from wbs.model.audio import RATE, Pcm
 from wbs.model.errors import RefusedError
-from wbs.model.limits_outputs import OUTPUT_ANSWER_SECONDS, OUTPUT_STALL_SECONDS
+from wbs.model.limits import OUTPUT_ANSWER_SECONDS, OUTPUT_STALL_SECONDS
 from wbs.model.output import IcecastOutput
 from wbs.playout.commands import cause_of
 from wbs.playout.outputs.encoder import Encoder

@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 
 from wbs.model.audio import RATE, Pcm
-from wbs.model.limits_outputs import CARD_CLOCK_ERROR
+from wbs.model.limits import CARD_CLOCK_ERROR
 from wbs.speech.levels import to_pcm, to_signal
 
 IN_HAND_SECONDS = 0.3  # so a channel can be this late, less a tick, with no gap

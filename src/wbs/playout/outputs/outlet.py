@@ -10,8 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from wbs.model.audio import RATE, Pcm
-from wbs.model.limits import OUTPUT_BACKLOG_SECONDS
-from wbs.model.limits_outputs import OUTPUT_CLOSING_SECONDS, OUTPUT_RETRY_SECONDS
+from wbs.model.limits import OUTPUT_BACKLOG_SECONDS, OUTPUT_CLOSING_SECONDS, OUTPUT_RETRY_SECONDS
 from wbs.playout.commands import cause_of
 from wbs.playout.outputs.sink import Began, Cue, Ended, Sink
 

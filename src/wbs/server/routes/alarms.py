@@ -14,8 +14,7 @@ from wbs.engine.core import Engine
 from wbs.engine.metrics import metrics_text
 from wbs.engine.notifier import Tested, try_recipients
 from wbs.events import Event
-from wbs.model.limits import LISTENERS
-from wbs.model.limits_alarms import REASON_CHARACTERS
+from wbs.model.limits import LISTENERS, REASON_CHARACTERS
 from wbs.model.status import AlarmList
 from wbs.model.times import parse_duration, parse_time
 from wbs.playout.outputs.listener import Listener

@@ -19,7 +19,7 @@ from wbs.engine.daemon import Daemon
 from wbs.model.access import Caller, ForbiddenError
 from wbs.model.alarm import Severity
 from wbs.model.errors import RefusedError
-from wbs.model.limits_console import HISTORY_ROWS, TIMELINE_PERIOD
+from wbs.model.limits import HISTORY_ROWS, TIMELINE_PERIOD
 from wbs.model.times import format_duration, parse_time
 from wbs.projections.logbook.queries import Filter, Log
 from wbs.server.given import TheCaller, TheDaemon

@@ -14,7 +14,7 @@ from wbs.engine.library import Recording, keep_recording, recording_wav
 from wbs.events import Event
 from wbs.events.library import MessageStored, StoredMessageSent
 from wbs.model.library import Draft
-from wbs.model.limits_writing import UPLOAD_BYTES
+from wbs.model.limits import UPLOAD_BYTES
 from wbs.rules.library import remove_message, store_message, stored_message
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 from wbs.server.routes import compose

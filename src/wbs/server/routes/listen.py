@@ -10,8 +10,7 @@ from litestar.exceptions import NotFoundException, ServiceUnavailableException
 from litestar.response import Stream
 from litestar.types import ASGIApp, Receive, Scope, Send
 
-from wbs.model.limits import LISTENERS
-from wbs.model.limits_accounts import LISTENER_SILENCE_SECONDS
+from wbs.model.limits import LISTENER_SILENCE_SECONDS, LISTENERS
 from wbs.playout.outputs.listener import Listener
 from wbs.server.given import TheCaller, TheDaemon
 

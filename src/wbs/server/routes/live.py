@@ -18,8 +18,7 @@ from wbs.engine.daemon import Daemon
 from wbs.engine.live import LiveSession, Notice, Plan, plan_of
 from wbs.model.access import Caller
 from wbs.model.errors import RefusedError
-from wbs.model.limits import LIVE_FRAME_BYTES
-from wbs.model.limits_live import LIVE_NOTICES, LIVE_REQUEST_SECONDS
+from wbs.model.limits import LIVE_FRAME_BYTES, LIVE_NOTICES, LIVE_REQUEST_SECONDS
 from wbs.model.live import Live, LiveRequest
 from wbs.rules.live import open_live, plan_live
 from wbs.server.given import TheCaller, TheDaemon, TheEngine

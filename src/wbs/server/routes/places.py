@@ -9,7 +9,7 @@ from litestar.params import Parameter
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.model.limits_console import OUTLINE_DEGREES, PLACES_FOUND
+from wbs.model.limits import OUTLINE_DEGREES, PLACES_FOUND
 from wbs.model.message import Point
 from wbs.model.place_search import KINDS, search_places
 from wbs.model.places import Places

@@ -13,7 +13,7 @@ from msgspec import Meta, Struct
 from wbs.engine.audit.book import ask
 from wbs.engine.storms import PastStorm, past_storm, past_storms, sample_storm, samples
 from wbs.model.errors import RefusedError
-from wbs.model.limits_live import TRAINEE_LISTENERS
+from wbs.model.limits import TRAINEE_LISTENERS
 from wbs.playout.outputs.listener import Listener
 from wbs.server.given import TheCaller, TheDaemon
 

@@ -10,7 +10,7 @@ from litestar.exceptions import WebSocketDisconnect
 from litestar.types import ControllerRouterHandler
 
 from wbs.engine.core import Engine
-from wbs.model.limits_console import LEVEL_SECONDS, WATCH_SECONDS, WATCHERS
+from wbs.model.limits import LEVEL_SECONDS, WATCH_SECONDS, WATCHERS
 from wbs.model.times import format_time
 from wbs.server.given import TheCaller, TheDaemon, TheEngine
 from wbs.server.watching import Part, Watching

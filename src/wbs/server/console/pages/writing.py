@@ -19,8 +19,7 @@ from wbs.model.authoring import (
 )
 from wbs.model.config import Config
 from wbs.model.library import Draft
-from wbs.model.limits import RECORDING_SECONDS
-from wbs.model.limits_writing import MANUAL_GAIN_DB
+from wbs.model.limits import MANUAL_GAIN_DB, RECORDING_SECONDS
 from wbs.model.message_type import MessageType
 from wbs.rules import authoring
 from wbs.rules.cap_checks import cap_languages, cap_types
