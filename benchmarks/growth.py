@@ -20,7 +20,7 @@ from benchmarks.figures import Figure
 from wbs.engine.core import Engine
 from wbs.engine.intake import receive
 from wbs.engine.simulation import Step, drive
-from wbs.engine.upkeep import Upkeep
+from wbs.engine.upkeep.schedule import Upkeep
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.base import Origin
 from wbs.log.journal import Journal

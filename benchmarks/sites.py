@@ -11,15 +11,15 @@ import anyio
 import httpx
 import msgspec
 from anyio.to_thread import run_sync
-from benchmarks.daemon import Daemon, cpu_seconds, scratch
-from benchmarks.figures import Figure, percentile
 from websockets.asyncio.client import connect
 
 from benchmarks import network
+from benchmarks.daemon import Daemon, cpu_seconds, scratch
+from benchmarks.figures import Figure, percentile
 from wbs.engine.link import frames
 from wbs.events.airings import AiringEnded
 from wbs.model.airing import Airing
-from wbs.rules.briefing import Briefing
+from wbs.rules.sites.briefing import Briefing
 
 _AIRING_SECONDS = 20  # 230 stations air about a million items a day
 _WARNINGS_A_MINUTE = 50

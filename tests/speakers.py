@@ -7,7 +7,7 @@ import anyio
 import numpy as np
 
 from tests.rig import at
-from wbs.engine.live import LiveSession, plan_of
+from wbs.engine.operators.live import LiveSession, plan_of
 from wbs.engine.simulation import Step
 from wbs.model.audio import RATE
 from wbs.model.live import LiveRequest

@@ -6,7 +6,7 @@ import numpy as np
 import soundfile
 
 from tests.rig import at
-from wbs.engine.compose import send_draft
+from wbs.engine.operators.compose import send_draft
 from wbs.engine.simulation import Step
 from wbs.model.access import Caller
 from wbs.model.audio import RATE

@@ -6,9 +6,9 @@ import pytest
 from tests.ingest.place_samples import TEXTS, empty_machine, write_samples
 from wbs.cli import main, voices
 from wbs.engine.config_file import read_config
-from wbs.engine.new_station import timezone_at
-from wbs.engine.place_sources import published
-from wbs.engine.place_store import load_places
+from wbs.engine.setup.new_station import timezone_at
+from wbs.engine.setup.place_sources import published
+from wbs.engine.setup.place_store import load_places
 from wbs.model.errors import RefusedError
 from wbs.model.output import WavOutput
 

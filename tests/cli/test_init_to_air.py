@@ -8,7 +8,7 @@ from tests.feeds import stand_ins_documents as documents
 from tests.feeds.stand_ins import Authority, StreamServer, WebServer
 from tests.feeds.stand_ins_broker import running_broker
 from tests.ingest.place_samples import TEXTS, empty_machine
-from wbs.engine.place_sources import published
+from wbs.engine.setup.place_sources import published
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import pytest
 
 from tests.ingest.place_samples import COUNTIES, TEXTS, empty_machine, serving, write_samples
 from wbs.cli import main
-from wbs.engine import place_sources
-from wbs.engine.place_sources import Published, published
-from wbs.engine.place_store import load_places, places_folder, places_stamp
+from wbs.engine.setup import place_sources
+from wbs.engine.setup.place_sources import Published, published
+from wbs.engine.setup.place_store import load_places, places_folder, places_stamp
 from wbs.model.errors import RefusedError
 
 

@@ -14,7 +14,7 @@ from tests.postgres import role
 from tests.rig import native, run, send, station
 from tests.server import people
 from tests.standby.rounds import QUICK, warning
-from wbs.engine.accounts import Keyring
+from wbs.engine.operators.accounts import Keyring
 from wbs.engine.simulation import Step
 from wbs.log.snapshots import restore
 from wbs.log.store import Store

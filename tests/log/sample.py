@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from tests.engine.audit.storm import ask, storm, time
 from tests.rig import at, native, send
-from wbs.engine.accounts import Keyring
+from wbs.engine.operators.accounts import Keyring
 from wbs.engine.simulation import Step
 from wbs.log.pruning import archive_events
 from wbs.log.store import FORMAT_VERSION, Store

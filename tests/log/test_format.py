@@ -11,7 +11,7 @@ import pytest
 from tests.engine.audit.storm import ask, sql, time
 from tests.log.sample import FORMATS, MOMENTS, PASSWORD
 from tests.rig import at
-from wbs.engine.accounts import Keyring
+from wbs.engine.operators.accounts import Keyring
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.log.journal import Journal
 from wbs.log.store import FORMAT_VERSION, Store

@@ -7,7 +7,7 @@ from wbs.model.config_rewriting import rewritten
 from wbs.model.config_tables import Edit, tables_of
 from wbs.model.config_text import parse_config
 from wbs.model.config_writing import config_text
-from wbs.rules.settings import edited
+from wbs.rules.operators.settings import edited
 
 PATH = Path(__file__).parents[2] / "config/network.toml"
 TEXT = PATH.read_text()

@@ -13,7 +13,7 @@ from wbs.model.repeater import SerialKeying
 from wbs.playout.live import LiveFeed
 from wbs.rules import control
 from wbs.rules.live import open_live, plan_live
-from wbs.rules.transmitter import request_tone
+from wbs.rules.operators.transmitter import request_tone
 
 ESPEAK = '[voices.female]\nen = "espeak:en-us"\n'
 

@@ -13,7 +13,7 @@ from wbs.model.errors import RefusedError
 from wbs.projections.state import State, fold
 from wbs.rules import alarms, duty
 from wbs.rules.configure import apply_config
-from wbs.rules.notices import notice_due
+from wbs.rules.operators.notices import notice_due
 from wbs.rules.status import alarm_list
 
 ANA = Caller("operator", "ana")

@@ -7,7 +7,7 @@ import msgspec
 from tests.simulator.operators import TRAINEE
 from tests.simulator.oracle import Oracle, areas_in
 from wbs.events.airings import AiringStarted
-from wbs.rules.practice import PRACTICE
+from wbs.rules.operators.practice import PRACTICE
 
 
 def no_practice_event_is_in_the_real_log(oracle: Oracle) -> Iterator[str]:

@@ -13,8 +13,8 @@ from tests.simulator.receiver import OPERATOR_HZ, TRAINEE_HZ
 from tests.simulator.scene import Scene
 from wbs.engine.core import Engine
 from wbs.engine.intake import receive
-from wbs.engine.live import LiveSession, plan_of
-from wbs.engine.storms import sample_storm, samples
+from wbs.engine.operators.live import LiveSession, plan_of
+from wbs.engine.operators.storms import sample_storm, samples
 from wbs.events.base import Origin
 from wbs.model.audio import RATE
 from wbs.model.errors import RefusedError

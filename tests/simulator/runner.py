@@ -14,7 +14,7 @@ from tests.simulator.receiver import PRACTICE_LEVEL, Hum, Receiver
 from tests.simulator.scene import Scene, Step
 from tests.simulator.steps import Configure, Outage, Plan, plan
 from wbs.engine.core import Engine
-from wbs.engine.practice import Practice
+from wbs.engine.operators.practice import Practice
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events import Event
 from wbs.log.journal import Journal

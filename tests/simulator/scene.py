@@ -8,7 +8,7 @@ from typing import Protocol
 from anyio.abc import TaskGroup
 
 from wbs.engine.core import Engine
-from wbs.engine.practice import Practice
+from wbs.engine.operators.practice import Practice
 from wbs.rules.confirmation import PlannedTones
 
 

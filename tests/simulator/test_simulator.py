@@ -10,13 +10,14 @@ from tests.simulator import checks, operator_checks
 from tests.simulator.__main__ import main
 from tests.simulator.oracle import Oracle
 from tests.simulator.runner import run_seed
-from wbs.engine import intake, live
-from wbs.engine.practice import Practice
+from wbs.engine import intake
+from wbs.engine.operators import live
+from wbs.engine.operators.practice import Practice
 from wbs.log import snapshots
 from wbs.playout import channel
 from wbs.projections.station import Entry
 from wbs.rules import alarms, next_airing, routing, threads, tones
-from wbs.rules.practice import PRACTICE
+from wbs.rules.operators.practice import PRACTICE
 
 LENGTH = timedelta(minutes=30)
 

@@ -15,7 +15,7 @@ def check(*, config: ConfigOption = None) -> None:
     Example: wbs config check --config wbs.toml
     """
     from wbs.engine.lead_ins import load_lead_ins
-    from wbs.engine.place_store import load_places
+    from wbs.engine.setup.place_store import load_places
     from wbs.rules.traps import traps_in
 
     file = load(config)

@@ -15,7 +15,7 @@ def doctor(*, as_json: JsonOption = False, config: ConfigOption = None) -> None:
 
     Example: wbs doctor
     """
-    from wbs.engine.checkup import Finding, check_up
+    from wbs.engine.monitoring.checkup import Finding, check_up
 
     file, status = load(config), None
     findings = [Finding("ok", "configuration", f"{file.path} has no mistakes")]

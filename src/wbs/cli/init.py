@@ -14,7 +14,7 @@ from wbs.model import limits
 from wbs.model.errors import RefusedError
 
 if TYPE_CHECKING:
-    from wbs.engine.new_station import Locality
+    from wbs.engine.setup.new_station import Locality
     from wbs.model.feed import Feed
     from wbs.model.output import Output
     from wbs.model.place_search import Hit
@@ -97,7 +97,7 @@ def init(
     """
     from wbs.cli.init_place import locate
     from wbs.engine.config_file import config_path
-    from wbs.engine.new_station_text import config_text
+    from wbs.engine.setup.new_station_text import config_text
     from wbs.model.config_text import parse_config
 
     path = config_path(config)
@@ -135,7 +135,7 @@ def init(
 
 
 def _tables(sources: tuple[str, ...], needed: bool) -> "Places":
-    from wbs.engine.place_store import load_places
+    from wbs.engine.setup.place_store import load_places
 
     if sources:
         return import_from(sources, None)[0]
@@ -144,7 +144,7 @@ def _tables(sources: tuple[str, ...], needed: bool) -> "Places":
 
 
 def _station(locality: "Locality", transmitter: "Hit | None", answers: Answers) -> "Station":
-    from wbs.engine.new_station import timezone_at
+    from wbs.engine.setup.new_station import timezone_at
     from wbs.model.place import fold
     from wbs.model.station import Station
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from wbs.cli.options import UsageError
 from wbs.cli.places import ask, tell
-from wbs.engine import new_station
+from wbs.engine.setup import new_station
 from wbs.ingest.places.rows import read_position
 from wbs.model import limits
 from wbs.model.area import Country, canonical, parse_area

@@ -11,8 +11,8 @@ from wbs.cli.options import load
 from wbs.engine.data_dir import is_running
 
 if TYPE_CHECKING:
-    from wbs.engine.accounts import Keyring
-    from wbs.engine.roster import Roster
+    from wbs.engine.operators.accounts import Keyring
+    from wbs.engine.operators.roster import Roster
 
 
 def carry_out(
@@ -27,8 +27,8 @@ def carry_out(
     import anyio
     from msgspec.structs import replace
 
-    from wbs.engine.accounts import Keyring
     from wbs.engine.offline import offline_journal
+    from wbs.engine.operators.accounts import Keyring
     from wbs.playout.clock import Clock
 
     with offline_journal(file.local.data_dir) as journal:
@@ -42,7 +42,7 @@ def carry_out(
 def review(config: Path | None) -> "Roster":
     from datetime import UTC, datetime
 
-    from wbs.engine.roster import Roster, roster
+    from wbs.engine.operators.roster import Roster, roster
 
     data_dir = load(config).local.data_dir
     if is_running(data_dir):

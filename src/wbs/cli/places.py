@@ -36,7 +36,7 @@ def search(*words: str, config: ConfigOption = None, json: JsonOption = False) -
     """
     import msgspec
 
-    from wbs.engine.place_store import load_places
+    from wbs.engine.setup.place_store import load_places
     from wbs.model.place_search import KINDS, codes_of, not_found, search_places
 
     if not (query := " ".join(words).strip()):
@@ -58,8 +58,8 @@ def search(*words: str, config: ConfigOption = None, json: JsonOption = False) -
 
 def import_from(sources: Sequence[str], folder: Path | None) -> tuple["Places", str]:
     """Everything now imported, and lines that say what this import brought."""
-    from wbs.engine.place_sources import gather
-    from wbs.engine.place_store import places_folder, store_tables
+    from wbs.engine.setup.place_sources import gather
+    from wbs.engine.setup.place_store import places_folder, store_tables
 
     tables = gather(sources, tell)
     places = store_tables(folder, tables)

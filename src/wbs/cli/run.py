@@ -38,7 +38,7 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
     import anyio
 
     from wbs.engine.data_dir import sole_writer
-    from wbs.engine.disk import use_reserve_if_full
+    from wbs.engine.upkeep.disk import use_reserve_if_full
     from wbs.log.location import point_to
     from wbs.server.app import bind
     from wbs.server.process import Process

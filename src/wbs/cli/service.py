@@ -87,7 +87,7 @@ def service(*, user: str | None = None, out: Path | None = None, config: ConfigO
 
 
 def unit(file: "ConfigFile", user: str) -> str:
-    from wbs.engine.place_store import places_folder
+    from wbs.engine.setup.place_store import places_folder
     from wbs.speech.voices import default_voices_dir
 
     local = file.local

@@ -76,6 +76,6 @@ def migrate(*, config: ConfigOption = None) -> None:
 
     Example: wbs migrate --config wbs.toml
     """
-    from wbs.engine.migration import migrate_log
+    from wbs.engine.network.migration import migrate_log
 
     terminal.show(migrate_log(load(config)))

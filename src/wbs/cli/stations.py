@@ -42,7 +42,7 @@ def import_(
     import shutil
 
     from wbs.engine.config_file import config_path, read_config
-    from wbs.engine.station_import import completed, with_stations
+    from wbs.engine.setup.station_import import completed, with_stations
     from wbs.ingest.station_table import read_stations
     from wbs.model.config_text import parse_config
 

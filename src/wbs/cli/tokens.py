@@ -13,7 +13,7 @@ from wbs.model.accounts import TokenRole
 from wbs.model.times import format_time
 
 if TYPE_CHECKING:
-    from wbs.engine.accounts import Keyring
+    from wbs.engine.operators.accounts import Keyring
 
 Name = Annotated[str, Parameter(name="NAME", help="The token's name, which the log records.")]
 

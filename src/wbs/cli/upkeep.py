@@ -15,7 +15,7 @@ from wbs.model.errors import RefusedError
 from wbs.model.times import format_time
 
 if TYPE_CHECKING:
-    from wbs.engine.restoring import Backup
+    from wbs.engine.upkeep.restoring import Backup
     from wbs.events.upkeep import BackupMade, BackupRestored
     from wbs.model.config_text import ConfigFile
 
@@ -34,7 +34,7 @@ def backup(path: _File, /, *, config: ConfigOption = None) -> None:
     path
         The file to write.
     """
-    from wbs.engine.backups import back_up
+    from wbs.engine.upkeep.backups import back_up
     from wbs.events.upkeep import BackupMade
     from wbs.log.store import Store
     from wbs.model.upkeep import format_size
@@ -64,8 +64,8 @@ def restore(
     yes
         Do not ask.
     """
-    from wbs.engine import restoring
     from wbs.engine.config_file import config_path, read_config
+    from wbs.engine.upkeep import restoring
     from wbs.log.backup_file import config_text_in
     from wbs.model.config_text import parse_config
 
@@ -98,7 +98,7 @@ def maintain(*, config: ConfigOption = None) -> None:
     if is_running(local.data_dir):
         done = call(local.data_dir, "maintenance", {})["done"]
     else:
-        from wbs.engine.maintenance import maintain_offline
+        from wbs.engine.upkeep.maintenance import maintain_offline
 
         done = maintain_offline(local, user_name())
     for sentence in done:
@@ -108,7 +108,7 @@ def maintain(*, config: ConfigOption = None) -> None:
 def _restore_configuration(found: "Backup", current: "ConfigFile") -> None:
     from wbs.cli.config import apply
     from wbs.engine.history import stored_state
-    from wbs.engine.restoring import file_for, write_files
+    from wbs.engine.upkeep.restoring import file_for, write_files
     from wbs.events.upkeep import BackupRestored
 
     data_dir = current.local.data_dir

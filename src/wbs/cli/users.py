@@ -122,7 +122,7 @@ def unlock(
 
     Example: wbs users unlock duty1
     """
-    from wbs.rules.sign_in import release
+    from wbs.rules.operators.sign_in import release
 
     carry_out(config, "POST locks/release", {"name": name}, lambda it, by: it.carry_out(release, name, by))
     terminal.show(f"{name} is released.")
@@ -152,7 +152,7 @@ def link(*, config: ConfigOption = None) -> None:
 def _change(
     config: Path | None, name: str, role: Role | None, stations: tuple[str, ...] | None, disabled: bool | None
 ) -> None:
-    from wbs.rules import accounts
+    from wbs.rules.operators import accounts
 
     carry_out(
         config,

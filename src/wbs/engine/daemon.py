@@ -12,10 +12,10 @@ from wbs.engine.config_file import record_revision
 from wbs.engine.core import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.lead_ins import load_lead_ins
+from wbs.engine.operators.practice import Practice
 from wbs.engine.outputs import Outputs
-from wbs.engine.place_store import load_places, places_stamp
-from wbs.engine.practice import Practice
-from wbs.engine.upkeep import Upkeep
+from wbs.engine.setup.place_store import load_places, places_stamp
+from wbs.engine.upkeep.schedule import Upkeep
 from wbs.events.operation import ConfigApplied
 from wbs.events.upkeep import PrimaryChanged
 from wbs.log.journal import Journal

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import anyio
 import structlog
 
-from wbs.engine.alarm_watch import watch_alarms
 from wbs.engine.daemon import Daemon
 from wbs.engine.hooks import run_hooks
-from wbs.engine.library import keep_library
+from wbs.engine.monitoring.alarm_watch import watch_alarms
+from wbs.engine.monitoring.off_air import monitor_off_air
 from wbs.engine.narration import narrate
-from wbs.engine.off_air import monitor_off_air
-from wbs.engine.primacy import holding, silence_when_deposed, watch_centres
-from wbs.engine.site_daemon import SiteDaemon
-from wbs.engine.sites import watch_sites
-from wbs.engine.weekly_test import send_weekly_tests
+from wbs.engine.network.primacy import holding, silence_when_deposed, watch_centres
+from wbs.engine.network.site_daemon import SiteDaemon
+from wbs.engine.network.sites import watch_sites
+from wbs.engine.operators.library import keep_library
+from wbs.engine.operators.weekly_test import send_weekly_tests
 from wbs.log.journal import Journal
 from wbs.log.snapshots import Restored
 from wbs.log.store import Store

@@ -12,7 +12,7 @@ import msgspec
 from wbs.engine.core import Engine
 from wbs.engine.history import dictionary_entries
 from wbs.engine.lead_ins import load_lead_ins
-from wbs.engine.place_store import load_places
+from wbs.engine.setup.place_store import load_places
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.operation import DictionaryChanged
 from wbs.log.journal import Journal

@@ -6,7 +6,7 @@ from wbs.events import Event
 from wbs.events.messages import MessageWithdrawn
 from wbs.events.sites import TonesInherited
 from wbs.projections.state import State
-from wbs.rules.briefing import marks_of
+from wbs.rules.sites.briefing import marks_of
 
 
 def since_backup(restored: State, replaced: State, author: str, now: datetime) -> list[Event]:

@@ -10,12 +10,12 @@ import anyio
 from litestar.connection import ASGIConnection
 from litestar.exceptions import NotAuthorizedException
 
-from wbs.engine.accounts import Keyring
+from wbs.engine.operators.accounts import Keyring
 from wbs.events.accounts import AccessRefused
 from wbs.model.access import Caller, ForbiddenError
 from wbs.model.limits import REFUSAL_LOGGED_SECONDS
-from wbs.rules.accounts import caller_for
-from wbs.rules.sign_in import node_of
+from wbs.rules.operators.accounts import caller_for
+from wbs.rules.operators.sign_in import node_of
 from wbs.server.senders import Senders
 from wbs.server.sessions import Session, Sessions
 

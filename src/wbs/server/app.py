@@ -14,9 +14,9 @@ from litestar.di import Provide
 from litestar.types import ASGIApp, Scope
 
 from wbs.engine import data_dir
-from wbs.engine.accounts import Keyring
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
+from wbs.engine.operators.accounts import Keyring
 from wbs.model.access import Caller
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError

@@ -17,9 +17,9 @@ from wbs.engine.audit.follow import keep_logbook
 from wbs.engine.config_file import read_config
 from wbs.engine.daemon import FIXED_KEYS, Daemon
 from wbs.engine.data_dir import OPERATOR_TOKEN, SOURCE_TOKEN, token
+from wbs.engine.network.standby import Standby
 from wbs.engine.offline import open_for_writing
 from wbs.engine.running import Turn, running
-from wbs.engine.standby import Standby
 from wbs.engine.systemd import tell_systemd
 from wbs.log.store import Store
 from wbs.model.config_text import ConfigFile

@@ -10,8 +10,8 @@ from litestar.types import Scope
 from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
 from wbs.model.errors import FieldsError, RefusedError
-from wbs.rules.settings import ConflictError
-from wbs.rules.sign_in import LockedError, WrongPasswordError
+from wbs.rules.operators.settings import ConflictError
+from wbs.rules.operators.sign_in import LockedError, WrongPasswordError
 
 _STATUS: dict[type[RefusedError], int] = {
     WrongPasswordError: 401,

@@ -5,13 +5,13 @@ import secrets
 import anyio
 from msgspec import Struct, field
 
-from wbs.engine.accounts import Keyring
+from wbs.engine.operators.accounts import Keyring
 from wbs.events.accounts import SignedIn, SignedOut
 from wbs.model.access import Caller
 from wbs.model.accounts import Account, Role
 from wbs.model.limits import SESSIONS_AN_ACCOUNT, SIGN_IN_LINK
 from wbs.model.value import digest
-from wbs.rules.accounts import caller_for
+from wbs.rules.operators.accounts import caller_for
 
 
 class Session(Struct):

@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 from litestar.types import ASGIApp
 
-from wbs.engine.standby import Standby
+from wbs.engine.network.standby import Standby
 
 
 def standby_app(standby: Standby) -> ASGIApp:

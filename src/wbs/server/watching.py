@@ -10,7 +10,7 @@ from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
 from wbs.model.limits import WATCH_SECONDS, WATCH_SHARE
 from wbs.model.status import Status
-from wbs.rules import overview
+from wbs.rules.operators import overview
 from wbs.rules.status import alarm_list
 
 Part = Literal["alarms", "duty", "network", "hazards", "status", "station", "levels"]

@@ -24,7 +24,7 @@ from wbs.events.airings import AiringEnded
 from wbs.model.airing import Airing
 from wbs.model.alarm import Alarm
 from wbs.model.times import parse_time
-from wbs.rules.briefing import Briefing
+from wbs.rules.sites.briefing import Briefing
 
 CONFIG = (
     station("A")

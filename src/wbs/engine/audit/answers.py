@@ -31,7 +31,7 @@ from wbs.model.place import fold
 from wbs.model.times import parse_time
 from wbs.projections.logbook import queries
 from wbs.projections.logbook.queries import Filter
-from wbs.rules.overview import within
+from wbs.rules.operators.overview import within
 
 _MARKED = ("suite", "pinned", "alarm", "cleared", "undelivered")
 

@@ -13,8 +13,8 @@ from wbs.events.airings import AiringEnded, AiringRecorded
 from wbs.events.sites import SiteLinked
 from wbs.model.limits import LINK_BEAT_SECONDS, LINK_TICK_SECONDS
 from wbs.playout.pacer import Tap
-from wbs.rules import sites
-from wbs.rules.briefing import Briefing, Orders, copies_of, marks_of, orders_for, setup_for
+from wbs.rules.sites import enrolment as sites
+from wbs.rules.sites.briefing import Briefing, Orders, copies_of, marks_of, orders_for, setup_for
 
 
 async def serve_site(daemon: Daemon, site: str, enrolment: str, wire: Wire) -> None:

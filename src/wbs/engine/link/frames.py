@@ -13,7 +13,7 @@ from wbs.model.airing import Airing
 from wbs.model.alarm import Alarm
 from wbs.model.levels import Sound
 from wbs.model.value import Value
-from wbs.rules.briefing import Briefing
+from wbs.rules.sites.briefing import Briefing
 
 VERSIONS = (1,)
 PATH = "/api/v1/link"

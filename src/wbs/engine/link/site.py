@@ -23,8 +23,8 @@ from wbs.model import limits
 from wbs.model.audio import Pcm
 from wbs.playout.outputs.wav import wav_bytes
 from wbs.playout.pacer import Tap
-from wbs.rules.briefing import Briefing, Copy
-from wbs.rules.following import follow
+from wbs.rules.sites.briefing import Briefing, Copy
+from wbs.rules.sites.following import follow
 
 # The centre raises these itself, from what the site reports.
 _NOT_FORWARDED = ("routing", "live", "centre")

@@ -4,10 +4,10 @@ from litestar import delete, get, patch, post, put
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine.roster import Roster, roster
+from wbs.engine.operators.roster import Roster, roster
 from wbs.model.accounts import Role, TokenRole
 from wbs.model.errors import RefusedError
-from wbs.rules import accounts, sign_in
+from wbs.rules.operators import accounts, sign_in
 from wbs.server.door import admitted
 from wbs.server.given import AnyRequest, TheCaller, TheGate
 from wbs.server.routes.sign_in import ROUTES as SIGN_IN

@@ -11,8 +11,8 @@ from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
 
 from wbs.engine.core import Engine
-from wbs.engine.metrics import metrics_text
-from wbs.engine.notifier import Tested, try_recipients
+from wbs.engine.monitoring.metrics import metrics_text
+from wbs.engine.monitoring.notifier import Tested, try_recipients
 from wbs.events import Event
 from wbs.model.limits import LISTENERS, REASON_CHARACTERS
 from wbs.model.status import AlarmList

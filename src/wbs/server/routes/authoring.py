@@ -7,13 +7,13 @@ from litestar.exceptions import NotFoundException
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine.authoring import publish, read_draft
 from wbs.engine.intake import Receipt
-from wbs.engine.preview import Preview, PreviewedMessage
+from wbs.engine.operators.authoring import publish, read_draft
+from wbs.engine.operators.preview import Preview, PreviewedMessage
 from wbs.model.authoring import CapDraft, CapRevision, Step
 from wbs.model.value import digest
-from wbs.rules import authoring
-from wbs.rules.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
+from wbs.rules.operators import authoring
+from wbs.rules.operators.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
 from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, reach_of, require_own, wav
 from wbs.server.routes.library import Named

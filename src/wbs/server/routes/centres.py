@@ -4,7 +4,7 @@ from litestar import get, post
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine import centres
+from wbs.engine.network import centres
 from wbs.model.centres import KnownCentre
 from wbs.server.given import TheCaller, TheDaemon
 

@@ -9,10 +9,10 @@ from litestar.params import Parameter
 from litestar.types import ControllerRouterHandler, ExceptionHandlersMap
 from msgspec import Struct
 
-from wbs.engine.compose import Retracted, retract_message, send_draft
 from wbs.engine.core import Engine
 from wbs.engine.intake import Receipt, read_messages
-from wbs.engine.preview import Preview, PreviewedMessage
+from wbs.engine.operators.compose import Retracted, retract_message, send_draft
+from wbs.engine.operators.preview import Preview, PreviewedMessage
 from wbs.events.base import Origin
 from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft
@@ -20,8 +20,8 @@ from wbs.model.errors import FieldsError, RefusedError
 from wbs.model.library import Draft
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
-from wbs.rules.area_choices import AreaChoice, area_choices, names_of
-from wbs.rules.drafts import draft_of, editable, fill_macro, message_of, stations_reached
+from wbs.rules.operators.area_choices import AreaChoice, area_choices, names_of
+from wbs.rules.operators.drafts import draft_of, editable, fill_macro, message_of, stations_reached
 from wbs.server.console.mistakes import translated
 from wbs.server.console.phrasebook import language_of
 from wbs.server.given import AnyRequest, TheCaller, TheEngine

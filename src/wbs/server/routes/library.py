@@ -7,15 +7,15 @@ from litestar.exceptions import NotFoundException
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine.compose import send_draft
 from wbs.engine.core import Engine
 from wbs.engine.intake import Receipt
-from wbs.engine.library import Recording, keep_recording, recording_wav
+from wbs.engine.operators.compose import send_draft
+from wbs.engine.operators.library import Recording, keep_recording, recording_wav
 from wbs.events import Event
 from wbs.events.library import MessageStored, StoredMessageSent
 from wbs.model.library import Draft
 from wbs.model.limits import UPLOAD_BYTES
-from wbs.rules.library import remove_message, store_message, stored_message
+from wbs.rules.operators.library import remove_message, store_message, stored_message
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 from wbs.server.routes import compose
 from wbs.server.routes.compose import BY_FIELD, SEND, Short, answer, require_own, wav

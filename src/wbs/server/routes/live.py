@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
-from wbs.engine.live import LiveSession, Notice, Plan, plan_of
+from wbs.engine.operators.live import LiveSession, Notice, Plan, plan_of
 from wbs.model.access import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.limits import LIVE_FRAME_BYTES, LIVE_NOTICES, LIVE_REQUEST_SECONDS

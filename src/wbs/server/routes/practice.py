@@ -11,7 +11,7 @@ from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
 
 from wbs.engine.audit.book import ask
-from wbs.engine.storms import PastStorm, past_storm, past_storms, sample_storm, samples
+from wbs.engine.operators.storms import PastStorm, past_storm, past_storms, sample_storm, samples
 from wbs.model.errors import RefusedError
 from wbs.model.limits import TRAINEE_LISTENERS
 from wbs.playout.outputs.listener import Listener

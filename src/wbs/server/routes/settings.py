@@ -7,13 +7,13 @@ from litestar import Response, get, post
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
-from wbs.engine.dictionary_trial import Trial, speak_trial
-from wbs.engine.settings import SettingsChange, change_settings
+from wbs.engine.operators.dictionary_trial import Trial, speak_trial
+from wbs.engine.operators.settings import SettingsChange, change_settings
 from wbs.model.config_shapes import config_shapes
 from wbs.model.config_tables import Edit, built_in_tables, tables_of
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.limits import SETTINGS_BODY_BYTES
-from wbs.rules.settings import undoing
+from wbs.rules.operators.settings import undoing
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon
 from wbs.wording.dictionary_csv import shipped_entries
 

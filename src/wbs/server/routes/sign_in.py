@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 
 from wbs.model.access import ForbiddenError, Permission
 from wbs.model.errors import RefusedError
-from wbs.rules.sign_in import WrongPasswordError
+from wbs.rules.operators.sign_in import WrongPasswordError
 from wbs.server.access import COOKIE, Gate, Identity, node_calling
 from wbs.server.door import admitted
 from wbs.server.given import AnyRequest, TheCaller, TheGate

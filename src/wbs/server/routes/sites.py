@@ -12,7 +12,7 @@ from msgspec import Struct
 from wbs.engine.link.centre import serve_site
 from wbs.engine.link.frames import PATH
 from wbs.engine.link.wire import LinkError, Wire
-from wbs.engine.sites import SiteStatus, enrol_site, list_sites, revoke_site, site_file, site_of
+from wbs.engine.network.sites import SiteStatus, enrol_site, list_sites, revoke_site, site_file, site_of
 from wbs.model.errors import RefusedError
 from wbs.model.site import SiteSettings
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon

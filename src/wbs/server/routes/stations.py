@@ -19,7 +19,7 @@ from wbs.model.config_text import parse_config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.status import Status
 from wbs.rules import control
-from wbs.rules.overview import within
+from wbs.rules.operators.overview import within
 from wbs.rules.reach import changed_by
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine, TheGate
 from wbs.server.routes.listen import listen

@@ -12,9 +12,9 @@ from wbs.model.access import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.levels import Decibels, Sound, ToneKind
 from wbs.model.limits import TEST_TONE_SECONDS
-from wbs.rules import transmitter
 from wbs.rules.confirmation import PlannedTones, confirmation_of
 from wbs.rules.control import stations_named
+from wbs.rules.operators import transmitter
 from wbs.server.given import TheCaller, TheEngine
 
 _Stations = Annotated[tuple[str, ...], Meta(min_length=1)]  # stations and groups; never all by default

@@ -10,8 +10,8 @@ from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 from msgspec.structs import replace
 
-from wbs.engine import live_restore
 from wbs.engine.daemon import Daemon
+from wbs.engine.upkeep import live_restore
 from wbs.events.upkeep import BackupMade, BackupRestored
 from wbs.model.upkeep import BackupFile, Storage
 from wbs.server.given import TheCaller, TheDaemon

@@ -2,11 +2,11 @@
 
 from litestar.types import ControllerRouterHandler
 
-from wbs.engine.storms import samples
+from wbs.engine.operators.storms import samples
 from wbs.model.live import LiveMode
 from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME
-from wbs.rules.practice import PRACTICE
+from wbs.rules.operators.practice import PRACTICE
 from wbs.server.console.page import Html, TheView, View, page
 from wbs.server.given import TheDaemon
 

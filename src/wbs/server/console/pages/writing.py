@@ -21,10 +21,10 @@ from wbs.model.config import Config
 from wbs.model.library import Draft
 from wbs.model.limits import MANUAL_GAIN_DB, RECORDING_SECONDS
 from wbs.model.message_type import MessageType
-from wbs.rules import authoring
-from wbs.rules.cap_checks import cap_languages, cap_types
-from wbs.rules.drafts import draft_of, writable_types
-from wbs.rules.library import stored_message
+from wbs.rules.operators import authoring
+from wbs.rules.operators.cap_checks import cap_languages, cap_types
+from wbs.rules.operators.drafts import draft_of, writable_types
+from wbs.rules.operators.library import stored_message
 from wbs.server.console.page import Html, TheView, View, page
 from wbs.server.given import TheEngine
 

@@ -1,0 +1,1 @@
+"""Watching the stations and the machine, and telling people."""

@@ -1,0 +1,120 @@
+"""An edit of the settings, made in the file's own text, put in force and written back."""
+
+import errno
+import os
+import shutil
+import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from wbs.engine.config_file import read_config, with_revision
+from wbs.engine.daemon import Daemon
+from wbs.engine.lead_ins import load_lead_ins
+from wbs.model.access import Caller
+from wbs.model.config_rewriting import rewritten
+from wbs.model.config_tables import Edit, edits_between, tables_of
+from wbs.model.config_text import ConfigFile, parse_config
+from wbs.model.errors import FieldsError, RefusedError
+from wbs.rules.configure import fingerprint_of
+from wbs.rules.operators import settings
+from wbs.rules.operators.settings import ConflictError, Difference
+from wbs.rules.traps import traps_in
+
+_REVISION_LINE = "revision = 0  # that this file is based on; wbs keeps it up to date\n"
+
+
+class SettingsChange(Struct):
+    revision: int  # in force
+    differences: list[Difference]
+    warnings: list[str]
+
+
+async def change_settings(
+    daemon: Daemon, edits: Sequence[Edit], caller: Caller, *, apply: bool
+) -> SettingsChange:
+    engine, centre = daemon.engine, daemon.engine.state.centre
+    base = centre.revision
+    old, new, change = await engine.clock.offload(lambda: _proposed(daemon, edits, caller))
+    if apply and change.differences:
+        # The machine's own settings stay as they are running. With its revision, a race is refused.
+        await daemon.configure(replace(new, local=daemon.local, revision=base), caller.name)
+        change.revision = centre.revision
+        # From now on, a copy of the file that is older than this change is refused.
+        text = new.text if new.revision is not None else _REVISION_LINE + new.text
+        change.warnings = await engine.clock.offload(
+            lambda: _write_back(old, with_revision(text, change.revision))
+        )
+    return change
+
+
+def _proposed(
+    daemon: Daemon, edits: Sequence[Edit], caller: Caller
+) -> tuple[ConfigFile, ConfigFile, SettingsChange]:
+    state, places = daemon.engine.state, daemon.engine.world.places
+    config, revision = state.centre.config, state.centre.revision
+    fine, old = settings.checked(state, edits, caller), _file_in_step(daemon)
+    # A file may be behind the log: after a restore, a takeover, or a write that failed.
+    behind = edits_between(tables_of(old.config), tables_of(config))
+    text = rewritten(old.text, settings.edited(tomllib.loads(old.text), [*behind, *fine]))
+    try:
+        new = parse_config(text, old.path)
+    except RefusedError as error:
+        mistakes = (line.removeprefix(f"{old.path}: ").partition(": ") for line in str(error).splitlines())
+        raise FieldsError({key: cause for key, _, cause in mistakes}) from None
+    settings.check_names_no_host(old, new, config)
+    known = set(traps_in(config, places))
+    traps = [trap for trap in traps_in(new.config, places) if trap not in known]
+    return old, new, SettingsChange(revision, settings.differences_shown(config, new.config), traps)
+
+
+def _file_in_step(daemon: Daemon) -> ConfigFile:
+    """What is wrong with it is not repeated here: the file may hold passwords."""
+    centre = daemon.engine.state.centre
+    with suppress(RefusedError):
+        file = read_config(daemon.path)
+        if (
+            file.config == centre.config
+            or fingerprint_of(file, load_lead_ins(file).names) in centre.fingerprints
+        ):
+            return file
+    raise ConflictError(
+        f"{daemon.path.name} has been edited and is not in force, so this would overwrite those edits; "
+        "run wbs config apply on the daemon's machine, or take them out"
+    )
+
+
+def _write_back(old: ConfigFile, text: str) -> list[str]:
+    try:
+        if read_config(old.path).text != old.text:
+            raise RefusedError("it has just been edited")
+        _replace_text(old.path.resolve(), text)
+    except (OSError, RefusedError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it has just been edited"
+        return [f"the change is in force, but {old.path.name} was not written: {cause}; see wbs config show"]
+    return []
+
+
+def _replace_text(path: Path, text: str) -> None:
+    """Whole or not at all, where the folder allows it; the file keeps its owner and mode."""
+    with path.open("r+", encoding="utf-8") as file:
+        beside, found = path.with_name(f".{path.name}.new"), path.stat()
+        try:
+            beside.touch(0o600)
+            os.chown(beside, found.st_uid, found.st_gid)
+            with beside.open("w", encoding="utf-8") as whole:
+                whole.write(text)
+                whole.flush()
+                os.fsync(whole.fileno())
+            shutil.copymode(path, beside)
+            beside.replace(path)
+        except OSError as error:
+            with suppress(OSError):
+                beside.unlink()
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            file.write(text)
+            file.truncate()

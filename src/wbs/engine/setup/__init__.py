@@ -1,0 +1,1 @@
+"""From the place tables, or a spreadsheet, to configured stations."""

@@ -1,0 +1,60 @@
+"""Restoring one of the daemon's own backups while it runs."""
+
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import structlog
+from msgspec.structs import replace
+
+from wbs.engine.config_file import read_config
+from wbs.engine.daemon import Daemon
+from wbs.engine.upkeep import disk, restoring
+from wbs.events.upkeep import BackupRestored
+from wbs.model.config_text import ConfigFile
+from wbs.model.times import format_time
+
+
+def backup_named(daemon: Daemon, name: str) -> Path | None:
+    """Only a name of the daemon's own making becomes a path."""
+    path = disk.backups_folder(daemon.local) / name
+    return path if disk.BACKUP_NAME.fullmatch(name) and path.is_file() else None
+
+
+async def restore_configuration(daemon: Daemon, path: Path, author: str) -> str:
+    engine, offload = daemon.engine, daemon.engine.clock.offload
+    with ExitStack() as stack:
+        backup = await offload(lambda: stack.enter_context(restoring.opened(path, daemon.local.data_dir)))
+        file = await offload(
+            lambda: restoring.file_for(backup, _own_file(daemon), engine.state.centre.revision)
+        )
+        with suppress(OSError):  # The log holds the configuration in force, whether or not the file can.
+            await offload(lambda: restoring.write_files(backup, file))
+        await offload(stack.close)
+    applied = await daemon.configure(file, author)
+    await engine.carry_out(
+        [BackupRestored(path.name, backup.made, "configuration", author, at=engine.clock.now())]
+    )
+    return f"The configuration of {format_time(backup.made)} is in force, as revision {applied.revision}."
+
+
+async def restore_everything(daemon: Daemon, path: Path, author: str) -> str:
+    """It is verified while the stations still play. They are off the air only while the log is changed."""
+    offload = daemon.engine.clock.offload
+    await offload(lambda: restoring.require_alone(daemon.engine.journal.store, but=daemon.name))
+    with ExitStack() as stack:
+        backup = await offload(lambda: stack.enter_context(restoring.opened(path, daemon.local.data_dir)))
+        file, unpacked = await offload(lambda: _own_file(daemon)), stack.pop_all()
+
+    def afterwards() -> None:
+        with unpacked:
+            structlog.get_logger().warning(
+                "restored", text=restoring.restore_everything(backup, file, author)
+            )
+
+    daemon.retire(afterwards)
+    return f"The backup of {format_time(backup.made)} is sound. The daemon is starting again from it."
+
+
+def _own_file(daemon: Daemon) -> ConfigFile:
+    """With the settings that this process is running under."""
+    return replace(read_config(daemon.path), local=daemon.local)

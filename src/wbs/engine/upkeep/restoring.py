@@ -1,0 +1,161 @@
+"""Restoring a backup: everything, or the configuration alone. Nothing changes until it has been verified."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from eventsourcing.persistence import PersistenceError
+from msgspec.structs import replace
+
+from wbs.engine.network.migration import new_folder, set_aside
+from wbs.engine.offline import borrowed_lease, record_now
+from wbs.events.upkeep import BackupRestored
+from wbs.log.backup_file import CONFIG_FILE, UNFINISHED, unpack_backup
+from wbs.log.copying import copy_log, last_epoch
+from wbs.log.journal import Journal
+from wbs.log.location import LOG_FILE, point_to
+from wbs.log.snapshots import Restored, newest_start, restore
+from wbs.log.sqlite import ARCHIVES, put_in_place
+from wbs.log.store import Store
+from wbs.model.config import Local
+from wbs.model.config_text import ConfigFile, parse_config
+from wbs.model.config_writing import config_text
+from wbs.model.errors import RefusedError
+from wbs.model.times import format_time
+from wbs.projections.centre import Centre
+from wbs.projections.state import State
+from wbs.rules.configure import differences
+from wbs.rules.restoring import lost_since_backup, since_backup
+
+
+class Backup(NamedTuple):
+    """One that has been unpacked and verified."""
+
+    name: str
+    made: datetime
+    folder: Path
+    centre: Centre
+
+
+@contextmanager
+def opened(path: Path, data_dir: Path) -> Iterator[Backup]:
+    """It is unpacked on the data folder's own disk, without making that folder."""
+    near = next(it for it in (data_dir, *data_dir.absolute().parents) if it.is_dir())
+    with TemporaryDirectory(prefix=UNFINISHED, dir=near if os.access(near, os.W_OK) else None) as folder:
+        manifest = unpack_backup(path, Path(folder))
+        with Store(Path(folder), address="") as store:
+            centre = restore(store).state.centre
+        if not centre.revision:
+            raise RefusedError(f"{path}: holds no configuration, so nothing had run when it was made")
+        yield Backup(path.name, manifest.made, Path(folder), centre)
+
+
+def file_for(backup: Backup, current: ConfigFile, revision: int) -> ConfigFile:
+    """The backup's configuration with this machine's own settings, in a text with comments if one fits."""
+    config, local = backup.centre.config, current.local
+    texts = [current.text]
+    with suppress(RefusedError):
+        then = parse_config((backup.folder / CONFIG_FILE).read_text("utf-8"), current.path)
+        wiring = {
+            name: it for name, it in {**then.local.wiring, **local.wiring}.items() if name in config.stations
+        }
+        local = replace(local, wiring=wiring)
+        texts.append(then.text)
+    for text in texts:
+        file = parse_config(
+            re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1), current.path
+        )
+        if file.local == local and not any(differences(file.config, config)):
+            return file
+    return parse_config(config_text(config, local, revision), current.path)
+
+
+def write_files(backup: Backup, file: ConfigFile) -> None:
+    """The configuration file, keeping the one before, and any lead-in that is missing from its folder."""
+    with Store(backup.folder, address="") as store:
+        for name, blob in backup.centre.lead_ins.items():
+            path = (file.local.folder / name).resolve()
+            if (
+                path.is_relative_to(file.local.folder.resolve())
+                and not path.exists()
+                and (data := store.blob(blob))
+            ):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(data)
+    if not file.path.exists():
+        file.path.parent.mkdir(parents=True, exist_ok=True)
+        file.path.touch(0o600)
+    elif file.path.read_bytes() == file.text.encode():
+        return
+    else:
+        shutil.copy2(file.path, f"{file.path}.before-restore")
+    file.path.write_text(file.text, "utf-8")
+
+
+def restore_everything(backup: Backup, current: ConfigFile, author: str) -> str:
+    """The caller is the data folder's sole writer. Says what was done."""
+    local, now = current.local, datetime.now(UTC)
+    file = file_for(backup, current, backup.centre.revision)
+    if local.database:
+        with Store(local.data_dir, create=True, address=local.database) as target:
+            require_alone(target)
+    replaced = _as_far_as_it_reads(local)
+    with Store(backup.folder, address="") as store, closing(Journal(store)) as journal:
+        restored = BackupRestored(backup.name, backup.made, "everything", author, at=now)
+        record_now(journal, [restored, *since_backup(journal.state, replaced, author, now)])
+        lost = lost_since_backup(journal.state, replaced, now)
+    said = [f"Everything is as it was at {format_time(backup.made)}."]
+    write_files(backup, file)
+    if kept := _into_postgres(backup, local) if local.database else _into_folder(backup, local.data_dir):
+        said.append(f"The log that it replaces is kept in {kept}.")
+    point_to(local.data_dir, local.database)
+    if lost:
+        said.append(f"These came later and are still in force, so send them again: {', '.join(lost)}.")
+    return " ".join(said)
+
+
+def require_alone(store: Store, but: str = "") -> None:
+    """Another centre would go on from the log that it had read."""
+    centres = store.lease.centres() if store.lease else []
+    if others := [it.name for it in centres if it.role != "silent" and it.name != but]:
+        raise RefusedError(f"{', '.join(others)} is using this log; stop every other centre first")
+
+
+def _as_far_as_it_reads(local: Local) -> State:
+    """The log being replaced may be damaged: that is often why."""
+    old = Restored()
+    with suppress(RefusedError, PersistenceError), Store(local.data_dir, address=local.database) as store:
+        old = newest_start(store)
+        for row in store.rows(old.position):
+            with suppress(RefusedError):
+                old.fold(store, [store.decode(row)])
+    return old.state
+
+
+def _into_folder(backup: Backup, data_dir: Path) -> Path | None:
+    arriving = data_dir / "arriving.sqlite"
+    shutil.move(backup.folder / LOG_FILE, arriving)
+    kept = set_aside(data_dir, "replaced") if any(data_dir.glob(f"{LOG_FILE}*")) else None
+    shutil.rmtree(data_dir / ARCHIVES, ignore_errors=True)
+    shutil.move(backup.folder / ARCHIVES, data_dir / ARCHIVES)
+    put_in_place(arriving, data_dir / LOG_FILE)
+    return kept
+
+
+def _into_postgres(backup: Backup, local: Local) -> Path | None:
+    kept = None
+    with Store(backup.folder, address="") as source, Store(local.data_dir, address=local.database) as target:
+        target.shared().raise_epoch(last_epoch(source))
+        with borrowed_lease(target):
+            if target.last_position():
+                with Store(kept := new_folder(local.data_dir, "replaced"), create=True, address="") as copy:
+                    copy_log(target, copy)
+            with target.database.filling():
+                copy_log(source, target)
+    return kept

@@ -1,0 +1,119 @@
+"""A site's rules: bringing its own log level with the centre's, and doing without the centre."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import datetime, timedelta
+
+import msgspec
+from msgspec.structs import replace
+
+from wbs.events import Event
+from wbs.events.duty import SilenceOverridden, SilenceReset
+from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
+from wbs.events.messages import Cause, MessageAccepted, MessageRouted, MessageWithdrawn
+from wbs.events.operation import ConfigApplied, DictionaryChanged, FeedsLost, FeedsRestored, SuitePinned
+from wbs.events.sites import TonesInherited
+from wbs.model.value import key_of
+from wbs.projections.duty import Duty
+from wbs.projections.state import State
+from wbs.projections.station import StationState
+from wbs.rules.configure import differences
+from wbs.rules.sites.briefing import Briefing, Copy, Orders
+
+CENTRE = "the centre"  # the author of whatever it orders
+
+
+def follow(
+    state: State,
+    briefing: Briefing,
+    copies: Mapping[str, Copy],
+    obeyed: Collection[str],
+    now: datetime,
+    apply: Callable[[list[Event]], None],
+) -> None:
+    """`apply` folds each step before the next. `obeyed` are the ids of tones and live voice already taken."""
+    apply(list(_configure(state, briefing, now)))
+    apply([TonesInherited(name, marks, at=now) for name, marks in briefing.marks.items() if marks])
+    for key in list(state.centre.active):
+        apply(list(_withdraw(state, key, briefing.orders, now)))
+    for copy in copies.values():
+        apply(list(_place(state, copy, briefing.orders, now)))
+    for name, orders in briefing.orders.items():
+        apply(list(_obey(state.stations[name], orders, obeyed, now)))
+        apply(list(_obey_on_silence(state.duty, name, orders, now)))
+    lives = [it.live for it in briefing.orders.values() if it.live and it.live.id not in obeyed]
+    for id_, live in {live.id: live for live in lives}.items():
+        areas = {name: codes for it in lives if it.id == id_ for name, codes in it.areas.items()}
+        apply([LiveOpened(replace(live, areas=areas), at=now)])
+
+
+def cut_off(state: State, since: datetime, patience: timedelta, now: datetime) -> list[Event]:
+    """A dead link must not sound like calm weather."""
+    untold = tuple(name for name in state.centre.config.stations if not state.stations[name].feeds_down_since)
+    return [FeedsLost(untold, since, at=now)] if untold and since + patience <= now else []
+
+
+def _configure(state: State, briefing: Briefing, now: datetime) -> Iterator[Event]:
+    centre = state.centre
+    if not (setup := briefing.setup):
+        return
+    fingerprint = key_of(msgspec.json.encode(setup.config), sorted(setup.lead_ins.items()))
+    if centre.fingerprints[-1:] != [fingerprint]:
+        changes = tuple(differences(centre.config, setup.config)) if centre.revision else ()
+        yield ConfigApplied(
+            setup.revision, CENTRE, setup.config, fingerprint, changes, setup.lead_ins, at=now
+        )
+    had, wanted = set(centre.dictionary), set(setup.dictionary)
+    if had != wanted:
+        added = tuple(entry for entry in setup.dictionary if entry not in had)
+        removed = tuple(entry for entry in centre.dictionary if entry not in wanted)
+        yield DictionaryChanged(CENTRE, added, removed, at=now)
+
+
+def _withdraw(state: State, key: str, orders: Mapping[str, Orders], now: datetime) -> Iterator[Event]:
+    filed = state.centre.active[key]
+    lost = [name for name in filed.placements if key not in orders.get(name, Orders()).placements]
+    for name in lost:
+        cause: Cause = "expired" if filed.expires <= now else "withdrawn"
+        cause = "operator" if key in orders.get(name, Orders()).taken_off else cause
+        final = name == lost[-1] and len(lost) == len(filed.placements)
+        yield MessageWithdrawn(key, cause, (name,), by=CENTRE, final=final, at=now)
+
+
+def _place(state: State, copy: Copy, orders: Mapping[str, Orders], now: datetime) -> Iterator[Event]:
+    message = copy.message
+    if message.expires is None or message.expires <= now:
+        return
+    filed = state.centre.active.get(message.key)
+    placed = {
+        name: placement
+        for name, it in orders.items()
+        if (placement := it.placements.get(message.key))
+        and not (filed and filed.placements.get(name) == placement)
+    }
+    if placed and not filed:
+        yield MessageAccepted(copy.origin, message, "", copy.accepted, at=now)
+    if placed:
+        yield MessageRouted(message.key, placed, at=now)
+
+
+def _obey(station: StationState, orders: Orders, obeyed: Collection[str], now: datetime) -> Iterator[Event]:
+    here = (station.id,)
+    if orders.pinned != station.pinned:
+        yield SuitePinned(here, orders.pinned, CENTRE, at=now)
+    if orders.levels != station.levels:
+        yield LevelsSet({station.id: orders.levels}, CENTRE, at=now)
+    if orders.tone and orders.tone.id not in obeyed:
+        yield ToneRequested(orders.tone, here, CENTRE, at=now)
+    if station.live and not (orders.live and orders.live.id == station.live.id):
+        yield LiveClosed(station.live.id, here, "operator", CENTRE, at=now)
+    if orders.feeds_down_since != station.feeds_down_since:
+        since = orders.feeds_down_since
+        yield FeedsLost(here, since, at=now) if since else FeedsRestored(here, at=now)
+
+
+def _obey_on_silence(duty: Duty, name: str, orders: Orders, now: datetime) -> Iterator[Event]:
+    reset, until = orders.silence_reset, orders.silence_overridden
+    if fresh := bool(reset and (name not in duty.resets or duty.resets[name] < reset)):
+        yield SilenceReset((name,), CENTRE, at=now)
+    if until and (fresh or until != duty.overrides.get(name)):
+        yield SilenceOverridden((name,), until, CENTRE, at=now)
