@@ -51,5 +51,7 @@ install_project() {
     fi
     echo "Installing wbs and its Python dependencies into .venv" >&2
     "${as_32_bit[@]}" .venv/bin/pip install --quiet --disable-pip-version-check --editable "$1"
+    # An editable install has no bytecode, and where Python may not write any, every command would compile.
+    .venv/bin/python -m compileall -q src
     export PATH="$PWD/.venv/bin:$PATH"
 }

@@ -33,7 +33,7 @@ def wbs(*arguments, stdin=b"", cwd=None, env=None):
         capture_output=True,
         cwd=cwd,
         env={**os.environ, **(env or {})},
-        timeout=240,
+        timeout=360,
     )
     result = subprocess.CompletedProcess(
         done.args, done.returncode, done.stdout.decode(), done.stderr.decode()

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SAMPLES = files("wbs.cli") / "demo_files"
 _MARKER = ".demo"
 _FORECAST_SECONDS = 6
-_PATIENCE_SECONDS = 180
+_PATIENCE_SECONDS = 300
 
 
 def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:

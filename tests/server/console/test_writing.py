@@ -87,12 +87,16 @@ def test_a_voice_is_recorded_for_a_drawn_polygon_kept_in_the_library_and_sent(da
         voice.get_by_label("Automatic").uncheck()
     press(voice, "Play")
     page.get_by_text("Draw a polygon").click()
-    box = page.locator("#map [data-station=B] path").bounding_box()
-    frame = page.locator("#map").bounding_box()
+    # In one step, after the next paint, since each paint makes the markers anew.
+    where = """async () => {
+        for (const _ of "123") await new Promise(requestAnimationFrame);
+        const [box, frame] = ["#map [data-station=B] path", "#map"]
+            .map((it) => document.querySelector(it)?.getBoundingClientRect());
+        return box?.width ? [box.x - frame.x, box.y - frame.y] : null;
+    }"""
+    x, y = until(lambda: page.evaluate(where))
     for dx, dy in ((-20, -20), (25, -20), (0, 25)):
-        page.locator("#map").click(
-            position={"x": box["x"] - frame["x"] + dx, "y": box["y"] - frame["y"] + dy}
-        )
+        page.locator("#map").click(position={"x": x + dx, "y": y + dy})
     expect(page.locator("#reach")).to_have_text("Reaches 1 station: B")
     assert_accessible(page)
     press(page, "Keep in the library")
