@@ -1,5 +1,6 @@
 """Writing, previewing, sending and retracting messages."""
 
+import textwrap
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Annotated
@@ -18,6 +19,7 @@ from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft
 from wbs.model.errors import FieldsError, RefusedError
 from wbs.model.library import Draft
+from wbs.model.message import Message
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
 from wbs.rules.operators.area_choices import AreaChoice, area_choices, names_of
@@ -65,10 +67,16 @@ class ActiveMessage(Struct):
     text: str
     held: bool
     editable: bool
+    ending: bool
 
 
 class Retract(Struct, forbid_unknown_fields=True):
     id: str
+
+
+def _excerpt(message: Message) -> str:
+    texts = (it.script or it.headline or it.description or it.event for it in message.contents)
+    return textwrap.shorten(next(texts, "")[:1_000], 200, placeholder="…")
 
 
 def answer(receipt: Receipt) -> Response[Receipt]:
@@ -156,15 +164,10 @@ async def active(engine: TheEngine) -> list[ActiveMessage]:
             it.expires,
             it.origin.name,
             list(it.placements),
-            next(
-                (
-                    each.script or each.headline or each.description or each.event
-                    for each in it.message.contents
-                ),
-                "",
-            )[:200],
+            _excerpt(it.message),
             bool(it.hold),
             it.message.key in native,
+            it.message.is_ending,
         )
         for it in reversed(shown)
     ]

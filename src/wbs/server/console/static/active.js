@@ -24,7 +24,8 @@ async function retract({ id }) {
 function draw(it) {
   const [preview, place] = previewingActive(it.key);
   return h("div", { class: "stack tight" },
-    h("div", { class: "row spread" }, heading(it.type),
+    h("div", { class: "row spread" },
+      it.ending ? heading("", t("writing.active.ending", { what: typeName(it.type) })) : heading(it.type),
       it.held ? badge("caution", t("writing.verdicts.held")) : h("span", {}, some(it.stations))),
     h("p", {}, it.text || t("writing.preview.recorded")),
     h("p", { class: "hint" }, t("writing.active.facts", { origin: it.origin, issued: moment(it.issued), expires: moment(it.expires) }), " ", h("code", {}, it.id)),
