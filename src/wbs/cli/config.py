@@ -43,6 +43,9 @@ def apply(file: Path | None = None, /, *, config: ConfigOption = None) -> None:
         revision, changed, changes = applied["revision"], applied["changed"], applied["changes"]
         for key in applied["needs_restart"]:
             terminal.warn(f"{new.path}: {key} takes effect at the next start")
+    elif new.local.site:
+        terminal.show(f"{new.path} has no mistakes, and the site reads it when it next starts.")
+        return
     else:
         from wbs.engine.config_file import record_revision
         from wbs.engine.lead_ins import load_lead_ins
@@ -75,6 +78,9 @@ def show(*, config: ConfigOption = None) -> None:
     if not centre.revision:
         terminal.warn(f"The log holds no configuration yet, so this is {file.path} as it is read.")
     text = config_text(centre.config if centre.revision else file.config, file.local, centre.revision)
+    if file.local.site:
+        terminal.warn("This is a site, so all but its own file is set at the centre.")
+        text = file.text
     sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the terminal is.
 
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 from importlib.metadata import version
 
 import anyio
+import structlog
 from anyio.abc import TaskGroup
 
 from wbs.engine.link.remote import Remote
@@ -25,6 +26,7 @@ from wbs.events.operation import (
 )
 from wbs.events.sites import SiteEnrolled, SiteLinked, SiteRevoked
 from wbs.log.journal import Journal
+from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.limits import STORE_SECONDS
 from wbs.model.places import Places
@@ -44,6 +46,7 @@ from wbs.rules.surroundings import Surroundings
 from wbs.speech.voices import can_speak
 
 _FORGET_EVERY = timedelta(hours=1)
+_RETRY = timedelta(seconds=10)
 
 
 class NotStoredError(RefusedError):
@@ -171,6 +174,17 @@ class Engine:
                 self._tick()
 
     def _tick(self) -> None:
+        try:
+            self._catch_up()
+        except Exception as error:  # Stations drop what has expired by themselves, so they can play on.
+            structlog.get_logger().exception("timekeeping failed")
+            self._due = (now := self.clock.now()) + _RETRY
+            alarm = Alarm("timekeeping", "playout", "critical", f"timekeeping failed: {error!r}")
+            self.journal.record(alarms.raise_alarm(self.state.centre, alarm, now))
+        else:
+            self.journal.record(alarms.clear_alarm(self.state.centre, "timekeeping", self.clock.now()))
+
+    def _catch_up(self) -> None:
         centre, now = self.state.centre, self.clock.now()
         self.decide(timekeeping.expire(self.state, self.world, now))
         self.decide(timekeeping.release_due(centre, now))

@@ -13,6 +13,7 @@ from wbs.events import Event
 from wbs.events.airings import AiringEnded, OnStation
 from wbs.events.messages import MessageAccepted
 from wbs.events.operation import ConfigApplied
+from wbs.events.sites import CentreFollowed
 from wbs.events.upkeep import PRUNED_NAME, ArchivesDeleted, BlobsPruned
 from wbs.log.snapshots import oldest_start, sound_snapshots
 from wbs.log.store import CENTRE, HASH_LENGTH, Head, Store, chain_hash, stored_bytes
@@ -100,6 +101,7 @@ def _faults(
             gaps.clear()
             yield Fault(stream, version, position, f"is missing or out of place: {evidence}")
 
+    at_site = any(store.rows(0, [str(CentreFollowed.__struct_config__.tag)]))
     for row in store.rows(last):
         stream, version = str(row.originator_id), row.originator_version
         before, stored = heads.get(stream, Head()), stored_bytes(row.state)[:HASH_LENGTH].decode("latin-1")
@@ -115,7 +117,10 @@ def _faults(
         elif isinstance(event := sound_event(row, before), str):
             yield Fault(stream, version, row.id, event)
         else:
-            if isinstance(event, OnStation) and event.seen > heads.get(CENTRE, Head()).version:
+            at_site |= isinstance(event, CentreFollowed)
+            # What a site had seen was in another log, or in one that this has since been restored from.
+            seen = event.seen if isinstance(event, OnStation) and not (at_site or event.relayed) else 0
+            if seen > heads.get(CENTRE, Head()).version:
                 yield from missing(CENTRE, f"the event at position {row.id} had seen it")
             problems = [
                 *_blob_problems(store, event, blobs, excused),

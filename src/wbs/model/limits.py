@@ -154,6 +154,7 @@ LINK_REPORT_EVENTS = 50
 LINK_AUDIO_CHUNKS = 100  # for listeners at the centre; past that the oldest are dropped
 LINK_LIVE_BACKLOG_SECONDS = 15.0  # more than the alert tone
 SITE_ALARMS = 100
+SITE_AHEAD = timedelta(days=1)  # an airing reported as later than this is dropped
 SITE_CLOCK_SLACK = timedelta(seconds=30)
 
 # Accounts

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from time import monotonic
 from typing import Any, Self, TypeVar
 
 import anyio
@@ -20,8 +21,7 @@ class Clock:
     # The wall clock may be stepped, so nothing sleeps on it for longer than this.
     longest_sleep = 1.0
 
-    # A site whose own clock is not synchronised keeps the centre's time.
-    offset = timedelta()
+    _borrowed: tuple[datetime, float] | None = None
 
     @classmethod
     def for_network(cls, stations: int) -> Self:
@@ -31,7 +31,13 @@ class Clock:
         return clock
 
     def now(self) -> datetime:
-        return datetime.now(UTC) + self.offset
+        if self._borrowed:
+            return self._borrowed[0] + timedelta(seconds=monotonic() - self._borrowed[1])
+        return datetime.now(UTC)
+
+    def borrow(self, now: datetime | None) -> None:
+        """Keeps another machine's time from now on, whatever is done to this one's clock. None ends that."""
+        self._borrowed = (now, monotonic()) if now else None
 
     def is_done(self, work: Future[Any]) -> bool:
         return work.done()

@@ -104,7 +104,7 @@ def _heard(state: State, name: str, key: str) -> bool:
 
 def _missed(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[str, str]]:
     """The stations whose listeners should have had a message that has expired, and why they did not."""
-    if filed.message.is_ending:
+    if filed.message.is_ending or state.centre.followed:  # A site leaves this to its centre.
         return
     for name in filed.placements:
         if not _heard(state, name, filed.message.key):

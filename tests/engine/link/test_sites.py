@@ -11,6 +11,7 @@ import httpx
 import pytest
 import soundfile
 import trustme
+from msgspec.structs import replace
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from tests.daemon import LOOPBACK, Daemon, now, until
@@ -55,6 +56,8 @@ def linked(centre):
 def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp_path):
     with Daemon(tmp_path, CONFIG) as centre:
         centre.send(fresh("before", "TOR"))
+        for number in range(30):  # so that the centre's log is longer than the site's
+            centre.send(fresh(f"far-{number}", "SPS", "039001"))
         heard(centre, "before")
         with site_of(centre, tmp_path / "harrow", "A", [centre.address]) as site:
             until(lambda: linked(centre) and centre.airing())
@@ -87,6 +90,13 @@ def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp
         assert centre.wbs("sites", "remove", "harrow").returncode == 0
         until(lambda: centre.airing() and not centre.status()["stations"][0]["site"])
         assert centre.wbs("log", "verify").returncode == 0
+
+    # The site's own commands leave it able to play with no centre.
+    for command in ("log verify", "config apply", "config show", "backup {}", "restore {} --yes"):
+        done = site.wbs(*command.format(tmp_path / "backup").split())
+        assert done.returncode == 0, done.stderr
+    with site:
+        until(lambda: site.airing().get("message") == "before")
 
 
 def test_with_the_link_cut_a_site_plays_on_and_afterwards_its_as_run_is_whole(tmp_path):
@@ -201,7 +211,7 @@ def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_pat
 
         with dial(centre, tokens["A"]) as site:
             site.next(frames.Greeting)
-            site.send(frames.Hello(1, "0", "log", stations=("A", "B")))
+            site.send(frames.Hello(1, "0", "log"))
             briefing = site.next(Briefing)
             assert list(briefing.orders) == list(briefing.setup.config.stations) == ["A"]
             assert [copy.message.id for copy in briefing.messages] == ["mine"]
@@ -213,6 +223,7 @@ def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_pat
                 )
 
             site.send(frames.Pulse(alarms=(Alarm("theirs", "output", "error", "No.", "B"),)))
+            site.send(frames.Report((replace(airing("A", 1), start=now().replace(tzinfo=None)),)))
             for _ in range(2):
                 site.send(frames.Report((airing("B", 1), airing("A", 2))))
             until(lambda: site.next(frames.Beat).reported == 2)

@@ -1,27 +1,36 @@
 """A site that is briefed now and then ends up holding what the centre holds for its stations, and no more."""
 
+import io
+from base64 import b64encode
+
 import msgspec
 import pytest
+import soundfile
 
-from tests.rig import at, cap, command, native, reconfigure, run, send, station
+from tests.rig import at, cap, centre_only, command, native, reconfigure, run, send, station
+from tests.speakers import voice
 from wbs.engine.simulation import Step
+from wbs.model.audio import RATE
+from wbs.model.places import Places
 from wbs.projections.state import State, fold
 from wbs.rules.control import expire_message, pin_suite
-from wbs.rules.sites.briefing import Briefing, copies_of, marks_of, orders_for, setup_for
+from wbs.rules.sites.briefing import Briefing, awaits_recording, copies_of, marks_of, orders_for, setup_for
 from wbs.rules.sites.following import follow
+from wbs.rules.surroundings import Surroundings
+from wbs.rules.timekeeping import expire
 
 ELSEWHERE = station("B", ["039095"]) + '[groups]\nboth = ["A", "B"]\n'
 CONFIG = station("A", languages=["en", "fr"]) + ELSEWHERE
 
 
-def briefed(site, engine):
+def briefed(site, engine, names=("A",)):
     """Gives the events that it took."""
     state, events = engine.state, []
-    orders = {"A": orders_for(state, "A")}
-    marks = {} if site.stations else {"A": tuple(marks_of(state.stations["A"]))}
-    messages = copies_of(state, set(orders["A"].placements))
-    sent = msgspec.msgpack.encode(Briefing(0, orders, setup_for(state.centre, ("A",)), messages, marks))
-    assert b"039095" not in sent
+    orders = {name: orders_for(state, name) for name in names}
+    marks = {name: tuple(marks_of(state.stations[name])) for name in names}
+    messages = copies_of(state, {key for it in orders.values() for key in it.placements})
+    sent = msgspec.msgpack.encode(Briefing(0, orders, setup_for(state.centre, names), messages, marks))
+    assert "B" in names or b"039095" not in sent
     briefing = msgspec.msgpack.decode(sent, type=Briefing)
 
     def apply(more):
@@ -39,17 +48,16 @@ def test_a_site_is_level_after_any_absence(tmp_path, every):
     site, sizes = State(), []
 
     async def brief(engine):
-        new, theirs = not site.stations, engine.state.stations["A"]
+        theirs = engine.state.stations["A"]
         briefed(site, engine)
         ours = site.stations["A"]
         assert ours.entries.keys() == theirs.entries.keys() == site.centre.active.keys()
         assert all(ours.entries[key].placement == it.placement for key, it in theirs.entries.items())
         assert ours.pinned == theirs.pinned
         assert site.centre.config.stations == {"A": engine.state.centre.config.stations["A"]}
-        if new:
-            assert {k: it.toned for k, it in ours.threads.items() if it.toned} == {
-                k: it.toned for k, it in theirs.threads.items() if it.toned
-            }
+        assert {k: it.toned for k, it in ours.threads.items() if it.toned} == {
+            k: it.toned for k, it in theirs.threads.items() if it.toned
+        }
         assert briefed(site, engine) == [], "a briefing that tells nothing new changes nothing"
         sizes.append(len(ours.entries))
 
@@ -70,3 +78,43 @@ def test_a_site_is_level_after_any_absence(tmp_path, every):
         length="6m",
     )
     assert max(sizes) >= 2
+
+
+def test_a_site_expires_by_itself_a_warning_that_had_left_one_of_its_stations(tmp_path):
+    site = State()
+
+    async def brief(engine):
+        briefed(site, engine, ("A", "B"))
+
+    ending = cap("end", areas="039095", issued=20, kind="Cancel", refers="both")
+    steps = [
+        send(1, cap("both", areas="039063 039095")),
+        send(20, ending),
+        Step(at(10), brief),
+        Step(at(30), brief),
+    ]
+    run(tmp_path, CONFIG, *steps, length="1m")
+    [warning] = [it for it in site.centre.active.values() if it.message.id == "both"]
+    assert (warning.reached, list(warning.placements)) == ({"A", "B"}, ["A"])
+    for event in expire(site, Surroundings(Places(), bool, {}), at("2h")):
+        fold(site, event)
+    assert not site.centre.active
+
+
+@pytest.mark.parametrize(
+    ("type_", "text", "seconds", "waits"),
+    [
+        ("TOR", "Hide.", 1, True),
+        ("TOR", "Hide.", 6, False),
+        ("TOR", None, 6, True),
+        ("SPS", "Hail.", 60, True),
+    ],
+)
+def test_only_a_warning_with_a_text_goes_ahead_of_its_recording(tmp_path, type_, text, seconds, waits):
+    recording = io.BytesIO()
+    soundfile.write(recording, voice(1), RATE, format="WAV")
+    audio = f'<audio lang="en" type="audio/wav">{b64encode(recording.getvalue()).decode()}</audio>'
+    state = centre_only(tmp_path, CONFIG, send(0, native("it", type_, text=text, inner=audio))).state
+    [(key, filed)] = state.centre.active.items()
+    assert awaits_recording(state, "A", key, {filed.message.contents[0].audio}, at(seconds)) == waits
+    assert not awaits_recording(state, "A", key, {"another"}, at(seconds))

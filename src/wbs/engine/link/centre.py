@@ -1,8 +1,11 @@
 """The centre's end of one site's connection."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import anyio
+from eventsourcing.persistence import PersistenceError
+from msgspec.structs import replace
 
 from wbs.engine.daemon import Daemon
 from wbs.engine.link import frames
@@ -14,7 +17,15 @@ from wbs.events.sites import SiteLinked
 from wbs.model.limits import LINK_BEAT_SECONDS, LINK_TICK_SECONDS
 from wbs.playout.pacer import Tap
 from wbs.rules.sites import enrolment as sites
-from wbs.rules.sites.briefing import Briefing, Orders, copies_of, marks_of, orders_for, setup_for
+from wbs.rules.sites.briefing import (
+    Briefing,
+    Orders,
+    awaits_recording,
+    copies_of,
+    marks_of,
+    orders_for,
+    setup_for,
+)
 
 
 async def serve_site(daemon: Daemon, site: str, enrolment: str, wire: Wire) -> None:
@@ -38,7 +49,9 @@ class _Downlink:
         # What the site has been sent.
         self._orders: dict[str, Orders] | None = None
         self._setup: object = None
-        self._blobs, self._known = set(hello.blobs), set(hello.stations)
+        self._sent = set(hello.blobs)
+        self._unsent: dict[str, None] = {}
+        self._more_blobs = anyio.Event()
 
     async def run(self) -> None:
         engine, hello = self._engine, self._hello
@@ -58,6 +71,7 @@ class _Downlink:
                 await self._brief()
                 async with anyio.create_task_group() as tasks:
                     tasks.start_soon(self._speak)
+                    tasks.start_soon(self._send_blobs)
                     await self._listen()
         finally:
             self._live.close()
@@ -99,28 +113,47 @@ class _Downlink:
     async def _brief(self) -> None:
         self._check()
         state, centre, names = self._state, self._state.centre, sites.stations_of(self._state, self._site)
-        orders = {name: orders_for(state, name) for name in names}
         stamp = (centre.revision, centre.dictionary)
-        if orders == self._orders and stamp == self._setup:
-            return
         setup = setup_for(centre, names) if stamp != self._setup else None
-        messages = copies_of(state, _keys(orders) - _keys(self._orders or {}))
-        marks = {name: tuple(marks_of(state.stations[name])) for name in names if name not in self._known}
-        briefing = Briefing(centre.version, orders, setup, messages, marks)
-        self._orders, self._setup, self._known = orders, stamp, set(names)
-        recordings = {content.audio for copy in messages for content in copy.message.contents}
-        for blob in {*recordings, *(setup.lead_ins.values() if setup else ())} - self._blobs - {""}:
-            await self._send_blob(blob)
-        self._check()
-        await self._wire.send(briefing)
-
-    async def _send_blob(self, name: str) -> None:
-        """Without it the site speaks the text, so a failing database must not hold up the briefing."""
-        try:
-            data = await self._engine.clock.offload(lambda: self._engine.journal.writer.blob(name))
-        except Exception:
+        orders = {name: orders_for(state, name) for name in names}
+        recordings = [it.audio for key in _keys(orders) for it in centre.active[key].message.contents]
+        for blob in (*(setup.lead_ins.values() if setup else ()), *recordings):
+            if blob and blob not in self._sent:
+                self._unsent[blob] = None
+                self._more_blobs.set()
+        if self._unsent:
+            orders = {name: self._without_waiting(name, it) for name, it in orders.items()}
+        if orders == self._orders and not setup:
             return
-        await self._wire.send_blob(data or b"")
+        before = self._orders or {}
+        messages = copies_of(state, _keys(orders) - _keys(before))
+        marks = {name: tuple(marks_of(state.stations[name])) for name in names if name not in before}
+        self._orders, self._setup = orders, stamp
+        await self._wire.send(Briefing(centre.version, orders, setup, messages, marks))
+
+    def _without_waiting(self, name: str, orders: Orders) -> Orders:
+        now = self._engine.clock.now()
+        ready = {
+            key: placement
+            for key, placement in orders.placements.items()
+            if not awaits_recording(self._state, name, key, self._unsent, now)
+        }
+        return replace(orders, placements=ready)
+
+    async def _send_blobs(self) -> None:
+        """Beside the briefings, so that no warning waits for another message's recording. Newest first."""
+        while True:
+            await self._more_blobs.wait()
+            self._more_blobs = anyio.Event()
+            while name := next(reversed(self._unsent), None):
+                try:
+                    data = await self._engine.clock.offload(partial(self._engine.journal.writer.blob, name))
+                except PersistenceError:  # The site speaks the text, and asks again when it next connects.
+                    data = None
+                await self._wire.send_blob(data or b"")
+                self._sent.add(name)
+                del self._unsent[name]
+                self._news.set()
 
     async def _listen(self) -> None:
         while True:
@@ -139,7 +172,9 @@ class _Downlink:
 
     def _take_pulse(self, pulse: frames.Pulse) -> None:
         for name, remote in self._remotes.items():
-            remote.on_air, remote.level_dbfs = pulse.on_air.get(name), pulse.levels.get(name)
+            on_air = pulse.on_air.get(name)
+            remote.on_air = on_air if on_air and on_air[1].tzinfo else None
+            remote.level_dbfs = pulse.levels.get(name)
             remote.receiver_dbfs = pulse.receiver_levels.get(name)
             if name in pulse.receivers:
                 self._daemon.off_air.setdefault(name, [])
@@ -153,7 +188,8 @@ class _Downlink:
             self._daemon.drop_receiver(name)
 
     def _take_report(self, report: frames.Report) -> None:
-        events, sent = sites.relayed(self._state, self._site, report.events), self._wire.take_blobs()
+        events = sites.relayed(self._state, self._site, report.events, self._engine.clock.now())
+        sent = self._wire.take_blobs()
         named = {event.blob for event in events if isinstance(event, AiringRecorded)}
         self._engine.journal.record(events, {name: sent[name] for name in named & sent.keys()})
         for event in events:

@@ -33,7 +33,6 @@ class Hello(Value, frozen=True, tag="hello"):
     version: int
     release: str
     log: str
-    stations: tuple[str, ...] = ()  # those that it already plays
     blobs: tuple[str, ...] = ()  # that it need not be sent
 
 

@@ -9,7 +9,7 @@ from wbs.engine.core import Engine
 from wbs.engine.link.frames import Frame, LiveAudio, LiveCue, LiveReadiness
 from wbs.engine.link.wire import samples
 from wbs.model.audio import seconds_of
-from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS, LIVE_QUEUED
+from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS, LIVE_QUEUED, TONED_SECONDS
 from wbs.model.live import Live
 from wbs.playout.live import LiveFeed
 from wbs.playout.outputs.wav import wav_bytes
@@ -39,8 +39,9 @@ class LiveSender:
         for name in mine:
             if name in news.ready:
                 feed.queues.setdefault(name, deque(maxlen=LIVE_QUEUED))
-        if not feed.cued and mine:
-            feed.seconds = min(feed.seconds, news.seconds)
+        if feed.limited and not feed.cued and mine:
+            # No tones take half of the two minutes, and one site must not cut the speaker off everywhere.
+            feed.seconds = min(feed.seconds, max(TONED_SECONDS / 2, news.seconds))
 
     def due(self) -> Iterator[Frame]:
         before, self._cues = self._cues, {}

@@ -1,7 +1,7 @@
 """The site's end of one connection: obeying a centre, and telling it what happened."""
 
 from collections import deque
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from importlib.metadata import version
 from itertools import islice
@@ -52,6 +52,7 @@ class Uplink:
         self._daemon, self._engine, self._wire, self._greeting = daemon, daemon.engine, wire, greeting
         followed = self._engine.state.centre.followed
         self._log, self._first = (followed.log, followed.first) if followed else ("", 0)
+        self._standing: Briefing | None = None
         self._copies: dict[str, Copy] = {}
         self._obeyed: set[str] = set()
         self._live = LiveReceiver(self._engine)
@@ -69,8 +70,9 @@ class Uplink:
         if not centre.followed or centre.followed.site != self._greeting.site:
             await self._report_from_here()
         recordings = [it.audio for filed in centre.active.values() for it in filed.message.contents]
-        blobs = tuple({*recordings, *centre.lead_ins.values()} - {""})
-        hello = frames.Hello(max(common), version("wbs"), self._log, tuple(centre.config.stations), blobs)
+        named = {*recordings, *centre.lead_ins.values()} - {""}
+        blobs = await self._engine.clock.offload(lambda: tuple(filter(journal.writer.blob, named)))
+        hello = frames.Hello(max(common), version("wbs"), self._log, blobs)
         journal.watchers.append(self._notice)
         try:
             with self.scope:
@@ -93,12 +95,16 @@ class Uplink:
         while True:
             frame = await self._wire.receive()
             self.heard = anyio.current_time()
+            if blobs := self._wire.take_blobs():
+                self._engine.journal.commit(blobs)
             match frame:
                 case Briefing():
                     self._obey(frame)
                 case frames.Beat():
                     self._set_clock(frame.now)
                     self._forward(frame.listening)
+                    if self._standing:  # A clock that was wrong for a moment may have expired something.
+                        self._obey(self._standing)
                     if self._reported is None and self.briefed:
                         self._reported = frame.reported
                         self._aired.set()
@@ -110,10 +116,9 @@ class Uplink:
         wanted = {key for it in orders for key in it.placements}
         copies = self._copies | {copy.message.key: copy for copy in briefing.messages}
         self._copies = {key: copy for key, copy in copies.items() if key in wanted}
-        for live in {
-            it.live.id: it.live for it in orders if it.live and it.live.id not in self._obeyed
-        }.values():
-            self._live.open(live)
+        for it in orders:
+            if it.live and it.live.id not in self._obeyed:
+                self._live.open(it.live)
         events: list[Event] = []
 
         def apply(more: list[Event]) -> None:
@@ -123,9 +128,9 @@ class Uplink:
         follow(engine.state, briefing, self._copies, self._obeyed, now, apply)
         if events or not self.briefed:
             self._record_position(briefing.position)
-            engine.follow_up(events, self._wire.take_blobs())
+            engine.follow_up(events)
         self._obeyed = {order.id for it in orders for order in (it.tone, it.live) if order}
-        self.briefed = True
+        self._standing, self.briefed = Briefing(briefing.position, briefing.orders), True
 
     def _record_position(self, position: int) -> None:
         it, now = self._greeting, self._engine.clock.now()
@@ -139,9 +144,13 @@ class Uplink:
 
     def _set_clock(self, centre_time: datetime) -> None:
         """A board with no battery may wake in the past, where no warning is effective yet."""
-        clock = self._engine.clock
-        if abs(error := centre_time - clock.now()) > limits.SITE_CLOCK_SLACK:
-            clock.offset = timedelta() if clock_is_synchronised() else clock.offset + error
+        clock, slack = self._engine.clock, limits.SITE_CLOCK_SLACK
+        error = centre_time - clock.now()
+        if clock_is_synchronised():
+            clock.borrow(None)
+        # A later beat may only seem to be behind, having queued on a slow link.
+        elif error > slack or (error < -slack and not self.briefed):
+            clock.borrow(centre_time)
 
     def _forward(self, wanted: tuple[tuple[str, frames.Source], ...]) -> None:
         for where in self._forwarders.keys() - wanted:

@@ -58,6 +58,8 @@ def opened(path: Path, data_dir: Path) -> Iterator[Backup]:
 
 def file_for(backup: Backup, current: ConfigFile, revision: int) -> ConfigFile:
     """The backup's configuration with this machine's own settings, in a text with comments if one fits."""
+    if current.local.site:
+        return current
     config, local = backup.centre.config, current.local
     texts = [current.text]
     with suppress(RefusedError):

@@ -5,7 +5,7 @@ position to resume from: it is told what stands, and `following` turns the diffe
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from datetime import datetime
 
 from msgspec.structs import replace
@@ -15,6 +15,7 @@ from wbs.model.airing import Grade, Mark, Placement
 from wbs.model.config import Config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.levels import Levels, Tone
+from wbs.model.limits import LINKED_AUDIO_SECONDS
 from wbs.model.live import Live
 from wbs.model.message import Message
 from wbs.model.value import Value
@@ -59,7 +60,7 @@ class Briefing(Value, frozen=True, tag="briefing"):
     orders: Mapping[str, Orders]
     setup: Setup | None = None
     messages: tuple[Copy, ...] = ()  # in order of arrival
-    marks: Mapping[str, tuple[Mark, ...]] = {}  # for stations that are new to the site
+    marks: Mapping[str, tuple[Mark, ...]] = {}  # what each station has aired, wherever it was played
     blobs: Mapping[str, bytes] = {}
 
 
@@ -98,6 +99,19 @@ def orders_for(state: State, name: str) -> Orders:
         silence_overridden=state.duty.overrides.get(name),
         silence_reset=state.duty.resets.get(name),
     )
+
+
+def awaits_recording(state: State, name: str, key: str, unsent: Container[str], now: datetime) -> bool:
+    """A watch or warning that has a text gives its recording only a few seconds to get there first."""
+    filed, config = state.centre.active[key], state.centre.config
+    if not (late := [content for content in filed.message.contents if content.audio in unsent]):
+        return False
+    placement = filed.placements[name]
+    urgent = (
+        placement.interrupt or config.type_at(config.stations[name], placement.type).priority != "routine"
+    )
+    speakable = all(content.script.strip() or content.event or content.description for content in late)
+    return not (urgent and speakable and (now - filed.accepted).total_seconds() >= LINKED_AUDIO_SECONDS)
 
 
 def copies_of(state: State, keys: set[str]) -> tuple[Copy, ...]:

@@ -4,14 +4,15 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import datetime
 
-from msgspec.structs import replace
+from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from wbs.events import Event, StationEvent
 from wbs.events.operation import AlarmCleared
 from wbs.events.sites import SiteEnrolled, SiteRevoked
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits import SITE_ALARMS
+from wbs.model.limits import SITE_AHEAD, SITE_ALARMS
 from wbs.projections.state import State
 from wbs.rules import alarms
 from wbs.rules.control import stations_named
@@ -47,11 +48,12 @@ def stations_of(state: State, site: str) -> tuple[str, ...]:
     return tuple(name for name in state.sites.enrolled[site].stations if name in state.centre.config.stations)
 
 
-def relayed(state: State, site: str, events: Iterable[StationEvent]) -> list[StationEvent]:
+def relayed(state: State, site: str, events: Iterable[StationEvent], now: datetime) -> list[StationEvent]:
     """Those that are the site's to report, and that the centre does not have yet."""
     reported, new = state.sites.enrolled[site].reported, []
     for event in events:
-        if event.relayed > reported and state.sites.playing.get(event.station) == site:
+        own = state.sites.playing.get(event.station) == site
+        if own and event.relayed > reported and _is_sound(event) and event.at < now + SITE_AHEAD:
             reported = event.relayed
             new.append(event)
     return new
@@ -87,6 +89,16 @@ def watch_links(state: State, linked: Collection[str], lost: Collection[str], no
             text = f"{what} is not known to have aired: the link to site {site} is down"
             standing.append(Alarm(f"link {name} {key}", "site", "critical", text, name, key))
     return alarms.keep_standing(state.centre, "site", standing, now)
+
+
+def _is_sound(value: object) -> bool:
+    """A time with no zone, or at the end of the calendar, would break every later fold."""
+    match value:
+        case datetime():
+            return value.tzinfo is not None and 1900 < value.year < 3000
+        case Struct():
+            return all(map(_is_sound, astuple(value)))
+    return True
 
 
 def _clear_alarms(state: State, site: str, keep: Collection[str], now: datetime) -> list[Event]:

@@ -17,7 +17,7 @@ from wbs.projections.duty import Duty
 from wbs.projections.state import State
 from wbs.projections.station import StationState
 from wbs.rules.configure import differences
-from wbs.rules.sites.briefing import Briefing, Copy, Orders
+from wbs.rules.sites.briefing import Briefing, Copy, Orders, marks_of
 
 CENTRE = "the centre"  # the author of whatever it orders
 
@@ -32,7 +32,10 @@ def follow(
 ) -> None:
     """`apply` folds each step before the next. `obeyed` are the ids of tones and live voice already taken."""
     apply(list(_configure(state, briefing, now)))
-    apply([TonesInherited(name, marks, at=now) for name, marks in briefing.marks.items() if marks])
+    for name, marks in briefing.marks.items():
+        known = set(marks_of(state.stations[name]))
+        if new := tuple(mark for mark in marks if mark not in known):
+            apply([TonesInherited(name, new, at=now)])
     for key in list(state.centre.active):
         apply(list(_withdraw(state, key, briefing.orders, now)))
     for copy in copies.values():
@@ -91,7 +94,7 @@ def _place(state: State, copy: Copy, orders: Mapping[str, Orders], now: datetime
         and not (filed and filed.placements.get(name) == placement)
     }
     if placed and not filed:
-        yield MessageAccepted(copy.origin, message, "", copy.accepted, at=now)
+        yield MessageAccepted(copy.origin, message, "", copy.accepted, ((),) * len(message.strands), at=now)
     if placed:
         yield MessageRouted(message.key, placed, at=now)
 
