@@ -1,6 +1,6 @@
 """How long live voice takes from the microphone to a station's sound card.
 
-    python -m benchmarks.live_delay [--beeps 20] [--stations 1]
+    python -m benchmarks.live_delay [--beeps 20] [--stations 1] [--site]
 
 Two PulseAudio servers with null sinks stand in for the room and the transmitter. Beeps are played into the
 room, `wbs live` takes them from its microphone, and the real daemon plays them on its sound card. Each
@@ -16,20 +16,22 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import psutil
 import soundfile
 
-from tests.daemon import Daemon
+from tests.daemon import Daemon, until
 from tests.pulse import Pulse
 from tests.rig import station
 from tests.speakers import voice
 
 RATE = 22_050
 PERIOD = 2.5  # seconds between beeps: longer than any delay that can be told apart
-CONFIG = '[voices.female]\nen = "espeak:en-us"\n' + station(extra='outputs = [{ kind = "device" }]')
+CARD = 'outputs = [{ kind = "device" }]'
+CONFIG = '[voices.female]\nen = "espeak:en-us"\n' + station(extra=CARD)
 
 
 def onsets(pulse: Pulse, seconds: float) -> list[float]:
@@ -48,13 +50,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--beeps", type=int, default=20)
     parser.add_argument("--stations", type=int, default=1, help="all are live; one has the sound card")
+    parser.add_argument("--site", action="store_true", help="the sound card is at a site, on loopback")
     arguments = parser.parse_args()
     count, others = arguments.beeps, "".join(station(f"S{n}") for n in range(1, arguments.stations))
     with tempfile.TemporaryDirectory() as name, Pulse() as room, Pulse() as air:
         folder, in_room = Path(name), {**os.environ, **room.env}
         beep = np.pad(voice(0.3), (round((PERIOD - 0.3) * RATE), 0))
         soundfile.write(folder / "beeps.wav", np.tile(beep, count), RATE)
-        with Daemon(folder, CONFIG + others, air.env) as daemon, ThreadPoolExecutor() as threads:
+        with ExitStack() as stack, ThreadPoolExecutor() as threads:
+            daemon = stack.enter_context(Daemon(folder, CONFIG + others, air.env))
+            if arguments.site:
+                file = daemon.wbs("sites", "enrol", "far", "--stations", "A").stdout
+                (folder / "far").mkdir()
+                stack.enter_context(Daemon(folder / "far", file.replace("outputs = []", CARD), air.env))
+                until(lambda: daemon.status()["stations"][0]["linked"] and daemon.airing())
             command = [sys.executable, "-m", "wbs", "live", "--all", "--config", daemon.config]
             pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
             with subprocess.Popen(command, env=in_room, text=True, **pipes) as speaker:

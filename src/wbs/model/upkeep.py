@@ -30,7 +30,7 @@ class Retention(Value, frozen=True):
     archives: timedelta | None = None  # None, written "never", leaves them to the budget
     budget: Size = "4GB"
     keep_free: Size = "500MB"
-    warn_percent: Annotated[int, Meta(ge=1, le=100)] = 90  # of the disk
+    warn_percent: Annotated[int, Meta(ge=1, le=100)] = 90  # of the disk, and of the budget
     maintain_every: timedelta | None = timedelta(days=1)  # None is written "never"
 
     def problems(self) -> tuple[tuple[str, str], ...]:

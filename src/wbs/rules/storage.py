@@ -24,12 +24,16 @@ def disk_alarms(used: int, free: int, retention: Retention) -> list[Alarm]:
     return []
 
 
-def budget_alarms(storage: Storage) -> list[Alarm]:
+def budget_alarms(storage: Storage, warn_percent: int) -> list[Alarm]:
     """For when all has been deleted that may be. Recordings fill any budget, and that is no fault."""
-    if storage.used.total <= storage.budget:
+    used, budget = storage.used, f"retention.budget is {format_size(storage.budget)}"
+    if used.total > storage.budget:
+        text = f"what is still in use takes {format_size(used.total)}, and {budget}"
+    elif 100 * (audit := used.blobs + used.archives) >= warn_percent * storage.budget:
+        text = f"stored messages and archives take {format_size(audit)}, and {budget}: the oldest will go"
+    else:
         return []
-    sizes = f"{format_size(storage.used.total)}, and retention.budget is {format_size(storage.budget)}"
-    return [Alarm("budget", "storage", "warning", f"what is still in use takes {sizes}")]
+    return [Alarm("budget", "storage", "warning", text)]
 
 
 def nowhere_near(centre: Centre, messages: Sequence[Message], world: Surroundings) -> bool:

@@ -83,7 +83,7 @@ class Upkeep:
                 await self._carry_out(maintenance.keep_to_budget(self._job()))
                 storage = await self.storage()
                 await self._alarm_for_disk()
-            self._keep_standing(("budget",), budget_alarms(storage))
+            self._keep_standing(("budget",), budget_alarms(storage, retention.warn_percent))
 
     async def _alarm_for_disk(self) -> None:
         usage = await self._engine.clock.offload(lambda: shutil.disk_usage(self.local.data_dir))
