@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Protocol, Self
+from functools import partial
+from typing import Any, Protocol, Self
 
 from wbs.model.audio import seconds_of
 from wbs.model.voice import Utterance
@@ -19,12 +20,22 @@ class Voice(Protocol):
     def withdraw(self, utterance: Utterance) -> None: ...
 
 
+_DONE: Future[None] = Future()
+_DONE.set_result(None)
+
+
 class Line:
+    """Once it has its audio it lets go of the future.
+
+    A future is a dozen objects, and a network's worth would make each garbage collection a gap on the air.
+    """
+
     def __init__(self, sentence: Sentence, ask: Callable[[], Future[Speech]], *, blob: str = "") -> None:
         self.sentence, self.blob = sentence, blob
         self.problem = ""  # why there is no audio
         self._ask = ask
         self._source: tuple[Voice, Utterance] | None = None
+        self._final: Speech | None = None
         self._audio: Future[Speech] | None = None
         self._retry: Future[Speech] | None = None
 
@@ -32,22 +43,29 @@ class Line:
     def spoken(
         cls, sentence: Sentence, utterance: Utterance, voice: Voice, priority: tuple[float, ...]
     ) -> Self:
-        line = cls(sentence, lambda: voice.request(utterance, priority))
+        line = cls(sentence, partial(voice.request, utterance, priority))
         line._source = (voice, utterance)
         return line
 
-    def start(self) -> Future[Speech]:
+    def start(self) -> Future[Any]:
+        """Something to wait on, before asking for its `speech`."""
+        if self._final:
+            return _DONE
         if self._audio is None or self._audio.cancelled():
             self._audio = self._ask()
         return self._audio
 
     def speech(self) -> Speech | None:
         """The audio, if there is any yet. What failed or fell back is asked for again, for next time."""
+        if self._final:
+            return self._final
         if better := outcome(self._retry):
             self._audio = self._retry if not better.fallback or not outcome(self._audio) else self._audio
         audio = self.start()
-        speech = outcome(audio)
-        if audio.done() and (not speech or speech.fallback) and (not self._retry or self._retry.done()):
+        done, speech = audio.done(), outcome(audio)
+        if speech and not speech.fallback:
+            self._final, self._audio, self._retry = speech, None, None
+        elif done and (not self._retry or self._retry.done()):
             self.problem = "" if speech or audio.cancelled() else str(audio.exception())
             self._retry = self._ask()
         return speech
@@ -57,7 +75,7 @@ class Line:
         return self._source[0].request_fallback(self._source[1]) if self._source else self.start()
 
     def seconds(self) -> float:
-        if speech := outcome(self._audio):
+        if speech := self._final or outcome(self._audio):
             return seconds_of(speech.pcm)
         return estimate_seconds(self._source[1]) if self._source else 0.0
 

@@ -13,7 +13,6 @@ from wbs.model.message_type import STATION_ID
 from wbs.model.repeater import Repeater
 from wbs.model.station import Station
 from wbs.playout.clock import Clock
-from wbs.playout.line import outcome
 from wbs.playout.morse import morse
 from wbs.playout.pacer import Pacer
 from wbs.playout.performance import Performance, Stage
@@ -103,7 +102,7 @@ class Transmission:
     async def _identify(self, take: Take, seconds: float) -> None:
         """Nothing cuts it. Morse stands in for a voice that is not ready, so it is never left out."""
         stage = Stage(self._call_sign, self._same, self._pacer, self._booth.clock, lambda: "")
-        ready = all(self._booth.clock.is_done(it.start()) and outcome(it.start()) for it in take.wanted)
+        ready = all(self._booth.clock.is_done(it.start()) and it.speech() for it in take.wanted)
         spoken = self._repeater.identify == "voice" and ready and 0 < _seconds(take) <= seconds
         performance = SpokenPerformance(stage, take) if spoken else _Morse(stage, self._station.call_sign)
         await self._booth.perform(self._call_sign, performance, self._pacer.now())

@@ -3,6 +3,7 @@
 import gc
 import signal
 import socket
+import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
@@ -32,6 +33,9 @@ from wbs.speech.speaker import Speaker
 _REOPEN_SECONDS = 1.0
 
 log = structlog.get_logger()
+
+# The event loop waits this long for a busy thread after each system call. Python's 5 ms add up to a gap.
+_THREAD_TURN_SECONDS = 0.0005
 
 
 class Process:
@@ -132,6 +136,7 @@ class Process:
     def _serving(self) -> None:
         if not self._announced:
             self._announced = True
+            sys.setswitchinterval(_THREAD_TURN_SECONDS)
             gc.freeze()  # A full collection of every module's objects would hold up the audio.
             self._tasks.start_soon(tell_systemd, lambda: self._daemon)
 

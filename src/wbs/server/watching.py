@@ -3,6 +3,7 @@
 import time
 from typing import Literal
 
+import anyio
 import msgspec
 from msgspec.structs import replace
 
@@ -22,6 +23,7 @@ class Watching:
     """Of one engine: the real one, or someone's practice."""
 
     def __init__(self) -> None:
+        self.turn = anyio.Lock()
         self._status: Status | None = None
         self._until = 0.0  # monotonic
         self._asked: dict[str, float] = {}  # when each station's own page last did

@@ -5,6 +5,7 @@ async def held(view: TheView) -> Html:
     return view.render("held.html", more="for the template")
 """
 
+import threading
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cache, partial
@@ -29,6 +30,7 @@ from wbs.server.refusals import refusal
 
 Html: TypeAlias = Response[str]
 
+_PREPARING = threading.Lock()
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
@@ -111,10 +113,11 @@ async def _view(request: AnyRequest, engine: TheEngine) -> View:
 @cache
 def _prepare() -> None:
     """Reading phrases and compiling templates on the event loop could leave a gap in the audio."""
-    for language in LANGUAGES:
-        phrases(language)
-    for name in _TEMPLATES.list_templates():
-        _TEMPLATES.get_template(name)
+    with _PREPARING:
+        for language in LANGUAGES:
+            phrases(language)
+        for name in _TEMPLATES.list_templates():
+            _TEMPLATES.get_template(name)
 
 
 @cache

@@ -41,7 +41,9 @@ async def watch(
         await socket.accept()
         with suppress(WebSocketDisconnect):
             while not engine.stopping:
-                state = watching.state(daemon, engine, part, station, caller.stations)
+                # One view at a time, so that the channels get their turns in between.
+                async with watching.turn:
+                    state = watching.state(daemon, engine, part, station, caller.stations)
                 now = format_time(engine.clock.now(), milliseconds=True).encode()
                 await socket.send_text(
                     b'{"now":"%b","state":%b}' % (now, b"null" if state == sent else state)
