@@ -1,5 +1,6 @@
 """WAV files. The header is rewritten after each write, so a file is sound whenever the process dies."""
 
+import os
 import struct
 from datetime import UTC, datetime, timedelta
 from itertools import count
@@ -25,13 +26,12 @@ def wav_bytes(pcm: Pcm) -> bytes:
 class WavFile:
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._file = path.open("wb")
+        self._file = path.open("wb", buffering=0)
         self._bytes = 0
         self._seal()
 
     def write(self, pcm: Pcm, at: datetime) -> None:
-        self._file.seek(_HEADER_BYTES + self._bytes)
-        self._bytes += self._file.write(wav_bytes(pcm))
+        self._bytes += self._put(wav_bytes(pcm), _HEADER_BYTES + self._bytes)
         self._seal()
 
     offer = write  # On the virtual clock, time waits for the disk.
@@ -40,15 +40,20 @@ class WavFile:
         self._file.close()
 
     def _seal(self) -> None:
-        self._file.seek(0)
-        self._file.write(wav_header(self._bytes))
-        self._file.flush()
+        self._put(wav_header(self._bytes), 0)
+
+    def _put(self, data: bytes, offset: int) -> int:
+        """One system call as a rule: each gives up the GIL, and there may be hundreds of files."""
+        done = 0
+        while done < len(data):
+            done += os.pwrite(self._file.fileno(), data[done:], offset + done)
+        return done
 
 
 class HourlyWav(Sink):
     """The current hour is at `path`. Earlier files stand beside it, named for when each began, in UTC."""
 
-    period = 0.5
+    period = 1.0
 
     def __init__(self, path: Path) -> None:
         self._path = path
