@@ -209,6 +209,16 @@ def test_audio_is_embedded_or_linked_and_bad_audio_leaves_the_text():
     assert "base64" in damaged.notes[0]
 
 
+@pytest.mark.parametrize("audio", ["<derefUri>SUQz</derefUri>", "<uri>https://example.org/a</uri>"])
+@pytest.mark.parametrize(("kind", "response"), [("Cancel", "Monitor"), ("Update", "AllClear")])
+def test_an_ending_leaves_out_its_recording_which_may_be_the_warnings(audio, kind, response):
+    block = info(response=response, resources=f"<resource><mimeType>audio/mpeg</mimeType>{audio}</resource>")
+    reading = read(alert(block).replace("<msgType>Alert", f"<msgType>{kind}"))
+    [ending] = reading.messages
+    assert ending.is_ending
+    assert (ending.contents[0].audio, ending.contents[0].audio_url, reading.blobs) == ("", "", {})
+
+
 def test_strays_from_the_schema_are_accepted_with_a_note():
     assert only(alert(info())).notes == ()
     assert only(alert(info(severity="") + EARLIER)).notes == (

@@ -201,6 +201,8 @@ def _content(block: _Block) -> Content:
     if block.events or info.parameter("awipsidentifier", "pil"):
         description = _without_product_line(description, info.parameter("awipsidentifier"))
         description, instruction = nws_prose.prose(description), nws_prose.prose(instruction)
+    # An ending often repeats its warning's block. Words can be checked for that, and a recording cannot.
+    audio, audio_url = (info.audio, info.audio_url) if block.state == "live" else (b"", "")
     return Content(
         info.language,
         script=_unmarked(script),
@@ -210,8 +212,8 @@ def _content(block: _Block) -> Content:
         headline=info.headline,
         description=description,
         instruction="" if script else instruction,
-        audio=digest(info.audio) if info.audio else "",
-        audio_url=info.audio_url,
+        audio=digest(audio) if audio else "",
+        audio_url=audio_url,
     )
 
 
