@@ -85,6 +85,11 @@ def test_codes_and_markup_inside_a_sentence_are_not_spoken(junk):
     assert said(f"Heavy {junk} rain") == "Heavy rain."
 
 
+@pytest.mark.parametrize("plate", ["ABC123", "XYZ123"])
+def test_a_licence_plate_is_not_taken_for_an_area_code(plate):
+    assert said(f"Look for a red van, {plate}, heading north.").count("one two three") == 1
+
+
 def test_comparisons_are_not_taken_for_a_tag():
     assert said("Visibility <one mile, gusts >50") == "Visibility less than one mile, gusts more than fifty."
 

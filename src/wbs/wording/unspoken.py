@@ -41,7 +41,7 @@ _CODES = re.compile(
     r"""
       /?\b[OTEX]\.[A-Z]{3}\.[A-Z]{4}\.[A-Z]{2}\.[A-Z]\.\d{4}(?:\.[\dTZ-]{1,25})?/?     # VTEC
     | /?\b\w{5}\.\w\.[A-Z]{2}(?:\.\d{6}T\d{4}Z){3}\.[A-Z]{2}/?                       # hydrologic VTEC
-    | \b[A-Z]{2}[CZ](?:\d{3}\b|ALL(?=-\d))(?:[->](?:\d{6}|\d{3})\b){0,300}-?          # UGC
+    | \b[A-Z]{2}[CZ](?:\d{3}(?=[->])|ALL(?=-\d))(?:[->](?:\d{6}|\d{3})\b){0,300}-?    # UGC, and no plate
     | (?i:\bZCZC)(?:-[\w+/-]{1,260})? | \bNNNN\b
     | \(?\b[A-Z]{4}\d\d\ [KPTNC][A-Z]{3}\ (?:\d{6}\b|[A-Z]{3}\w{1,3}\))                # WMO heading
     | \((?i:[a-z]{4}\d)\) | (?<!\S)/[A-Z]{3,4}\d?/(?=\s{0,9}$)                        # gauge and airport ids
