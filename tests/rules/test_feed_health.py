@@ -1,0 +1,18 @@
+"""Which feeds a station's listeners are told about."""
+
+from tests.rig import at, centre_only, send, station
+from wbs.rules.feed_health import tell_listeners
+
+FEEDS = '[feeds.nws]\nkind = "nws"\ncontact = "a@example.org"\n[feeds.naads]\nkind = "naads"\n'
+BORDER = station("US") + station("CA", ["041410"], country="CA") + FEEDS
+
+
+def test_one_countrys_feed_does_not_hide_the_failure_of_the_others(tmp_path):
+    state = centre_only(tmp_path, BORDER, send(0, b"")).state
+    for dead, sound, told in (("naads", "nws", "CA"), ("nws", "naads", "US")):
+        [lost] = tell_listeners(state, {sound}, {dead: at(0), sound: at("11m")}, at("11m"))
+        assert lost.stations == (told,)
+
+
+def test_a_feed_that_is_configured_and_not_yet_started_is_not_known_to_be_dead(tmp_path):
+    assert not tell_listeners(centre_only(tmp_path, BORDER, send(0, b"")).state, set(), {}, at("11m"))
