@@ -133,6 +133,14 @@ def test_an_ending_is_remembered_for_as_long_as_an_older_revision_could_air(tmp_
     assert not centre.by_thread_name
 
 
+def test_an_ending_in_one_area_is_remembered_while_the_warning_goes_on_in_another(tmp_path):
+    steps = [send(0, cap("a", areas=BOTH, expires="30d")), send(60, cancel("x", "a", 60, "039095"))]
+    steps += [send(day, b"") for day in ("1d", "17d", "18d")]
+    [warning] = centre_only(tmp_path / "1", TWO, *steps).state.centre.active.values()
+    assert list(warning.placements) == ["A"]
+    assert not centre_only(tmp_path / "2", TWO, *steps, send("46d", b"")).state.centre.over
+
+
 def watch(office, minute, *segments):
     """Each segment is its UGC and its VTEC action."""
     event = f"{office}.TO.A.0210.000000T0000Z-260601T2300Z"

@@ -13,7 +13,7 @@ from wbs.rules import alarms
 from wbs.rules.admission import hold_for
 from wbs.rules.placement import Passed, place_everywhere
 from wbs.rules.surroundings import Surroundings
-from wbs.rules.threads import standing
+from wbs.rules.threads import standing, thread_of
 from wbs.wording.word_filter import without_words
 
 
@@ -51,6 +51,7 @@ def forget(centre: Centre, now: datetime) -> list[Event]:
         if max(filed.expires, filed.message.issued, filed.accepted)
         + (THREAD_MEMORY if filed.message.strands else MESSAGE_MEMORY)
         <= now
+        and not _holds_back_another(centre, filed)
     )
     return [HistoryForgotten(keys, at=now)] if keys else []
 
@@ -63,6 +64,15 @@ def next_due(centre: Centre, world: Surroundings, now: datetime) -> datetime:
         times += [filed.message.effective, _lapses(filed) - lead, filed.hold.until if filed.hold else None]
     times += _blackout_ends(centre, now)
     return min([now + timedelta(hours=1), *(time for time in times if time and time > now)])
+
+
+def _holds_back_another(centre: Centre, filed: Filed) -> bool:
+    """An earlier revision that is still active elsewhere would regain the areas that this one took."""
+    return any(
+        other.filed.message.key in centre.active and other.filed.message.issued <= filed.message.issued
+        for strand in filed.message.strands
+        for other in thread_of(centre, strand)
+    )
 
 
 def _blackout_ends(centre: Centre, now: datetime) -> Iterator[datetime]:
