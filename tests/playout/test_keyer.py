@@ -1,5 +1,8 @@
 """Keying, with pyserial's loopback port in place of a radio, and going off the air at once."""
 
+from contextlib import closing
+from datetime import timedelta
+
 import anyio
 import pytest
 import serial
@@ -9,7 +12,7 @@ from tests.playout.outputs.test_contract import NOW, TWICE, read
 from wbs.engine.outputs import Outputs
 from wbs.model.config import Local, Wiring
 from wbs.model.output import CommandOutput
-from wbs.model.repeater import CommandKeying, SerialKeying
+from wbs.model.repeater import CommandKeying, Repeater, SerialKeying
 from wbs.playout.clock import Clock
 from wbs.playout.keyer import Keyer
 from wbs.playout.pacer import Pacer
@@ -64,6 +67,21 @@ def test_keying_that_fails_says_why(tmp_path):
     assert (until(lambda: deaf.problem), deaf.busy) == ("sh exited with status 7", False)
     missing.close()
     deaf.close()
+
+
+@pytest.mark.anyio
+async def test_a_channel_that_once_could_not_be_heard_is_listened_to_again(tmp_path):
+    keyer = Keyer(CommandKeying(("true",), ("true",), ("sh", "-c", "[ -e mended ] || exit 7")), "A", tmp_path)
+    transmitter = Channel().transmitter
+    transmitter.attach(keyer)
+    repeater = Repeater(clear_for=timedelta(seconds=0.5), longest_wait=timedelta(seconds=0.5))
+    with closing(keyer), anyio.fail_after(20):
+        while not keyer.problem:
+            await transmitter.wait_until_clear(repeater, lambda: True)
+        (tmp_path / "mended").touch()
+        while keyer.problem:
+            await transmitter.wait_until_clear(repeater, lambda: True)
+            await anyio.sleep(0.1)
 
 
 @pytest.mark.anyio

@@ -25,9 +25,9 @@ def repeater(settings="", **more):
 class Radio:
     """In place of a `Keyer`. Its channel is in use between the two times."""
 
-    def __init__(self, busy=None, problem=""):
+    def __init__(self, busy=None, failure=""):
         self.settings = SerialKeying("", busy="cts" if busy else None, delay_seconds=2)
-        self.keyed, self.problem, self.spans, self._busy = False, problem, [], busy
+        self.keyed, self.failure, self.spans, self._busy = False, failure, [], busy
 
     @property
     def step(self):
@@ -42,7 +42,7 @@ class Radio:
         return self._busy[0] <= self._clock.elapsed < self._busy[1]
 
     def key(self, wanted):
-        if wanted != self.keyed and not self.problem:
+        if wanted != self.keyed and not self.failure:
             self.keyed = wanted
             self.spans += [[]] * wanted
             self.spans[-1].append(self._clock.elapsed)
@@ -94,7 +94,7 @@ def test_a_warning_that_is_taken_off_during_the_wait_keys_nothing(tmp_path):
 
 
 def test_a_warning_airs_even_where_keying_has_failed(tmp_path):
-    radio = Radio(busy=(0, 9_999), problem="unplugged")
+    radio = Radio(busy=(0, 9_999), failure="unplugged")
     result = run(tmp_path, repeater(), radio.step, send(10, native("t", "TOR")), length="1m")
     assert began(result.of("t")[0]) < at(13)
 

@@ -79,7 +79,8 @@ class Keyer:
         self.settings = settings
         self.keyed: bool | None = None  # None while that is not known
         self.busy: bool | None = None  # None until the channel has been listened to
-        self._failure = self._deafness = ""
+        self.failure = ""  # why it cannot key
+        self._deafness = ""  # why the channel could not be heard, the last time that it was listened to
         self._station, self._folder, self._after = station, folder, after
         self._wanted = self._listening = self._released = False
         self._wake = threading.Event()
@@ -88,7 +89,7 @@ class Keyer:
 
     @property
     def problem(self) -> str:
-        return self._failure or self._deafness
+        return self.failure or self._deafness
 
     def key(self, wanted: bool) -> None:
         if wanted != self._wanted:
@@ -122,7 +123,7 @@ class Keyer:
                 with closing(self._open()) as switch:
                     self._serve(switch)
             except Exception as error:
-                self._failure, self.keyed = cause_of(error), None
+                self.failure, self.keyed = cause_of(error), None
                 self._wake.wait(OUTPUT_RETRY_SECONDS[0])
                 self._wake.clear()
         if self.keyed is not False:
@@ -139,7 +140,7 @@ class Keyer:
             if released:
                 return
             switch.check()
-            self._failure = ""
+            self.failure = ""
             if self._listening:
                 self._hear(switch)
             self._wake.wait(_LISTEN_SECONDS if self._listening else _CHECK_SECONDS)

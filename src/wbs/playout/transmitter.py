@@ -32,7 +32,7 @@ class Transmitter:
             self.keyed_at = self._pacer.sent
             if keyer := self._keyer:
                 keyer.key(True)
-                while not (keyer.keyed or keyer.problem) and self._since(self.keyed_at) < KEYING_SECONDS:
+                while not (keyer.keyed or keyer.failure) and self._since(self.keyed_at) < KEYING_SECONDS:
                     await self._pacer.play(_STEP)
                 await self._pacer.play(silence(keyer.settings.delay_seconds))
 
@@ -58,7 +58,7 @@ class Transmitter:
         keyer.listen(True)
         try:
             heard = began
-            while self._since(heard) < repeater.clear_for.total_seconds() and wanted() and not keyer.problem:
+            while self._since(heard) < repeater.clear_for.total_seconds() and wanted() and not keyer.failure:
                 if keyer.busy is not False:
                     heard = self._pacer.sent
                 if self._since(began) >= repeater.longest_wait.total_seconds():
