@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from wbs.model.area import scheme_of
 from wbs.model.config import Config
 from wbs.model.message_type import STATION_ID
+from wbs.model.place import states
 from wbs.model.places import Places
 from wbs.model.program import Program
 from wbs.model.station import Station
@@ -48,5 +50,8 @@ def _program(config: Config, program: Program) -> Iterator[str]:
 def _station(config: Config, station: Station) -> Iterator[str]:
     if not (station.areas or station.position or station.sites):
         yield "has no areas and no position, so only messages addressed to it by name will air"
+    on_land = any(scheme_of(area) == "zone" and area[3:5] in states() for area in station.areas)
+    if on_land and not any(scheme_of(area) == "US" for area in station.areas):
+        yield "lists zones and no county, so it can miss tornado warnings, which are issued by county"
     if not (station.sender or config.same.sender) and len(station.id) > 8:
         yield f'its headers will say "{station.id[:8].upper()}", cut from its id; set sender'
