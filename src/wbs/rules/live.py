@@ -22,7 +22,7 @@ from wbs.projections.state import State
 from wbs.rules import alarms
 from wbs.rules.confirmation import PlannedTones
 from wbs.rules.control import stations_named
-from wbs.rules.live_airing import live_airing
+from wbs.rules.live_airing import live_airing, outline_of
 from wbs.rules.next_airing import upcoming, waiting_warnings
 from wbs.rules.routing import Route
 from wbs.rules.threads import Standing
@@ -46,6 +46,8 @@ def plan_live(state: State, request: LiveRequest, places: Places, author: str, n
         raise RefusedError(f"a lifetime of {request.lifetime} would lapse while you speak; give at least 1m")
     addressed = tuple(map(parse_area, request.areas))
     named = stations_named(config, request.stations) if request.stations or request.everywhere else ()
+    if request.stations and not named:
+        raise RefusedError(f"there is no station in {', '.join(request.stations)}")
     message = Message(
         key="", format="wbs", id="", type="", issued=now, effective=now, areas=addressed, stations=named
     )
@@ -144,15 +146,10 @@ def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> M
         if name in stations and config.programs[station.program].lists(live.type)
     )
     more_headers = live.tones != "alert" and any(len(areas) > HEADER_AREAS for areas in live.areas.values())
-    message = Message(
+    message = replace(
+        outline_of(live),
         key=live.recording_key,
-        format="wbs",
-        id=live.id,
         sender=live.author,
-        type=live.type,
-        issued=live.began,
-        effective=live.began,
-        expires=live.expires,
         areas=live.addressed,
         stations=kept,
         contents=(Content(live.language, audio=blob),),

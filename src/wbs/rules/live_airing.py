@@ -11,11 +11,9 @@ from wbs.rules.header import header
 from wbs.rules.tones import grade_of
 
 
-def live_airing(config: Config, name: str, live: Live, suite: str, now: datetime) -> Airing:
-    """No blackout holds its tones: a person confirmed them a moment ago."""
-    station = config.stations[name]
-    kind, areas = config.type_at(station, live.type), live.areas[name]
-    message = Message(
+def outline_of(live: Live) -> Message:
+    """Its type and times, as a header needs them."""
+    return Message(
         key=live.id,
         format="wbs",
         id=live.id,
@@ -24,6 +22,13 @@ def live_airing(config: Config, name: str, live: Live, suite: str, now: datetime
         effective=live.began,
         expires=live.expires,
     )
+
+
+def live_airing(config: Config, name: str, live: Live, suite: str, now: datetime) -> Airing:
+    """No blackout holds its tones: a person confirmed them a moment ago."""
+    station = config.stations[name]
+    kind, areas = config.type_at(station, live.type), live.areas[name]
+    message = outline_of(live)
     same, mark = "", None
     if live.tones in ("same", "both") and kind.same_event:
         same = header(config.same, station, live.type, kind, message, areas[:HEADER_AREAS], now)

@@ -33,6 +33,11 @@ def test_it_airs_once_with_tones_at_each_stations_own_time(tmp_path):
     assert all(at(60) <= began(row) < at(150) for row in tests)
 
 
+def test_a_group_with_no_members_is_not_every_station(tmp_path):
+    config = CONFIG.replace("day =", 'stations = ["NONE"]\nday =') + "[groups]\nNONE = []\n"
+    assert not running(tmp_path, config, minutes=2).logged(WeeklyTestSent)
+
+
 def test_a_site_sends_none_of_its_own(tmp_path):
     @step(70)
     async def at_a_site(engine):

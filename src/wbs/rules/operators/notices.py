@@ -60,7 +60,7 @@ def _news(state: State, recipient: Notify, last: NotificationSent | None, now: d
     def concerns(alarm: Alarm, when: datetime) -> bool:
         return (
             gravity(alarm.severity) >= gravity(recipient.severity)
-            and (not (stations and alarm.station) or alarm.station in stations)
+            and (not (recipient.stations and alarm.station) or alarm.station in stations)
             and alarm.key != failure_key(recipient)
             and (shelf_end(duty, alarm) or when) <= when
         )

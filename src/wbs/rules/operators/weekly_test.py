@@ -30,7 +30,7 @@ def tests_due(state: State, now: datetime) -> tuple[dict[str, datetime], list[Ev
         return due, events
     chosen = config.members(test.stations)
     for name, station in config.stations.items():
-        if (chosen and name not in chosen) or not (window := _window(test, station, now)):
+        if (test.stations and name not in chosen) or not (window := _window(test, station, now)):
             continue
         scheduled, opened = window
         last = state.library.tests.get(name)
