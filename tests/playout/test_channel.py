@@ -81,7 +81,7 @@ def test_an_expire_never_cuts_a_burst_and_every_header_is_closed(tmp_path, when)
 
 
 class Dead(SilentSpeaker):
-    def request_fallback(self, utterance):
+    def request_fallback(self, utterance, priority):
         failed = Future()
         failed.set_exception(SpeechError("nothing can speak"))
         return failed
@@ -92,7 +92,7 @@ class Late(SilentSpeaker):
         return (
             Future()
             if "Hide" in utterance.words or "Sun" in utterance.words
-            else self.request_fallback(utterance)
+            else self.request_fallback(utterance, priority)
         )
 
 
@@ -113,6 +113,24 @@ def test_a_warning_never_waits_for_the_good_voice_and_a_forecast_does(tmp_path, 
     assert not result.of("f")
     assert result.of("t")[0].spoken == "Hide."
     assert ended(result.of("t")[0]) < at(30 + 24)
+
+
+def test_a_warning_goes_to_the_fallback_voice_ahead_of_identifications(tmp_path, monkeypatch):
+    hurried = {}
+
+    class Swamped(SilentSpeaker):
+        def request(self, utterance, priority):
+            return Future()
+
+        def request_fallback(self, utterance, priority):
+            hurried[utterance.words] = priority
+            return super().request_fallback(utterance, priority)
+
+    monkeypatch.setattr(simulation, "SilentSpeaker", Swamped)
+    monkeypatch.setattr(VirtualClock, "is_done", lambda _, work: work.done())
+    monkeypatch.setattr(VirtualClock, "wait", _wait_for_the_log)
+    run(tmp_path, station(), send(10, native("t", "TOR", text="Hide.")), length="40s")
+    assert hurried.pop("Hide.") < min(hurried.values())
 
 
 async def _wait_for_the_log(_, work, seconds):

@@ -30,7 +30,7 @@ class Hum(SilentSpeaker):
     def __init__(self, level: int = _REAL_LEVEL) -> None:
         self._level = np.int16(level)
 
-    def request_fallback(self, utterance):
+    def request_fallback(self, utterance, priority):
         samples = round(estimate_seconds(utterance) * RATE)
         speech = Future()
         speech.set_result(Speech(np.broadcast_to(self._level, samples), utterance.voice))

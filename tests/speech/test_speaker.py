@@ -107,6 +107,12 @@ def test_cached_clauses_need_no_worker_even_in_a_new_sentence(tmp_path):
         assert workers() == others
 
 
+def test_a_warning_goes_first_in_the_fallback_voice_too(speaker):
+    others = [speaker.request_fallback(english(f"This is station {it}."), ROUTINE) for it in range(200)]
+    speaker.request_fallback(english("Tornado."), WARNING).result(PATIENCE)
+    assert not others[-1].done()
+
+
 def test_behind_a_stuck_worker_the_cache_and_fallback_answer_and_a_warning_goes_first(speaker):
     pid = start_worker(speaker)
     os.kill(pid, signal.SIGSTOP)
@@ -117,7 +123,7 @@ def test_behind_a_stuck_worker_the_cache_and_fallback_answer_and_a_warning_goes_
         future.add_done_callback(lambda _, words=words: order.append(words))
 
     assert said(speaker, english("Ready.")).voice == FEMALE
-    hurried = speaker.request_fallback(english("Tornado.")).result(PATIENCE)
+    hurried = speaker.request_fallback(english("Tornado."), WARNING).result(PATIENCE)
     assert (hurried.voice, hurried.fallback) == (
         "espeak:en-us+f3",
         f"the voice {FEMALE} was not ready in time",

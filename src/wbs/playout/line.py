@@ -16,7 +16,7 @@ class Voice(Protocol):
     """A `Speaker`, or a stand-in that only estimates durations."""
 
     def request(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]: ...
-    def request_fallback(self, utterance: Utterance) -> Future[Speech]: ...
+    def request_fallback(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]: ...
     def withdraw(self, utterance: Utterance) -> None: ...
 
 
@@ -70,9 +70,12 @@ class Line:
             self._retry = self._ask()
         return speech
 
-    def hurry(self) -> Future[Speech]:
-        """The fallback voice, for a sentence that is due."""
-        return self._source[0].request_fallback(self._source[1]) if self._source else self.start()
+    def hurry(self, *, urgent: bool) -> Future[Speech]:
+        """The fallback voice, for a sentence that is due. After a cold start, every station may want it."""
+        if not self._source:
+            return self.start()
+        voice, utterance = self._source
+        return voice.request_fallback(utterance, (0 if urgent else 1,))
 
     def seconds(self) -> float:
         if speech := self._final or outcome(self._audio):

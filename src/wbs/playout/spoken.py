@@ -14,7 +14,8 @@ from wbs.wording.script import shorten
 # A watch or warning never waits for the good voice. Even both waits together stay short of dead air.
 _GOOD_VOICE_SECONDS = 4.0
 _FALLBACK_SECONDS = 4.0
-_WAITING = silence(0.02)
+_SHORTEST_WAIT = RATE // 50  # samples
+_SILENCE = silence(1)
 
 
 class SpokenPerformance(Performance):
@@ -72,17 +73,17 @@ class SpokenPerformance(Performance):
         speech = line.speech()
         self.voice_fault = self.voice_fault or (speech.fallback if speech else "")
         if not speech:
-            await self._wait(hurried := line.hurry(), _FALLBACK_SECONDS)
+            await self._wait(hurried := line.hurry(urgent=urgent), _FALLBACK_SECONDS)
             speech = line.speech() or outcome(hurried)
         if not speech:
             self.fallback = self.voice_fault = line.problem or "no voice answered in time"
         return speech
 
     async def _wait(self, work: Future[Speech], seconds: float) -> None:
-        """The outputs are fed meanwhile."""
-        until = self._pacer.sent + min(seconds, self._seconds_left()) * RATE
-        while not self._clock.is_done(work) and self._pacer.sent < until:
-            await self._play(_WAITING)
+        """The outputs are fed meanwhile, in growing steps so that waiting leaves the CPU to the voices."""
+        began, longest = self._pacer.sent, int(min(seconds, self._seconds_left()) * RATE)
+        while not self._clock.is_done(work) and (waited := self._pacer.sent - began) < longest:
+            await self._play(_SILENCE[: min(max(_SHORTEST_WAIT, waited // 4), longest - waited)])
 
 
 def _first_that_fits(lines: Sequence[Line], seconds: float) -> int | None:

@@ -10,9 +10,9 @@ from wbs.speech.estimate import estimate_seconds
 
 class SilentSpeaker:
     def request(self, utterance: Utterance, priority: Priority) -> Future[Speech]:
-        return self.request_fallback(utterance)
+        return self.request_fallback(utterance, priority)
 
-    def request_fallback(self, utterance: Utterance) -> Future[Speech]:
+    def request_fallback(self, utterance: Utterance, priority: Priority) -> Future[Speech]:
         speech: Future[Speech] = Future()
         speech.set_result(Speech(silence(estimate_seconds(utterance)), utterance.voice))
         return speech

@@ -74,9 +74,9 @@ class Speaker:
         """
         return self._backlog.add(utterance, priority, hurried=False)
 
-    def request_fallback(self, utterance: Utterance) -> Future[Speech]:
-        """espeak-ng at once, for a sentence that is due. A `request` for it carries on."""
-        return self._backlog.add(utterance, (), hurried=True)
+    def request_fallback(self, utterance: Utterance, priority: Priority) -> Future[Speech]:
+        """espeak-ng, for a sentence that is due. A `request` for it carries on."""
+        return self._backlog.add(utterance, priority, hurried=True)
 
     def withdraw(self, utterance: Utterance) -> None:
         """Take back one unanswered `request`. After the last, the job is dropped unless it has begun."""

@@ -41,8 +41,8 @@ class _Understudy:
     def request(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]:
         return self._speaker.request(utterance, (_LAST, *priority))
 
-    def request_fallback(self, utterance: Utterance) -> Future[Speech]:
-        return self._speaker.request_fallback(utterance)
+    def request_fallback(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]:
+        return self._speaker.request_fallback(utterance, (_LAST, *priority))
 
     def withdraw(self, utterance: Utterance) -> None:
         self._speaker.withdraw(utterance)

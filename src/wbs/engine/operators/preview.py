@@ -72,8 +72,8 @@ class _Guest:
     def request(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]:
         return self._speaker.request(utterance, (_AFTER_WATCHES, *priority[1:]))
 
-    def request_fallback(self, utterance: Utterance) -> Future[Speech]:
-        return self._speaker.request_fallback(utterance)
+    def request_fallback(self, utterance: Utterance, priority: tuple[float, ...]) -> Future[Speech]:
+        return self._speaker.request_fallback(utterance, (_AFTER_WATCHES, *priority[1:]))
 
     def withdraw(self, utterance: Utterance) -> None:
         pass
