@@ -9,7 +9,7 @@ import anyio
 
 from wbs import ingest
 from wbs.feeds import run_feed
-from wbs.feeds.inlet import FeedContext, NotStoredError
+from wbs.feeds.inlet import FeedContext, OfferAgainError
 from wbs.ingest.reading import Reading
 from wbs.model.errors import RefusedError
 from wbs.model.station import Station
@@ -61,7 +61,7 @@ class Notes:
             return str(error)
         if not self.storing:
             self.unstored += [message.id for message in reading.messages]
-            raise NotStoredError
+            raise OfferAgainError
         self.deliveries.append(Delivery(data, name, reading, dict(audio)))
         return ""
 

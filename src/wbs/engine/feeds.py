@@ -12,7 +12,7 @@ from wbs.engine.intake import receive
 from wbs.events import Event
 from wbs.events.base import Origin
 from wbs.feeds import FeedContext, quiet_after, run_feed
-from wbs.feeds.inlet import NotStoredError
+from wbs.feeds.inlet import OfferAgainError
 from wbs.ingest.reading import Reading
 from wbs.model.alarm import Alarm
 from wbs.model.config import Local
@@ -48,7 +48,7 @@ class _RunningFeed:
             self._engine, data, name, Origin("feed", self._name), reading=reading, audio=audio
         )
         if not receipt.stored:
-            raise NotStoredError
+            raise OfferAgainError
         return "" if receipt.messages or not receipt.rejected else receipt.rejected[0]
 
     def healthy(self, source_time: datetime | None = None) -> None:

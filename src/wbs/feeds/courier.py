@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from wbs import ingest
 from wbs.feeds.health import SourceError, explain
-from wbs.feeds.inlet import Inlet, NotStoredError
+from wbs.feeds.inlet import Inlet, OfferAgainError
 from wbs.feeds.recent import Recent
 from wbs.feeds.turns import in_turn
 from wbs.feeds.web import Web
@@ -54,13 +54,13 @@ class Courier:
             return Document(name, data, None, f"it could not be read: {explain(error)}")
 
     async def deliver(self, document: Document) -> str:
-        """Hands over the whole document. Returns why it was rejected, or raises NotStoredError."""
+        """Hands over the whole document. Returns why it was rejected, or raises OfferAgainError."""
         await self._pace()
         reading = document.reading
         audio = await self._recordings(reading.messages if reading else (), document.name)
         try:
             return await self._inlet.deliver(document.data, document.name, reading, audio)
-        except NotStoredError:
+        except OfferAgainError:
             raise
         except Exception as error:
             if document.refusal:
@@ -68,7 +68,7 @@ class Courier:
             # The fault is not the document's, so it must not be lost as if it had been rejected.
             _log.error("a delivery failed", document=document.name, error=repr(error))
             self._inlet.failed(f"a document could not be taken in: {explain(error)}")
-            raise NotStoredError from error
+            raise OfferAgainError from error
 
     async def deliver_news(self, document: Document) -> bool:
         """Hands over what has not been handed over before. Returns whether all of that was stored."""
@@ -80,7 +80,7 @@ class Courier:
             try:
                 rejected = bool(await self.deliver(part))
                 accepted = not rejected
-            except NotStoredError:
+            except OfferAgainError:
                 stored = False
             finally:
                 # What was rejected may come again, put right, under the same key.
@@ -115,7 +115,7 @@ class Courier:
             if isinstance(got, SourceError):
                 outcomes[url] = got
             elif not await self.deliver_news(got):
-                outcomes[url] = NotStoredError()
+                outcomes[url] = OfferAgainError()
             else:
                 outcomes[url] = SourceError(f"{url}: {got.refusal}", missing=True) if got.refusal else None
 

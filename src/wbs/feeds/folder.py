@@ -13,7 +13,7 @@ from anyio.to_thread import run_sync
 
 from wbs.feeds.courier import Courier, Document
 from wbs.feeds.health import Health, explain
-from wbs.feeds.inlet import NotStoredError
+from wbs.feeds.inlet import OfferAgainError
 from wbs.feeds.turns import in_turn
 from wbs.ingest.decoding import decode_text
 from wbs.model import limits
@@ -107,7 +107,7 @@ class Watcher:
             reason = await self._courier.deliver(document)
             if self._after != "keep":
                 await run_sync(_put_away, self._folder, file, reason, self._after == "delete")
-        except NotStoredError:
+        except OfferAgainError:
             self._put_off(file, limits.FOLDER_PATIENCE)
         except OSError as error:
             way_out = 'make the folder writable, or set after = "keep"'

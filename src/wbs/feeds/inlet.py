@@ -10,7 +10,7 @@ from wbs.model.station import Station
 from wbs.model.value import Value
 
 
-class NotStoredError(Exception):
+class OfferAgainError(Exception):
     """A document aired but is not in the log, so its source must keep it and offer it again."""
 
 
@@ -26,7 +26,7 @@ class Inlet(Protocol):
     ) -> str:
         """Hands over one document, with any linked recordings by URL. Several calls may be under way.
 
-        Returns "" if it was accepted, else the reason why not. Raises NotStoredError.
+        Returns "" if it was accepted, else the reason why not. Raises OfferAgainError.
         """
 
     def healthy(self, source_time: datetime | None = None) -> None:
