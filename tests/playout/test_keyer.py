@@ -11,8 +11,9 @@ from tests.daemon import until
 from tests.playout.outputs.test_contract import NOW, TWICE, read
 from wbs.engine.outputs import Outputs
 from wbs.model.config import Local, Wiring
+from wbs.model.keying import CommandKeying, SerialKeying
 from wbs.model.output import CommandOutput
-from wbs.model.repeater import CommandKeying, Repeater, SerialKeying
+from wbs.model.repeater import Repeater
 from wbs.playout.clock import Clock
 from wbs.playout.keyer import Keyer
 from wbs.playout.pacer import Pacer

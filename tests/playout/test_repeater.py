@@ -8,8 +8,8 @@ import pytest
 from tests.decoders import RATE, minimodem, samples_of
 from tests.rig import LONG, T0, at, began, cap, command, ended, native, run, send, station
 from wbs.engine.simulation import Step
+from wbs.model.keying import SerialKeying
 from wbs.model.live import LiveRequest
-from wbs.model.repeater import SerialKeying
 from wbs.playout.live import LiveFeed
 from wbs.rules import control
 from wbs.rules.live import open_live, plan_live

@@ -13,11 +13,11 @@ from wbs.engine.daemon import Daemon
 from wbs.engine.summary import Summaries, facts_of
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
+from wbs.model.hook import Hook
 from wbs.model.limits import HOOK_SECONDS
-from wbs.model.repeater import Hook
 from wbs.playout.commands import cause_of, run_command
 from wbs.rules import alarms
-from wbs.rules.repeater import hook_changes, in_force
+from wbs.rules.in_force import hook_changes, in_force
 
 _CHECK_SECONDS = 0.25
 _ALARM_STANDS = timedelta(hours=24)

@@ -12,7 +12,7 @@ from wbs.playout.outputs.sink import InForce
 from wbs.playout.studio import Take
 from wbs.projections.state import State
 from wbs.projections.station import Entry
-from wbs.rules.repeater import warnings_in_force
+from wbs.rules.in_force import warnings_in_force
 
 
 class _Sent(NamedTuple):

@@ -11,13 +11,14 @@ from wbs.model.accounts import AccountPolicy
 from wbs.model.authoring import CapSettings
 from wbs.model.duty import AlarmSettings, Notify
 from wbs.model.feed import Feed
+from wbs.model.hook import Hook
+from wbs.model.keying import Keying
 from wbs.model.library import Macro, WeeklyTest
 from wbs.model.message import Format
 from wbs.model.message_type import MessageType
 from wbs.model.off_air import OffAir
 from wbs.model.output import Output
 from wbs.model.program import Program
-from wbs.model.repeater import Hook, Keying
 from wbs.model.server import Server
 from wbs.model.site import SiteSettings
 from wbs.model.station import Sender, Station

@@ -5,8 +5,8 @@ from fnmatch import fnmatchcase
 
 from wbs.model.config import Config, Local, Wiring
 from wbs.model.errors import did_you_mean
+from wbs.model.keying import SerialKeying
 from wbs.model.output import places_of
-from wbs.model.repeater import SerialKeying
 
 
 def shared_lines(local: Local) -> Iterator[str]:

@@ -7,8 +7,8 @@ from typing import Protocol
 
 import serial
 
+from wbs.model.keying import CommandKeying, Keying, SerialKeying
 from wbs.model.limits import KEYING_SECONDS, OUTPUT_RETRY_SECONDS
-from wbs.model.repeater import CommandKeying, Keying, SerialKeying
 from wbs.playout.commands import cause_of, run_command
 
 _LISTEN_SECONDS = 0.2

@@ -19,7 +19,7 @@ from wbs.projections.station import Cursor, Entry, Progress, StationState
 from wbs.rules.cycle import Item, Slot, items_of, round_from, timed
 from wbs.rules.header import header
 from wbs.rules.live_airing import live_airing
-from wbs.rules.repeater import reminders
+from wbs.rules.reminders import reminders
 from wbs.rules.suites import current_suite, program_of, rank_of
 from wbs.rules.tones import Toning, is_news, mark_for, toning
 

@@ -19,8 +19,8 @@ from wbs.model.config import Wiring
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
 from wbs.model.feed import DatamartFeed, Feed, FolderFeed, NaadsFeed
+from wbs.model.keying import CommandKeying, SerialKeying
 from wbs.model.output import CommandOutput, DeviceOutput, FilesOutput, IcecastOutput, WavOutput
-from wbs.model.repeater import CommandKeying, SerialKeying
 from wbs.model.status import Status
 from wbs.model.times import format_time
 from wbs.model.upkeep import format_size, size_bytes

@@ -1,13 +1,11 @@
-"""What an alerts-only station repeats, and what is in force on any station."""
+"""What is in force on a station, and what its hooks are owed when that changes."""
 
-from collections.abc import Iterator
 from datetime import datetime
 
 from wbs.model.config import Config
+from wbs.model.hook import Hook
 from wbs.model.message import PRIORITY_RANK
-from wbs.model.repeater import Hook
-from wbs.projections.station import Entry, Progress, StationState
-from wbs.rules.cycle import Item, Slot
+from wbs.projections.station import Entry, StationState
 
 
 def in_force(config: Config, station: StationState, now: datetime) -> list[Entry]:
@@ -25,21 +23,6 @@ def warnings_in_force(config: Config, station: StationState, now: datetime) -> l
     settings = config.stations[station.id]
     entries = in_force(config, station, now)
     return [it for it in entries if config.type_at(settings, it.placement.type).priority != "routine"]
-
-
-def reminders(config: Config, station: StationState, now: datetime) -> Iterator[Slot]:
-    """Each watch and warning again, counting from when it last began to air."""
-    repeater = config.stations[station.id].repeater
-    if not (repeater and repeater.remind_every):
-        return
-    for entry in warnings_in_force(config, station, now):
-        item = Item(entry.message.key, entry.placement.type, entry.placement.languages, entry)
-        progress = station.progress.get(item.key, Progress())
-        # After the clock is set back, `last` lies ahead.
-        if progress.last and abs(now - progress.last) >= repeater.remind_every:
-            yield from (Slot(item, language) for language in item.languages)
-        elif progress.turn == "timed":
-            yield from (Slot(item, it) for it in item.languages if it not in progress.turn_languages)
 
 
 def hook_changes(hook: Hook, before: list[str], after: list[str]) -> list[tuple[str, str]]:

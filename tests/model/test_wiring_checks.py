@@ -7,8 +7,6 @@ import pytest
 from tests.rig import station
 from wbs.model.config_text import parse_config
 from wbs.model.errors import RefusedError
-from wbs.model.repeater import Hook
-from wbs.rules.repeater import hook_changes
 
 ICECAST = 'outputs = [{{ kind = "icecast", url = "{}", password = "hunter2" }}]'
 CARD = 'outputs = [{{ kind = "device", name = "USB"{} }}]'
@@ -37,17 +35,3 @@ def test_a_mistake_is_named_and_no_password_is(first, second, mistake):
         parse_config(station(extra=first) + station("B", extra=second), Path("wbs.toml"))
     assert mistake in str(refusal.value)
     assert "hunter2" not in str(refusal.value)
-
-
-@pytest.mark.parametrize(
-    ("together", "before", "after", "changes"),
-    [
-        (False, ["SVR"], ["TOR", "FFW"], [("clear", "SVR"), ("start", "TOR")]),
-        (False, ["TOR"], ["TOR", "FFW"], []),
-        (True, ["SVR"], ["TOR"], []),
-        (True, [], ["TOR", "SVR"], [("start", "TOR")]),
-        (True, ["TOR", "SVR"], ["FFW"], [("clear", "TOR")]),
-    ],
-)
-def test_a_hook_runs_for_each_of_its_types_or_for_all_together(together, before, after, changes):
-    assert hook_changes(Hook(("TOR", "SV?"), together=together), before, after) == changes
