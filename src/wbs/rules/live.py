@@ -1,5 +1,6 @@
 """Opening and closing live voice, and what a warning does while it has to wait."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from msgspec.structs import replace
@@ -116,6 +117,11 @@ def close_live(state: State, id_: str, cause: LiveEnd, now: datetime) -> list[Ev
     if not (still := state.centre.live.get(id_)):
         return []
     return [LiveClosed(id_, tuple(still.areas), cause, still.author if cause == "speaker" else "", at=now)]
+
+
+def still_live(state: State, id_: str, names: Iterable[str]) -> list[str]:
+    """Those of the stations that the live voice has not left."""
+    return [name for name in names if (live := state.stations[name].live) and live.id == id_]
 
 
 def watch_live(state: State, now: datetime) -> list[Event]:

@@ -13,7 +13,7 @@ from wbs.model.limits import LINK_LIVE_BACKLOG_SECONDS, LIVE_QUEUED, TONED_SECON
 from wbs.model.live import Live
 from wbs.playout.live import LiveFeed
 from wbs.playout.outputs.wav import wav_bytes
-from wbs.rules.live import close_live
+from wbs.rules.live import close_live, still_live
 
 _LEAD_SECONDS = 0.3
 _ELSEWHERE = "*"  # stands, in a site's feed, for the stations that are not its own
@@ -34,7 +34,7 @@ class LiveSender:
     def hear(self, news: LiveReadiness) -> None:
         if not (feed := self._engine.live_feeds.get(news.id)):
             return
-        mine = self._on(news.id)
+        mine = still_live(self._engine.state, news.id, self._stations)
         feed.free.update(name for name in news.free if name in mine)
         for name in mine:
             if name in news.ready:
@@ -46,25 +46,22 @@ class LiveSender:
     def due(self) -> Iterator[Frame]:
         before, self._cues = self._cues, {}
         for id_, feed in list(self._engine.live_feeds.items()):
-            mine = self._on(id_)
+            mine = still_live(self._engine.state, id_, self._stations)
             self._leave(feed, keep=mine)
             if not mine:
                 continue
-            cue = LiveCue(id_, feed.gathered(feed.free), feed.cued, finished=False)
             audio, drained = self._drain(id_, feed, mine)
-            self._cues[id_] = last = LiveCue(id_, cue.gathered, cue.cued, feed.finished and drained)
+            self._cues[id_] = cue = LiveCue(
+                id_, feed.gathered(feed.free), feed.cued, feed.finished and drained
+            )
             yield from audio
-            if last != before.get(id_):
-                yield last
+            if cue != before.get(id_):
+                yield cue
         self._sent_until = {id_: until for id_, until in self._sent_until.items() if id_ in self._cues}
 
     def close(self) -> None:
         for feed in self._engine.live_feeds.values():
             self._leave(feed, keep=())
-
-    def _on(self, id_: str) -> list[str]:
-        stations = self._engine.state.stations
-        return [name for name in self._stations if (live := stations[name].live) and live.id == id_]
 
     def _leave(self, feed: LiveFeed, keep: Collection[str]) -> None:
         for name in self._stations:
@@ -73,11 +70,8 @@ class LiveSender:
 
     def _drain(self, id_: str, feed: LiveFeed, mine: list[str]) -> tuple[list[LiveAudio], bool]:
         """At the pace of speech, as a station would, so that a sender that runs ahead is slowed."""
-        queues, now, audio = (
-            [feed.queues[name] for name in mine if name in feed.queues],
-            anyio.current_time(),
-            [],
-        )
+        queues = [feed.queues[name] for name in mine if name in feed.queues]
+        now, audio = anyio.current_time(), []
         until = max(now, self._sent_until.get(id_, now))
         while any(queues) and until < now + _LEAD_SECONDS:
             longest = max(map(len, queues))
@@ -96,7 +90,7 @@ class LiveReceiver:
         self._told: dict[str, LiveReadiness] = {}
 
     def open(self, live: Live) -> None:
-        """Before its stations learn of it."""
+        """Before its stations learn of it. `live` has those of this site."""
         stations = {name for name in live.areas if name in self._engine.channels} | {_ELSEWHERE}
         self._engine.live_feeds[live.id] = LiveFeed(stations, limited=live.mode == "override")
 
@@ -112,7 +106,7 @@ class LiveReceiver:
     def due(self) -> Iterator[Frame]:
         before, self._told = self._told, {}
         for id_, feed in list(self._engine.live_feeds.items()):
-            if not (on := self._on(id_)):
+            if not (on := still_live(self._engine.state, id_, self._engine.channels)):
                 self._end(id_)
                 continue
             feed.stations = {*on, _ELSEWHERE}
@@ -125,10 +119,6 @@ class LiveReceiver:
         """The speaker's link has dropped: each station sends its end of message and returns to its cycle."""
         for id_ in list(self._engine.live_feeds):
             self._end(id_)
-
-    def _on(self, id_: str) -> list[str]:
-        stations = self._engine.state.stations
-        return [name for name in self._engine.channels if (live := stations[name].live) and live.id == id_]
 
     def _end(self, id_: str) -> None:
         engine = self._engine

@@ -20,11 +20,12 @@ from wbs.events import Event, StationEvent
 from wbs.events.airings import AiringRecorded, OnStation
 from wbs.events.sites import CentreFollowed
 from wbs.model import limits
+from wbs.model.airing import Airing
 from wbs.model.audio import Pcm
 from wbs.playout.outputs.wav import wav_bytes
 from wbs.playout.pacer import Tap
 from wbs.rules.sites.briefing import Briefing, Copy
-from wbs.rules.sites.following import follow
+from wbs.rules.sites.following import follow, new_lives
 
 # The centre raises these itself, from what the site reports.
 _NOT_FORWARDED = ("routing", "live", "centre")
@@ -47,7 +48,6 @@ class Uplink:
     def __init__(self, daemon: Daemon, wire: Wire, greeting: frames.Greeting) -> None:
         self.epoch = greeting.epoch
         self.scope = anyio.CancelScope()
-        self.briefed = False
         self.heard = anyio.current_time()
         self._daemon, self._engine, self._wire, self._greeting = daemon, daemon.engine, wire, greeting
         followed = self._engine.state.centre.followed
@@ -60,6 +60,10 @@ class Uplink:
         self._audio: deque[frames.Audio] = deque(maxlen=limits.LINK_AUDIO_CHUNKS)
         self._reported: int | None = None
         self._aired, self._news = anyio.Event(), anyio.Event()
+
+    @property
+    def briefed(self) -> bool:
+        return self._standing is not None
 
     async def run(self) -> None:
         centre, journal = self._engine.state.centre, self._engine.journal
@@ -116,9 +120,8 @@ class Uplink:
         wanted = {key for it in orders for key in it.placements}
         copies = self._copies | {copy.message.key: copy for copy in briefing.messages}
         self._copies = {key: copy for key, copy in copies.items() if key in wanted}
-        for it in orders:
-            if it.live and it.live.id not in self._obeyed:
-                self._live.open(it.live)
+        for live in new_lives(briefing, self._obeyed):
+            self._live.open(live)
         events: list[Event] = []
 
         def apply(more: list[Event]) -> None:
@@ -130,7 +133,7 @@ class Uplink:
             self._record_position(briefing.position)
             engine.follow_up(events)
         self._obeyed = {order.id for it in orders for order in (it.tone, it.live) if order}
-        self._standing, self.briefed = Briefing(briefing.position, briefing.orders), True
+        self._standing = Briefing(briefing.position, briefing.orders)
 
     def _record_position(self, position: int) -> None:
         it, now = self._greeting, self._engine.clock.now()
@@ -171,19 +174,19 @@ class Uplink:
                 await self._wire.send(frame)
             while self._audio:
                 await self._wire.send(self._audio.popleft())
-            pulse = self._pulse()
-            if anyio.current_time() >= pulsed + limits.LINK_BEAT_SECONDS / 2 or pulse.on_air != last:
-                pulsed, last = anyio.current_time(), pulse.on_air
-                await self._wire.send(pulse)
+            on_air = {name: it.on_air for name, it in self._engine.channels.items() if it.on_air}
+            if anyio.current_time() >= pulsed + limits.LINK_BEAT_SECONDS / 2 or on_air != last:
+                pulsed, last = anyio.current_time(), on_air
+                await self._wire.send(self._pulse(on_air))
             busy = self._engine.live_feeds or self._forwarders
             with anyio.move_on_after(limits.LINK_TICK_SECONDS if busy else limits.LINK_BEAT_SECONDS):
                 await self._news.wait()
 
-    def _pulse(self) -> frames.Pulse:
+    def _pulse(self, on_air: dict[str, tuple[Airing, datetime]]) -> frames.Pulse:
         engine, daemon = self._engine, self._daemon
         alarms = (raised.alarm for raised in engine.state.centre.alarms.values())
         return frames.Pulse(
-            {name: channel.on_air for name, channel in engine.channels.items() if channel.on_air},
+            on_air,
             {name: meter.level_dbfs for name, meter in daemon.meters.items()},
             tuple(daemon.off_air),
             tuple(alarm for alarm in alarms if alarm.component not in _NOT_FORWARDED),

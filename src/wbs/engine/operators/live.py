@@ -22,7 +22,7 @@ from wbs.playout.live import LiveFeed
 from wbs.playout.tones import ALERT_HZ, sine
 from wbs.rules.admission import Arrival, admit
 from wbs.rules.confirmation import PlannedTones, confirmation_of
-from wbs.rules.live import WATCH_EVERY, close_live, open_live, recording_of, tones_of, watch_live
+from wbs.rules.live import WATCH_EVERY, close_live, open_live, recording_of, still_live, tones_of, watch_live
 from wbs.speech.live_voice import LiveVoice, trim_silence
 from wbs.speech.recordings import to_flac
 
@@ -90,11 +90,9 @@ class LiveSession:
 
     def stations(self) -> list[str]:
         """Where it is still on the air."""
-        stations, on_air = self._engine.state.stations, self._engine.stations_on_air()
+        on_air = self._engine.stations_on_air()
         return [
-            name
-            for name in self.live.areas
-            if (live := stations[name].live) and live.id == self.live.id and name in on_air
+            name for name in still_live(self._engine.state, self.live.id, self.live.areas) if name in on_air
         ]
 
     async def speak(self, pcm: Pcm) -> None:

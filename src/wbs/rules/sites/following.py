@@ -12,6 +12,7 @@ from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.messages import Cause, MessageAccepted, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, DictionaryChanged, FeedsLost, FeedsRestored, SuitePinned
 from wbs.events.sites import TonesInherited
+from wbs.model.live import Live
 from wbs.model.value import key_of
 from wbs.projections.duty import Duty
 from wbs.projections.state import State
@@ -43,10 +44,17 @@ def follow(
     for name, orders in briefing.orders.items():
         apply(list(_obey(state.stations[name], orders, obeyed, now)))
         apply(list(_obey_on_silence(state.duty, name, orders, now)))
-    lives = [it.live for it in briefing.orders.values() if it.live and it.live.id not in obeyed]
-    for id_, live in {live.id: live for live in lives}.items():
-        areas = {name: codes for it in lives if it.id == id_ for name, codes in it.areas.items()}
-        apply([LiveOpened(replace(live, areas=areas), at=now)])
+    for live in new_lives(briefing, obeyed):
+        apply([LiveOpened(live, at=now)])
+
+
+def new_lives(briefing: Briefing, obeyed: Collection[str]) -> list[Live]:
+    """A station's orders hold only its own areas, so they are put together again."""
+    lives: dict[str, Live] = {}
+    for orders in briefing.orders.values():
+        if (live := orders.live) and live.id not in obeyed:
+            lives[live.id] = replace(live, areas={**lives.get(live.id, live).areas, **live.areas})
+    return list(lives.values())
 
 
 def cut_off(state: State, since: datetime, patience: timedelta, now: datetime) -> list[Event]:
