@@ -19,8 +19,7 @@ from wbs.model.message import Content, Message
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival, admit, judge
 from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
-from wbs.rules.reach import bears_on
-from wbs.rules.storage import nowhere_near
+from wbs.rules.reach import bears_on, nowhere_near
 from wbs.speech.recordings import prepare_recording, to_flac
 
 log = structlog.get_logger()

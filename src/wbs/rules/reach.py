@@ -1,12 +1,12 @@
-"""The stations that a message or a command bears on, for those who are limited to some."""
+"""The stations that a message or a command bears on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from wbs.events import Event
 from wbs.events.live import LiveClosed
 from wbs.events.messages import MessageReleased, MessageWithdrawn
 from wbs.events.operation import DictionaryChanged, SuitePinned
-from wbs.model.area import canonical
+from wbs.model.area import canonical, lineage
 from wbs.model.message import Message
 from wbs.projections.centre import Centre
 from wbs.rules.routing import Route
@@ -49,3 +49,20 @@ def addressed(centre: Centre, message: Message, world: Surroundings) -> set[str]
     whole = Standing(alive=True, areas=tuple(dict.fromkeys(map(canonical, message.areas))))
     route = Route(centre.config, message, whole, world.places)
     return {name for name, station in centre.config.stations.items() if route.reach(station).reached}
+
+
+def nowhere_near(centre: Centre, messages: Sequence[Message], world: Surroundings) -> bool:
+    """Whether all of them are for other provinces or states, and bear on no station."""
+    stations = centre.config.stations.values()
+    home = _regions(area for station in stations for area in station.areas)
+    return bool(messages) and all(
+        message.areas
+        and home.isdisjoint(_regions(canonical(area) for area in message.areas))
+        and not bears_on(centre, message, world)
+        for message in messages
+    )
+
+
+def _regions(areas: Iterable[str]) -> set[str]:
+    """Each area and those that contain it, short of the whole country."""
+    return {outer for area in areas for outer in lineage(area) if not outer.endswith("000000")}

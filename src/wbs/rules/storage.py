@@ -1,15 +1,8 @@
-"""When the disk calls for an alarm, and which bytes are not worth keeping on it."""
-
-from collections.abc import Iterable, Sequence
+"""When the disk calls for an alarm."""
 
 from wbs.model.alarm import Alarm
-from wbs.model.area import canonical, lineage
 from wbs.model.limits import FULL_DISK_BYTES
-from wbs.model.message import Message
 from wbs.model.upkeep import Retention, Storage, format_size, size_bytes
-from wbs.projections.centre import Centre
-from wbs.rules.reach import bears_on
-from wbs.rules.surroundings import Surroundings
 
 STORAGE_ALARMS = ("disk full", "disk")
 
@@ -34,20 +27,3 @@ def budget_alarms(storage: Storage, warn_percent: int) -> list[Alarm]:
     else:
         return []
     return [Alarm("budget", "storage", "warning", text)]
-
-
-def nowhere_near(centre: Centre, messages: Sequence[Message], world: Surroundings) -> bool:
-    """Whether all of them are for other provinces or states, and bear on no station."""
-    stations = centre.config.stations.values()
-    home = _regions(area for station in stations for area in station.areas)
-    return bool(messages) and all(
-        message.areas
-        and home.isdisjoint(_regions(canonical(area) for area in message.areas))
-        and not bears_on(centre, message, world)
-        for message in messages
-    )
-
-
-def _regions(areas: Iterable[str]) -> set[str]:
-    """Each area and those that contain it, short of the whole country."""
-    return {outer for area in areas for outer in lineage(area) if not outer.endswith("000000")}
