@@ -111,13 +111,6 @@ SPOKEN_FIELD_CHARACTERS = 60_000  # of one field of a message: over an hour of s
 DICTIONARY_CELL_CHARACTERS = 200
 DICTIONARY_ENTRIES = 20_000  # in one file
 
-# Outputs and the server
-OUTPUT_BACKLOG_SECONDS = 5
-LISTENER_BACKLOG_CHUNKS = 300  # about half a minute
-LISTENERS = 200
-SOURCE_MESSAGES_A_MINUTE = 600
-STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored
-
 # Audit
 LOGBOOK_BATCH = 5_000  # events in one transaction
 LOGBOOK_LOCK_SECONDS = 60.0
@@ -131,6 +124,16 @@ EXPLAINED_ITEMS = 8  # in one list of areas, or of what an airing waited for
 
 # Keeping data
 SHORTEST_RETENTION = timedelta(hours=1)  # and the shortest time between scheduled backups
+ARCHIVE_EVENTS = 50_000  # in one archive, which is read whole
+ARCHIVE_BYTES = 50_000_000  # the same, before compression
+DELETED_AT_ONCE = 2_000  # rows in one transaction, so that an append never waits long
+COPIED_BLOB_BYTES = 20_000_000  # in one transaction
+STORAGE_CHECK = timedelta(minutes=1)
+FIRST_UPKEEP = timedelta(minutes=10)  # after a start, which has more urgent work
+UPKEEP_WAIT_SECONDS = 30.0  # for another backup or maintenance to end
+UPKEEP_RETRY = timedelta(hours=1)
+FULL_DISK_BYTES = 10_000_000
+RESERVE_BYTES = 1_000_000  # held back for starting on a full disk
 
 # Live voice and practice
 LIVE_SILENCE_SECONDS = 60.0
@@ -141,6 +144,14 @@ RECORDED_LIVE_SECONDS = 1_800.0  # of an EAN, which itself has no limit
 TEST_TONE_SECONDS = 60
 TRAINEES = 10
 PRACTICE_IDLE = timedelta(hours=1)
+LIVE_REQUEST_SECONDS = 30.0  # from opening a speaker's WebSocket to its request
+LIVE_QUEUED = 500  # pieces of voice, of 20 ms or more, that wait for one station
+LIVE_NOTICES = 1_000  # that a speaker has not read yet
+PAST_STORM = timedelta(hours=12)
+PAST_STORM_MESSAGES = 2_000
+PAST_STORMS_LISTED = 20
+PAST_STORM_HEADERS = 5_000  # the newest, among which storms are sought
+TRAINEE_LISTENERS = 5
 
 # Sites
 LINK_BEAT_SECONDS = 2.0
@@ -177,6 +188,10 @@ MESSAGES_AT_ONCE = 4  # from one sender; the rest wait their turn
 MESSAGES_WAITING = 200  # from one sender
 MESSAGES_WAITING_BYTES = 100_000_000
 REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time
+LISTENER_BACKLOG_CHUNKS = 300  # about half a minute
+LISTENERS = 200
+SOURCE_MESSAGES_A_MINUTE = 600
+STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored
 
 # Settings
 REVISIONS_KEPT = 20  # that can be undone
@@ -213,16 +228,6 @@ HISTORY_ROWS = 2_000  # of one answer; an export has no limit
 TIMELINE_PERIOD = timedelta(hours=24)
 TIMELINE_AIRINGS = 20_000
 
-# Live
-LIVE_REQUEST_SECONDS = 30.0  # from opening a speaker's WebSocket to its request
-LIVE_QUEUED = 500  # pieces of voice, of 20 ms or more, that wait for one station
-LIVE_NOTICES = 1_000  # that a speaker has not read yet
-PAST_STORM = timedelta(hours=12)
-PAST_STORM_MESSAGES = 2_000
-PAST_STORMS_LISTED = 20
-PAST_STORM_HEADERS = 5_000  # the newest, among which storms are sought
-TRAINEE_LISTENERS = 5
-
 # The standby
 LEASE_SECONDS = 2.0  # without a renewal, as the standby counts them, before it takes over
 LEASE_RENEW_SECONDS = 0.25
@@ -237,19 +242,8 @@ HANDOVER_SECONDS = 120.0  # how long a hand-over waits for toned and live airing
 REWRITABLE_EVENTS = 20_000
 REWRITABLE_BLOB_BYTES = 20_000_000
 
-# Keeping data
-ARCHIVE_EVENTS = 50_000  # in one archive, which is read whole
-ARCHIVE_BYTES = 50_000_000  # the same, before compression
-DELETED_AT_ONCE = 2_000  # rows in one transaction, so that an append never waits long
-COPIED_BLOB_BYTES = 20_000_000  # in one transaction
-STORAGE_CHECK = timedelta(minutes=1)
-FIRST_UPKEEP = timedelta(minutes=10)  # after a start, which has more urgent work
-UPKEEP_WAIT_SECONDS = 30.0  # for another backup or maintenance to end
-UPKEEP_RETRY = timedelta(hours=1)
-FULL_DISK_BYTES = 10_000_000
-RESERVE_BYTES = 1_000_000  # held back for starting on a full disk
-
 # Outputs
+OUTPUT_BACKLOG_SECONDS = 5
 OUTPUT_ANSWER_SECONDS = 10.0  # for a server or a sound card to open
 OUTPUT_STALL_SECONDS = 5.0  # after which a server or a sound card that takes nothing is given up
 OUTPUT_RETRY_SECONDS = (1.0, 5.0)  # the first wait, and the longest
