@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, get_args
 
+from wbs.model.area import state_numbers
 from wbs.model.feed import DatamartFeed, NwsFeed, Province
 from wbs.model.station import Station
 
@@ -14,12 +15,12 @@ _CITY_PAGE_LANGUAGES = ("en", "fr")
 
 
 @cache
-def _table(package: str, name: str) -> dict[str, Any]:
-    return tomllib.loads(files(package).joinpath("data", name).read_text("utf-8"))
+def _regions() -> dict[str, Any]:
+    return tomllib.loads(files("wbs.feeds").joinpath("data/regions.toml").read_text("utf-8"))
 
 
 def _states() -> dict[str, str]:
-    return {number: state for state, number in _table("wbs.model", "states.toml").items()}
+    return {number: state for state, number in state_numbers().items()}
 
 
 def nws_codes(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
@@ -33,7 +34,7 @@ def _ugc(code: str) -> str | None:
     if code == "000000":
         return ""
     if code.isdigit():
-        state, marine = _states().get(code[1:3]), _table("wbs.feeds", "regions.toml")["marine"].get(code[1:3])
+        state, marine = _states().get(code[1:3]), _regions()["marine"].get(code[1:3])
         if not (state or marine):
             return None
         code = f"{state}C{code[3:]}" if state else f"{marine}Z{code[3:]}"
@@ -65,7 +66,7 @@ def city_pages(feed: DatamartFeed, stations: Iterable[Station]) -> set[tuple[str
 
 def provinces(feed: DatamartFeed, stations: Iterable[Station]) -> list[str]:
     """Those under which the city pages may be filed: all, if a station's areas do not tell."""
-    table = _table("wbs.feeds", "regions.toml")["provinces"]
+    table = _regions()["provinces"]
     found: set[str] = set()
     for station in stations:
         if city_pages(feed, [station]):

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from wbs.ingest.decoding import decode_text
-from wbs.ingest.places.records import delimited
+from wbs.ingest.places.records import check_not_packed, delimited
 from wbs.ingest.places.rows import padded, read_position
 from wbs.model.area import parse_area
 from wbs.model.errors import RefusedError
@@ -69,8 +69,7 @@ def read_stations(data: bytes) -> StationTable:
 
 
 def _table(data: bytes) -> tuple[list[str], list[tuple[str, list[str]]]]:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise RefusedError("it is a workbook; save the sheet as CSV")
+    check_not_packed(data)
     text = _CONTROLS.sub("", decode_text(data))
     for delimiter in ",;\t|":
         rows = delimited(text, delimiter)

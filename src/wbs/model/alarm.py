@@ -1,11 +1,12 @@
 """Something that a person should see."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, get_args
 
 from wbs.model.value import Value
 
 Severity = Literal["debug", "info", "warning", "error", "critical"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)  # the gravest last
 Component = Literal[
     "admission",
     "routing",

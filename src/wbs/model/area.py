@@ -38,7 +38,7 @@ def parse_area(text: str) -> str:
 
 
 @cache
-def _state_numbers() -> dict[str, str]:
+def state_numbers() -> dict[str, str]:
     return tomllib.loads(files("wbs.model").joinpath("data/states.toml").read_text("utf-8"))
 
 
@@ -50,7 +50,7 @@ def canonical(area: str, country: Country | None = None) -> str:
         return f"{country}:{code}" if country else code
     if scheme == "US" and code[2] in "CZ":
         number = code[3:].replace("ALL", "000")
-        state = _state_numbers().get(code[:2])
+        state = state_numbers().get(code[:2])
         if state and (code[2] == "C" or number == "000"):
             return f"US:0{state}{number}"
         return f"US:{code[:3]}{number}"
@@ -85,7 +85,7 @@ def lineage(area: str) -> frozenset[str]:
             # Canadian codes nest by trailing zeros: 041410 lies in 041400, 041000 and 040000.
             codes = [code[:kept].ljust(6, "0") for kept in (0, 2, 3, 4, 5)]
         case "zone":
-            state = _state_numbers().get(code[:2])
+            state = state_numbers().get(code[:2])
             codes = [f"0{state}000" if state else f"{code[:3]}000", "000000"]
     return frozenset([area, *(prefix + parent for parent in codes)])
 

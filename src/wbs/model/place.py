@@ -16,6 +16,7 @@ from wbs.model.message import Point
 from wbs.model.value import Value
 
 EARTH_KM = 6371.0
+KM_PER_DEGREE = math.radians(EARTH_KM)
 
 Table = Literal[
     "clc", "municipalities", "regions", "sites", "counties", "zones", "marine", "transmitters", "outlines"

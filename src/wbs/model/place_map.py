@@ -10,11 +10,10 @@ import shapely
 from numpy.typing import NDArray
 
 from wbs.model.message import Circle, Point, Polygon
-from wbs.model.place import EARTH_KM, Place, at_sea
+from wbs.model.place import EARTH_KM, KM_PER_DEGREE, Place, at_sea
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_KM_PER_DEGREE = math.radians(EARTH_KM)
 _GRID = 16  # a shape is sampled at this many points each way
 _ZONE_RADIUS_KM = 25.0  # of a typical US zone: the NWS's table gives no sizes
 _REACH_KM = 250.0  # beyond an area's radius; Alaska's zones are that far apart
@@ -116,7 +115,7 @@ def _km(vectors: Floats, others: Floats) -> Floats:
 
 def _ring(circle: Circle) -> Polygon:
     north, east = circle.centre
-    tall = circle.radius_km / _KM_PER_DEGREE
+    tall = circle.radius_km / KM_PER_DEGREE
     wide = min(89.0, tall / max(math.cos(math.radians(north)), 0.01))
     turns = [math.tau * step / 24 for step in range(24)]
     return tuple((north + tall * math.sin(turn), east + wide * math.cos(turn)) for turn in turns)

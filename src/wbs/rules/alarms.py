@@ -1,21 +1,18 @@
 """Raising and clearing alarms. Raising one that stands, or clearing one that does not, does nothing."""
 
 from datetime import datetime
-from typing import get_args
 
 from wbs.events import Event
 from wbs.events.messages import MessageUndelivered
 from wbs.events.operation import AlarmCleared, AlarmRaised
-from wbs.model.alarm import Alarm, Component, Severity
+from wbs.model.alarm import SEVERITIES, Alarm, Component, Severity
 from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM
 from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import type_of
 
-_SEVERITIES = get_args(Severity)
-
 
 def gravity(severity: Severity) -> int:
-    return _SEVERITIES.index(severity)
+    return SEVERITIES.index(severity)
 
 
 def raise_alarm(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:

@@ -5,30 +5,20 @@ import math
 from shapely import LineString, Point, Polygon
 
 from wbs.model import message as shapes
-
-_EARTH_KM = 6_371.0
-_KM_PER_DEGREE = _EARTH_KM * math.pi / 180
+from wbs.model.place import KM_PER_DEGREE, km_between
 
 
 def meets(position: shapes.Point, coverage_km: float, message: shapes.Message) -> bool:
     """Coverage of 0 km means that the mast itself is inside."""
     return any(
-        _distance_km(position, circle.centre) <= coverage_km + circle.radius_km for circle in message.circles
+        km_between(position, circle.centre) <= coverage_km + circle.radius_km for circle in message.circles
     ) or any(_polygon_within(position, coverage_km, polygon) for polygon in message.polygons)
-
-
-def _distance_km(one: shapes.Point, other: shapes.Point) -> float:
-    lat1, lon1, lat2, lon2 = map(math.radians, (*one, *other))
-    half = (
-        math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    )
-    return 2 * _EARTH_KM * math.asin(min(1.0, math.sqrt(half)))
 
 
 def _polygon_within(position: shapes.Point, km: float, polygon: shapes.Polygon) -> bool:
     """On a flat map centred on the station, which is true to about 1% over a transmitter's range."""
     latitude, longitude = position
-    margin = km / _KM_PER_DEGREE
+    margin = km / KM_PER_DEGREE
     if not min(polygon)[0] - margin <= latitude <= max(polygon)[0] + margin:
         return False
     # Each longitude is taken the short way round from the one before, so a polygon may cross 180 degrees.
@@ -37,7 +27,7 @@ def _polygon_within(position: shapes.Point, km: float, polygon: shapes.Polygon) 
         east += (lon - last + 180) % 360 - 180
         last = lon
         points.append(
-            (east * _KM_PER_DEGREE * math.cos(math.radians(latitude)), (lat - latitude) * _KM_PER_DEGREE)
+            (east * KM_PER_DEGREE * math.cos(math.radians(latitude)), (lat - latitude) * KM_PER_DEGREE)
         )
     shape = Polygon(points) if len(points) > 2 else LineString(points * 2)
     return bool(shape.distance(Point(0, 0)) <= km)

@@ -51,9 +51,13 @@ def _layouts() -> dict[Table, _Layout]:
     return msgspec.convert(tomllib.loads(text), dict[Table, _Layout])
 
 
-def read_records(data: bytes) -> tuple[Table, list[Record]]:
+def check_not_packed(data: bytes) -> None:
     if data.startswith(_PACKED):
         raise UnknownTableError("it is an archive or a workbook; unpack it, or save the sheet as CSV")
+
+
+def read_records(data: bytes) -> tuple[Table, list[Record]]:
+    check_not_packed(data)
     for rows in _readings(data):
         top = list(islice(rows, limits.PLACE_TITLE_ROWS))
         if found := _by_header(top) or _by_pattern(top):

@@ -12,7 +12,6 @@ from wbs.model.alarm import Severity
 from wbs.model.times import format_time
 from wbs.projections.logbook.memory import Known, Memory, StationMemory
 
-SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 # An event that writes its own note has its tag for an activity.
 ACTIVITIES = (
     *("accepted", "rejected", "ignored", "duplicate", "held", "released", "routed", "unrouted"),

@@ -7,10 +7,9 @@ from typing import Any, Literal, NamedTuple
 from aiosqlite import Connection
 from msgspec import Struct
 
-from wbs.model.alarm import Severity
+from wbs.model.alarm import SEVERITIES, Severity
 from wbs.model.times import format_time
 from wbs.projections.asrun import AsRun
-from wbs.projections.logbook.lines import SEVERITIES
 from wbs.projections.logbook.rows import moment_of, stamp
 from wbs.projections.logbook.tables import json_list, select
 

@@ -19,7 +19,8 @@ from wbs.events.messages import (
     MessageWithdrawn,
 )
 from wbs.events.operation import AlarmRaised, EngineStarted, EngineStopped
-from wbs.projections.logbook.lines import SEVERITIES, describe, rejection_key
+from wbs.model.alarm import SEVERITIES
+from wbs.projections.logbook.lines import describe, rejection_key
 from wbs.projections.logbook.memory import Known, Memory, remember
 
 HOUR = 3_600_000
