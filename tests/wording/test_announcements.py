@@ -61,7 +61,6 @@ def test_lost_feeds_are_announced_with_the_time_they_were_lost():
 
 
 def test_english_stands_in_for_a_language_without_phrases():
-    assert not announcements.has_phrases("de")
     assert announcements.interrupt_announcement("de") == announcements.interrupt_announcement("en")
     assert announcements.interrupt_announcement("fr").startswith("Nous interrompons")
 

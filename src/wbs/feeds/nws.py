@@ -34,7 +34,7 @@ def alert_urls(feed: NwsFeed, stations: tuple[Station, ...]) -> list[str]:
     ]
 
 
-def cancellation_url(active: str) -> str:
+def _cancellation_url(active: str) -> str:
     """A cancelled alert just leaves the active list, which ends nothing. Its cancellation is in this one."""
     base, _, query = active.rpartition("/active")
     return f"{base}{query}{'&' if query else '?'}message_type=cancel&limit={_CANCELLATIONS}"
@@ -54,7 +54,7 @@ async def follow(feed: NwsFeed, stations: tuple[Station, ...], courier: Courier,
         raise SourceError('no station on this feed has a US area; give it some, or set counties = ["OHC095"]')
     async with anyio.create_task_group() as tasks:
         tasks.start_soon(poll, urls, feed.every, courier, health)
-        for url in map(cancellation_url, urls):
+        for url in map(_cancellation_url, urls):
             tasks.start_soon(
                 _follow_cancellations, Poller(url, courier, health, paged=False), feed.every, health
             )

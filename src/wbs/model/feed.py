@@ -23,7 +23,7 @@ ObservingStation = Annotated[str, Meta(pattern=r"^[A-Z0-9]{3,8}$", description="
 CitySite = Annotated[str, Meta(pattern=r"^s[0-9]{7}$", description="a city page site like s0000646")]
 CatchUp = Annotated[timedelta, Meta(extra={"zero": True})]  # "0s" is not at all
 
-NWS_HOST = "api.weather.gov"
+_NWS_HOST = "api.weather.gov"
 _WEB = ("https", "http")
 _HOST = re.compile(r"((\*\.)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?|\[[0-9a-f:]+\])(:[0-9]{1,5})?", re.IGNORECASE)
 
@@ -73,7 +73,7 @@ class HttpFeed(_Feed, frozen=True, tag="http"):
 
 class NwsFeed(_Feed, frozen=True, tag="nws"):
     contact: str  # an email address or web site, which the service asks of every client
-    url: str = f"https://{NWS_HOST}"
+    url: str = f"https://{_NWS_HOST}"
     every: timedelta = timedelta(seconds=30)
     weather_every: timedelta = timedelta(minutes=10)  # forecasts and observations
     counties: tuple[County, ...] = ()  # empty, for these three, is those of the stations
@@ -84,7 +84,7 @@ class NwsFeed(_Feed, frozen=True, tag="nws"):
         if not re.fullmatch(r"[ -~]{1,200}", self.contact) or not self.contact.strip():
             yield "contact", "it must be your email address or web site, without accents"
         yield from _addresses("url", [self.url], _WEB)
-        shortest = limits.SHORTEST_POLL_AT_NWS if NWS_HOST in self.url.lower() else limits.SHORTEST_POLL
+        shortest = limits.SHORTEST_POLL_AT_NWS if _NWS_HOST in self.url.lower() else limits.SHORTEST_POLL
         yield from _between("every", self.every, shortest, limits.LONGEST_POLL_FOR_WARNINGS)
         yield from _between("weather_every", self.weather_every, shortest, limits.LONGEST_POLL)
 

@@ -9,8 +9,8 @@ import signal
 import sys
 from typing import Any
 
-BLOCK_SECONDS = 0.05
-BUFFER_SECONDS = 0.3
+_BLOCK_SECONDS = 0.05
+_BUFFER_SECONDS = 0.3
 
 
 def _tell(**facts: object) -> None:
@@ -41,9 +41,9 @@ def _serve(kind: str, name: str, wanted: str) -> None:
         return _tell(cards=[[it[field] for field in fields] for it in sounddevice.query_devices()])
     card = _find(sounddevice, name, kind)
     rate, most = int(card["default_samplerate"]), card[f"max_{kind}_channels"]
-    channels, frames = min(int(wanted), most), round(rate * BLOCK_SECONDS)
+    channels, frames = min(int(wanted), most), round(rate * _BLOCK_SECONDS)
     opener = sounddevice.RawOutputStream if kind == "output" else sounddevice.RawInputStream
-    with opener(rate, device=card["index"], channels=channels, dtype="int16", latency=BUFFER_SECONDS) as it:
+    with opener(rate, device=card["index"], channels=channels, dtype="int16", latency=_BUFFER_SECONDS) as it:
         _tell(rate=rate, channels=channels, most=most, frames=frames, latency=it.latency)
         source, out = sys.stdin.buffer, sys.stdout.buffer
         while kind == "input":

@@ -22,7 +22,7 @@ class AsRun(Struct):
     outcome: str
 
 
-def row_for(event: AiringEnded, spoken: str) -> AsRun:
+def _row_for(event: AiringEnded, spoken: str) -> AsRun:
     airing = event.airing
     return AsRun(
         station=event.station,
@@ -53,4 +53,4 @@ class AsRunFold:
         said, where = self._said.setdefault(event.airing.key, {}), (event.station, event.airing.language)
         if event.spoken is not None and event.outcome == "complete":
             said[where] = event.spoken
-        return row_for(event, said.get(where, "") if event.spoken is None else event.spoken)
+        return _row_for(event, said.get(where, "") if event.spoken is None else event.spoken)

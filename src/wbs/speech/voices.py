@@ -10,7 +10,7 @@ from wbs.model.message_type import Gender
 from wbs.speech import espeak
 from wbs.speech.errors import SpeechError
 
-MODEL_SUFFIX = ".onnx"
+_MODEL_SUFFIX = ".onnx"
 
 
 def default_voices_dir() -> Path:
@@ -34,7 +34,7 @@ def has_piper() -> bool:
 
 def model_path(voice: str, folder: Path) -> Path:
     """A Piper voice is the name of a model in the folder, or the path of one."""
-    return folder / (os.path.expanduser(voice) if voice.endswith(MODEL_SUFFIX) else voice + MODEL_SUFFIX)  # noqa: PTH111
+    return folder / (os.path.expanduser(voice) if voice.endswith(_MODEL_SUFFIX) else voice + _MODEL_SUFFIX)  # noqa: PTH111
 
 
 def settings_path(model: Path) -> Path:
@@ -53,7 +53,7 @@ def is_installed(voice: str, folder: Path) -> bool:
 
 def installed_voices(folder: Path) -> list[str]:
     """The Piper voices in a folder."""
-    names = (model.stem for model in folder.glob("*" + MODEL_SUFFIX))
+    names = (model.stem for model in folder.glob("*" + _MODEL_SUFFIX))
     return sorted(name for name in names if is_installed(name, folder))
 
 

@@ -5,12 +5,7 @@ from datetime import datetime
 from wbs.model.station import Station
 from wbs.wording.numbers import spelled_out
 from wbs.wording.opening import clock_time, day_and_time
-from wbs.wording.phrases import LANGUAGES, phrases_for
-
-
-def has_phrases(language: str) -> bool:
-    """Without them, announcements are in English and need an English voice."""
-    return language in LANGUAGES
+from wbs.wording.phrases import phrases_for
 
 
 def station_identification(station: Station, language: str) -> str:

@@ -13,8 +13,8 @@ from wbs.model.dictionary import DictionaryEntry
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import DICTIONARY_CELL_CHARACTERS, DICTIONARY_ENTRIES
 
-COLUMNS = ("kind", "language", "written", "spoken", "voice", "group")
-_REQUIRED = COLUMNS[:4]
+_COLUMNS = ("kind", "language", "written", "spoken", "voice", "group")
+_REQUIRED = _COLUMNS[:4]
 _KINDS: dict[str, Literal["substitution", "pronunciation"]] = {
     "substitution": "substitution",
     "pronunciation": "pronunciation",
@@ -29,7 +29,7 @@ def check_entry(entry: DictionaryEntry) -> None:
         raise _unknown_kind(entry.kind)
     if not re.fullmatch("[a-z]{2,3}", entry.language):
         raise RefusedError(f'language: "{entry.language[:40]}" is not a language code such as "en" or "fr"')
-    for column in COLUMNS[2:]:
+    for column in _COLUMNS[2:]:
         cell = getattr(entry, column)
         if column in _REQUIRED and not cell.strip():
             raise RefusedError(f"{column}: it is empty; an entry needs both its written and its spoken form")
@@ -76,8 +76,8 @@ def read_entries(text: str) -> tuple[DictionaryEntry, ...]:
 
 
 def write_entries(entries: Iterable[DictionaryEntry]) -> str:
-    rows = [[getattr(entry, column) for column in COLUMNS] for entry in entries]
-    return "".join(",".join(map(_cell, row)) + "\n" for row in [list(COLUMNS), *rows])
+    rows = [[getattr(entry, column) for column in _COLUMNS] for entry in entries]
+    return "".join(",".join(map(_cell, row)) + "\n" for row in [list(_COLUMNS), *rows])
 
 
 @cache
@@ -96,18 +96,18 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t|":
             names = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
-            if len(set(names) & set(COLUMNS)) < 2:
+            if len(set(names) & set(_COLUMNS)) < 2:
                 continue
             for name in filter(None, names):
                 # Any other column is the user's own notes, but a misspelt "group" would widen every entry.
-                if name not in COLUMNS and (hint := did_you_mean(name, set(COLUMNS) - set(names))):
+                if name not in _COLUMNS and (hint := did_you_mean(name, set(_COLUMNS) - set(names))):
                     raise RefusedError(f'line {number}: "{name}" is not a column{hint}')
-                if name in COLUMNS and names.count(name) > 1:
+                if name in _COLUMNS and names.count(name) > 1:
                     raise RefusedError(f'line {number}: two columns are named "{name}"; remove one')
             if missing := [name for name in _REQUIRED if name not in names]:
                 raise RefusedError(f'line {number}: the header has no "{missing[0]}" column; add it')
             return number, delimiter, names
-    raise RefusedError(f"line 1: there is no header; start the file with {','.join(COLUMNS)}")
+    raise RefusedError(f"line 1: there is no header; start the file with {','.join(_COLUMNS)}")
 
 
 def _rows(lines: list[str], header_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -126,7 +126,7 @@ def _rows(lines: list[str], header_line: int, delimiter: str) -> Iterator[tuple[
 def _entry(header: list[str], cells: list[str]) -> DictionaryEntry:
     if any(cells[len(header) :]):
         raise RefusedError("it has more cells than the header; put a cell that holds a comma in quotes")
-    row = dict.fromkeys(COLUMNS, "")
+    row = dict.fromkeys(_COLUMNS, "")
     for name, cell in zip(header, cells, strict=False):
         row[name] = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
     if row["kind"].lower() not in _KINDS:

@@ -25,7 +25,7 @@ def _schema() -> str:
 
 
 @cache
-def schema_version() -> int:
+def _schema_version() -> int:
     """It changes with the release, the tables, and the shape of anything stored in them."""
     shapes = msgspec.json.schema(tuple[State, Memory, Known])
     return zlib.crc32(msgspec.json.encode([_REVISION, version("wbs"), _schema(), shapes])) >> 1
@@ -50,7 +50,7 @@ async def writing(db: Connection) -> AsyncIterator[None]:
 
 async def read_memory(db: Connection) -> Memory | None:
     """None if there are no tables, or they are another version's."""
-    if (await select(db, "PRAGMA user_version"))[0][0] != schema_version():
+    if (await select(db, "PRAGMA user_version"))[0][0] != _schema_version():
         return None
     rows = await select(db, "SELECT memory FROM progress")
     try:
@@ -75,7 +75,7 @@ async def start_afresh(db: Connection, found: Memory | None) -> None:
         for statement in _schema().split(";"):
             await db.execute(statement)
         await db.execute("INSERT INTO progress VALUES (0, ?)", [msgspec.json.encode(Memory())])
-        await db.execute(f"PRAGMA user_version = {schema_version()}")
+        await db.execute(f"PRAGMA user_version = {_schema_version()}")
 
 
 async def write_rows(db: Connection, after: int, rows: Rows, memory: Memory) -> None:
