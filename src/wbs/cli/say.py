@@ -87,9 +87,8 @@ def say(
 
 def _write(utterances: "list[Utterance]", voices_dir: Path | None, out: Path) -> None:
     import tempfile
-    import wave
 
-    from wbs.model.audio import RATE
+    from wbs.playout.outputs.wav import wav_of
     from wbs.speech.speaker import Speaker, SpeechError
 
     # A cache of its own, so that trials never displace what is on the air.
@@ -102,7 +101,4 @@ def _write(utterances: "list[Utterance]", voices_dir: Path | None, out: Path) ->
     for voice, why in dict.fromkeys((speech.voice, speech.fallback) for speech in speeches):
         if why:
             print(f"Spoken by {voice}, because {why}.", file=sys.stderr)
-    samples = b"".join(speech.pcm.tobytes() for speech in speeches)
-    with out.open("wb") as file, wave.open(file, "wb") as wav:
-        wav.setparams((1, 2, RATE, 0, "NONE", ""))
-        wav.writeframes(samples)
+    out.write_bytes(wav_of(speech.pcm for speech in speeches))

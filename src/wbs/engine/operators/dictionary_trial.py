@@ -11,7 +11,7 @@ from wbs.model.limits import PIPER_TIMEOUT_SECONDS, SAMPLE_CHARACTERS
 from wbs.model.message_type import Gender
 from wbs.model.station import Language
 from wbs.model.voice import Utterance
-from wbs.playout.outputs.wav import wav_bytes, wav_header
+from wbs.playout.outputs.wav import wav_of
 from wbs.speech.errors import SpeechError
 from wbs.wording.dictionary_csv import check_entry
 from wbs.wording.lexicon import Lexicon
@@ -45,15 +45,15 @@ async def speak_trial(engine: Engine, trial: Trial) -> bytes:
         sentences = [it.words for it in script_of(trial.text, lexicon).sentences]
         return [Utterance(it, language, voice, voices.rate, lexicon.pronunciations(it)) for it in sentences]
 
-    samples = b""
+    spoken = []
     for utterance in await engine.clock.offload(utterances):
         speech = engine.speaker.request(utterance, _AFTER_THE_STATIONS)
         if not await engine.clock.wait(speech, PIPER_TIMEOUT_SECONDS) or speech.cancelled():
             raise RefusedError("the voice is busy with the stations; try again in a moment")
         try:
-            samples += wav_bytes(speech.result().pcm)
+            spoken.append(speech.result().pcm)
         except SpeechError as error:
             raise RefusedError(f"nothing can speak this: {error}") from None
-    if not samples:
+    if not spoken:
         raise RefusedError("text: it has no words to speak")
-    return wav_header(len(samples)) + samples
+    return wav_of(spoken)

@@ -5,11 +5,11 @@ from msgspec import Struct
 
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
-from wbs.engine.operators.preview import wav_of
 from wbs.model.audio import seconds_of
 from wbs.model.errors import RefusedError
 from wbs.model.limits import MANUAL_GAIN_DB
 from wbs.model.value import digest
+from wbs.playout.outputs.wav import wav_of
 from wbs.rules.operators.authoring import forget_lapsed
 from wbs.rules.operators.drafts import known_recordings
 from wbs.rules.operators.library import clear_lapsed, store_recording

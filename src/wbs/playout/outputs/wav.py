@@ -2,6 +2,7 @@
 
 import os
 import struct
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from itertools import count
 from pathlib import Path
@@ -21,6 +22,11 @@ def wav_header(data_bytes: int) -> bytes:
 
 def wav_bytes(pcm: Pcm) -> bytes:
     return pcm.astype("<i2", copy=False).tobytes()
+
+
+def wav_of(parts: Iterable[Pcm]) -> bytes:
+    samples = b"".join(map(wav_bytes, parts))
+    return wav_header(len(samples)) + samples
 
 
 class WavFile:
