@@ -6,6 +6,7 @@ from tests.daemon import wbs
 from tests.decoders import multimon, samples_of
 from tests.rig import cap, native, station
 from wbs.cli import build_app, main
+from wbs.log.location import point_to
 
 
 def names(app):
@@ -79,6 +80,14 @@ def test_simulate_never_overwrites_a_real_log(here, capsys):
     assert main(["config", "apply"]) == 0
     assert main(["simulate", "--for", "1m", "--out", "data", "--no-audio"]) == 1
     assert "real log" in capsys.readouterr().err
+
+
+def test_simulate_leaves_alone_the_folder_of_a_log_in_postgresql(here, capsys):
+    (here / "wbs.toml").write_text(station())
+    point_to(here / "shared", f"postgresql:///wbs?host={here}")
+    assert main(["simulate", "--for", "1m", "--out", "shared", "--no-audio"]) == 1
+    assert "real log" in capsys.readouterr().err
+    assert [path.name for path in (here / "shared").iterdir()] == ["database"]
 
 
 def test_config_check_warns_of_traps_and_a_stale_revision_is_refused(here, capsys):

@@ -16,7 +16,8 @@ from wbs.engine.setup.place_store import load_places
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.operation import DictionaryChanged
 from wbs.log.journal import Journal
-from wbs.log.store import LOG_FILE, Store
+from wbs.log.location import LOG_FILE, database_of
+from wbs.log.store import Store
 from wbs.model.audio import RATE
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
@@ -96,7 +97,7 @@ async def drive(engine: Engine, clock: VirtualClock, steps: Sequence[Step], end:
 
 def _clear(out: Path) -> None:
     """An earlier simulation is overwritten. A real log never is."""
-    if (out / LOG_FILE).exists() and not (out / _MARKER).exists():
+    if database_of(out) or ((out / LOG_FILE).exists() and not (out / _MARKER).exists()):
         raise RefusedError(f"{out}: holds a station's real log; choose another folder for --out")
     out.mkdir(parents=True, exist_ok=True)
     (out / _MARKER).touch()
