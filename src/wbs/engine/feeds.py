@@ -30,7 +30,6 @@ class _RunningFeed:
     def __init__(self, engine: Engine, name: str, feed: Feed, context: FeedContext) -> None:
         self.feed, self.context = feed, context
         self.scope = anyio.CancelScope()
-        self.started = engine.clock.now()
         self.last_healthy: datetime | None = None
         self.lead = timedelta()  # of the source's clock over ours
         self._engine, self._name = engine, name
