@@ -39,7 +39,7 @@ def list_alarms(
     """
     answer = _ask(config, "alarms", None, practice)
     if as_json:
-        print(msgspec.json.encode(answer).decode())
+        terminal.show_json(answer)
         return
     lines = [line for alarm in answer.alarms for line in alarm_lines(alarm)] or ["No alarms."]
     standing = {alarm.key for alarm in answer.alarms}

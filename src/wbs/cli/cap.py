@@ -36,7 +36,7 @@ def preview(
     draft = options.draft(target)
     shown = target.call("cap/preview", draft)
     if as_json:
-        sending.print_json(shown)
+        terminal.show_json(shown)
     elif xml:
         print(shown["document"], end="")
     else:
@@ -76,7 +76,7 @@ def list_alerts(*, as_json: JsonOption = False, target: Target = DAEMON) -> None
     """
     overview = target.call("cap")
     if as_json:
-        return sending.print_json(overview)
+        return terminal.show_json(overview)
     for it in overview["threads"]:
         terminal.show(f"{it['thread']} {it['event']}: {', '.join(it['steps'])}; {_next(it['next'])}")
     for it in overview["saved"]:
@@ -100,7 +100,7 @@ def show(
     """
     history = target.call("cap/thread", identifier=identifier)
     if as_json:
-        return sending.print_json(history)
+        return terminal.show_json(history)
     if xml:
         return print(
             next(it["document"] for it in history["revisions"] if it["identifier"] == identifier), end=""

@@ -27,7 +27,7 @@ def doctor(*, as_json: JsonOption = False, config: ConfigOption = None) -> None:
             findings.append(Finding("failed", "daemon", str(error), "run this as its user, or restart it"))
     findings += check_up(file, status)
     if as_json:
-        print(msgspec.json.encode(findings).decode())
+        terminal.show_json(findings)
     for it in () if as_json else findings:
         terminal.show(f"{it.result if it.result == 'ok' else it.result.upper():8}{it.subject}: {it.text}")
         if it.mend:

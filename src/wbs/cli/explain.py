@@ -5,6 +5,7 @@ from typing import Annotated
 import anyio
 from cyclopts import Parameter
 
+from wbs.cli import terminal
 from wbs.cli.options import ConfigOption, DataDirOption, JsonOption, find_data_dir
 
 
@@ -27,7 +28,9 @@ def explain(
     """
     from wbs.engine.audit import explain as audit
     from wbs.engine.audit.book import ask
-    from wbs.engine.audit.text import to_json
 
     parts = anyio.run(ask, find_data_dir(config, data_dir), lambda book: audit.explain(book, id_))
-    print(to_json(parts) if as_json else audit.as_text(parts).rstrip())
+    if as_json:
+        terminal.show_json(parts)
+    else:
+        print(audit.as_text(parts).rstrip())

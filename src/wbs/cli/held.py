@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -19,7 +18,7 @@ def list_held(*, as_json: JsonOption = False, config: ConfigOption = None) -> No
     """
     held = call(load(config).local.data_dir, "stations")["held"]
     if as_json:
-        print(msgspec.json.encode(held).decode())
+        terminal.show_json(held)
         return
     for it in held:
         until = f"; it airs by itself at {it['until']}" if it["until"] else ""

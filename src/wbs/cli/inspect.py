@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -65,7 +64,7 @@ def inspect(
     for message in reading.messages:
         for row in _rows(message, settings, entries, message.issued if now == "issued" else moment):
             if as_json:
-                print(msgspec.json.encode(row).decode())
+                terminal.show_json(row)
             else:
                 _show(row)
 

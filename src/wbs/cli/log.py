@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import anyio
 from cyclopts import Parameter
 
+from wbs.cli import terminal
 from wbs.cli.options import (
     ConfigOption,
     DataDirOption,
@@ -112,7 +113,7 @@ def tail(
 
     from wbs.engine.audit.book import ask
     from wbs.engine.audit.export import check_filter
-    from wbs.engine.audit.text import printable, to_json
+    from wbs.engine.audit.text import printable
     from wbs.projections.logbook.queries import entries
 
     if not 0 <= lines <= sys.maxsize:
@@ -126,7 +127,10 @@ def tail(
         # A clock that was once ahead must not hide what came later, so a follower goes by position.
         chosen = replace(wanted, after=after or 0, through=end)
         async for entry in entries(book.db, chosen, last=lines if after is None else None):
-            print(to_json(entry) if as_json else printable(_line(entry)))
+            if as_json:
+                terminal.show_json(entry)
+            else:
+                print(printable(_line(entry)))
         sys.stdout.flush()
         return end
 
@@ -189,12 +193,11 @@ def heads(*, data_dir: DataDirOption = None, config: ConfigOption = None) -> Non
     Example: wbs log heads > monday.json
     """
     from wbs.engine.audit.book import open_log
-    from wbs.engine.audit.text import to_json
     from wbs.log.snapshots import restore
     from wbs.log.verify import Heads
 
     with open_log(find_data_dir(config, data_dir)) as store:
-        print(to_json(Heads(restore(store).heads)))
+        terminal.show_json(Heads(restore(store).heads))
 
 
 def _filter(

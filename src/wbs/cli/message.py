@@ -85,7 +85,7 @@ def preview(
         base = target.call("compose/draft", message=message) if message else None
         base = target.call("library/message", name=stored)["draft"] if stored else base
         route, body, query = "compose", options.draft(target, base), {}
-    (sending.print_json if as_json else sending.show_preview)(target.call(f"{route}/preview", body, **query))
+    (terminal.show_json if as_json else sending.show_preview)(target.call(f"{route}/preview", body, **query))
     hearing.write(target, f"{route}/preview.wav", body, **query)
 
 
@@ -165,7 +165,7 @@ def list_active(*, as_json: JsonOption = False, target: Target = DAEMON) -> None
     """
     active = target.call("messages/active")
     if as_json:
-        return sending.print_json(active)
+        return terminal.show_json(active)
     for it in active:
         where = "held" if it["held"] else f"on {', '.join(it['stations'])}"
         terminal.show(f"{it['type']} {it['id']}: {where} until {it['expires']}")
@@ -180,7 +180,7 @@ def macros(*, as_json: JsonOption = False, target: Target = DAEMON) -> None:
     """
     listed = target.call("macros")
     if as_json:
-        return sending.print_json(listed)
+        return terminal.show_json(listed)
     for it in listed:
         fields = " ".join(f"--field {shlex.quote(f'{name}={value}')}" for name, value in it["fields"].items())
         terminal.show(f"--macro {shlex.quote(it['name'])} {fields}".rstrip())

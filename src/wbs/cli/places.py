@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wbs.cli import terminal
 from wbs.cli.options import ConfigOption, JsonOption, UsageError, load_if_present
 from wbs.model.errors import RefusedError
 
@@ -34,7 +35,6 @@ def search(*words: str, config: ConfigOption = None, json: JsonOption = False) -
 
     Example: wbs places search windsor, ON
     """
-    import msgspec
 
     from wbs.engine.setup.place_store import load_places
     from wbs.model.place_search import KINDS, codes_of, not_found, search_places
@@ -49,7 +49,7 @@ def search(*words: str, config: ConfigOption = None, json: JsonOption = False) -
     for table, place in hits:
         if json:
             fields = {key: getattr(place, key) for key in ("name", "name_fr", "state", "position", "areas")}
-            print(msgspec.json.encode({"code": codes_of(place), "kind": KINDS[table], **fields}).decode())
+            terminal.show_json({"code": codes_of(place), "kind": KINDS[table], **fields})
         else:
             name = " / ".join(filter(None, [place.name, place.name_fr]))
             within = f"  ({' '.join(place.areas)})" if place.code and set(place.areas) - {place.code} else ""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import anyio
 
+from wbs.cli import terminal
 from wbs.cli.log import FromOption, ToOption
 from wbs.cli.options import (
     ConfigOption,
@@ -61,13 +62,15 @@ def replay(
         show(status, as_json)
     elif station and start and end and out and not at:
         from wbs.engine.audit.recording import write_broadcast
-        from wbs.engine.audit.text import to_json
 
         period = (time_option("--from", start), time_option("--to", end))
         folder, voices = find_data_dir(config, data_dir), find_voices(config)
         check_output(out, folder)
         rebuilt = anyio.run(ask, folder, lambda book: write_broadcast(book, station, *period, out, voices))
-        print(to_json(rebuilt) if as_json else _account(rebuilt, out))
+        if as_json:
+            terminal.show_json(rebuilt)
+        else:
+            print(_account(rebuilt, out))
     else:
         raise UsageError("replay takes either --at, or all of --station, --from, --to and --out")
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 import anyio
 from cyclopts import Parameter
 
+from wbs.cli import terminal
 from wbs.cli.log import FromOption, StationsOption, ToOption
 from wbs.cli.options import ConfigOption, DataDirOption, JsonOption, find_data_dir, split_list, time_option
 
@@ -45,14 +46,13 @@ def report(
     """
     from wbs.engine.audit import report as audit
     from wbs.engine.audit.book import ask
-    from wbs.engine.audit.text import to_json
 
     period = (time_option("--from", start) if start else None, time_option("--to", end) if end else None)
     folder, stations = find_data_dir(config, data_dir), split_list(station)
     made = anyio.run(ask, folder, lambda book: audit.report(book, *period, stations))
     sections = {name: getattr(made, name) for name in ([section.replace("-", "_")] if section else _TITLES)}
     if as_json or form == "json":
-        print(to_json({"start": made.start, "end": made.end, **sections}))
+        terminal.show_json({"start": made.start, "end": made.end, **sections})
     elif form == "csv":
         _csv(sections, {name: get_args(audit.Report.__annotations__[name])[0] for name in sections})
     else:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -92,7 +91,7 @@ def show_preview(messages: list[dict[str, Any]]) -> None:
 
 
 def print_json(value: object) -> None:
-    print(msgspec.json.encode(value).decode())
+    terminal.show_json(value)
 
 
 def by_language(option: str, values: list[str] | None, languages: list[str] | None) -> dict[str, str]:

@@ -1,9 +1,7 @@
 """wbs sites"""
 
-import sys
 from typing import Annotated
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -43,7 +41,7 @@ def list_(*, json: JsonOption = False, config: ConfigOption = None) -> None:
     """
     sites = call(load(config).local.data_dir, "sites")
     if json:
-        sys.stdout.buffer.write(msgspec.json.encode(sites) + b"\n")
+        terminal.show_json(sites)
         return
     for it in sites:
         since = f", wbs {it['version']}, last connected {it['connected'][:19]}Z" if it["connected"] else ""

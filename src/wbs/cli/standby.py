@@ -20,7 +20,6 @@ def centres(*, as_json: JsonOption = False, config: ConfigOption = None) -> None
 
     Example: wbs centres
     """
-    import msgspec
 
     from wbs.log.store import Store
 
@@ -28,7 +27,7 @@ def centres(*, as_json: JsonOption = False, config: ConfigOption = None) -> None
     with Store(local.data_dir, address=local.database) as store:
         known = store.shared().centres()
     if as_json:
-        print(msgspec.json.encode(known).decode())
+        terminal.show_json(known)
         return
     for it in known:
         role = {"primary": f"primary, epoch {it.epoch}", "silent": f"silent since {format_time(it.seen)}"}

@@ -22,7 +22,7 @@ def status(
 
 def show(status: Status, as_json: bool) -> None:
     if as_json:
-        print(msgspec.json.encode(status).decode())
+        terminal.show_json(status)
         return
     lines = [line for station in status.stations for line in _station(station, status)]
     for feed in status.feeds:

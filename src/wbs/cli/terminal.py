@@ -13,6 +13,16 @@ def show(text: str = "") -> None:
     print(plain(text))
 
 
+def show_json(value: object) -> None:
+    """One line, which is in escapes where the terminal is not UTF-8."""
+    import json
+
+    from wbs.engine.audit.text import to_json
+
+    text = to_json(value)
+    print(text if (sys.stdout.encoding or "utf-8").lower() == "utf-8" else json.dumps(json.loads(text)))
+
+
 def warn(text: str) -> None:
     print(plain(text), file=sys.stderr)
 

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Annotated
 from urllib.parse import quote
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -47,7 +46,7 @@ def list_tokens(*, as_json: JsonOption = False, config: ConfigOption = None) -> 
     """
     tokens = review(config).tokens
     if as_json:
-        print(msgspec.json.encode(tokens).decode())
+        terminal.show_json(tokens)
         return
     width = max((len(it.name) for it in tokens), default=0)
     for it in tokens:

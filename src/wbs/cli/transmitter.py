@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -40,7 +39,7 @@ def levels(
         load(config).local.data_dir, "levels", {"stations": named, "levels": changes} if named else None
     )
     if as_json:
-        print(msgspec.json.encode(table).decode())
+        terminal.show_json(table)
         return
     for name, row in table.items():
         terminal.show(f"{name}: {', '.join(f'{sound} {level:+g} dB' for sound, level in row.items())}")
