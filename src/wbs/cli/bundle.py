@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import anyio
 from cyclopts import Parameter
 
-from wbs.cli.log import FromOption, ToOption
-from wbs.cli.options import ConfigOption, DataDirOption, UsageError, find_data_dir, time_option
-from wbs.cli.replay import check_output, find_voices
+from wbs.cli.options import (
+    ConfigOption,
+    DataDirOption,
+    FromOption,
+    ToOption,
+    UsageError,
+    check_output,
+    find_data_dir,
+    find_voices,
+    time_option,
+)
 
 if TYPE_CHECKING:
     from wbs.engine.audit.book import Book

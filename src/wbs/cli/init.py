@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Parameter
 
 from wbs.cli.options import ConfigOption, UsageError, split_list
-from wbs.cli.places import ask, import_from, tell
+from wbs.cli.places import import_from
+from wbs.cli.terminal import ask, warn
 from wbs.model import limits
 from wbs.model.errors import RefusedError
 
@@ -108,7 +109,7 @@ def init(
     if not 0 <= answers.radius_km <= limits.NEW_STATION_RADIUS_KM:
         raise UsageError(f"--radius-km must be from 0 to {limits.NEW_STATION_RADIUS_KM}")
     if not (place.strip() or answers.position or answers.call_sign or answers.areas):
-        place = ask('Where is the station? (a town like "Windsor, ON", a position or a NOAA call sign)')
+        place = ask('Where is the station? (a town like "Windsor, ON", a position or a NOAA call sign)') or ""
         if not place:
             raise UsageError('say where the station is, as in: wbs init "Windsor, ON"')
 
@@ -122,14 +123,14 @@ def init(
 
     print(f"Wrote {path}\n{_summary(station, locality, tables)}")
     for doubt in tables.doubts(station):
-        tell(f"Warning: {doubt}")
+        warn(f"Warning: {doubt}")
     if station.country == "CA" and not station.sites:
-        tell("Warning: no forecast site is known here; import the list of sites, or set `sites` in the file.")
+        warn("Warning: no forecast site is known here; import the list of sites, or set `sites` in the file.")
     if not outputs:
-        tell(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}.wav")
+        warn(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}.wav")
     if station.country == "CA" and not find_spec("aio_pika"):
-        tell("Warning: Environment Canada's feed needs AMQP; in the wbs folder, run: pip install '.[amqp]'")
-    if not no_voices and ask("Download the voices now? [Y/n]").lower() not in ("n", "no", "non"):
+        warn("Warning: Environment Canada's feed needs AMQP; in the wbs folder, run: pip install '.[amqp]'")
+    if not no_voices and (ask("Download the voices now? [Y/n]") or "").lower() not in ("n", "no", "non"):
         _install_voices(path)
     print(f"Next: wbs run{f' --config {config}' if config else ''}")
 
@@ -149,7 +150,7 @@ def _station(locality: "Locality", transmitter: "Hit | None", answers: Answers) 
     from wbs.model.station import Station
 
     timezone = answers.timezone or (timezone_at(locality.position) if locality.position else "")
-    if not (timezone := timezone or ask("Which time zone is it in? (like America/Toronto)")):
+    if not (timezone := timezone or ask("Which time zone is it in? (like America/Toronto)") or ""):
         raise RefusedError("the station's time zone cannot be told; add it, like --timezone America/Toronto")
     call_sign = answers.call_sign.strip()
     if transmitter and re.sub(r"\W", "", call_sign).upper() in ("", transmitter[1].code):
@@ -200,7 +201,7 @@ def _feeds(locality: "Locality", addresses: Addresses) -> "dict[str, Feed]":
     if locality.country == "US":
         contact = addresses.contact or ask("Your email address, which api.weather.gov asks of every client:")
         if not contact:
-            tell("Warning: api.weather.gov asks every client for an address; set feeds.nws.contact to yours.")
+            warn("Warning: api.weather.gov asks every client for an address; set feeds.nws.contact to yours.")
         settings = {
             "nws": {
                 "contact": contact or _NO_CONTACT,
@@ -259,4 +260,4 @@ def _install_voices(path: Path) -> None:
     try:
         voices.install(config=path)
     except (RefusedError, OSError) as error:
-        tell(f"Warning: {error}\nThe station can run all the same; try `wbs voices install` later.")
+        warn(f"Warning: {error}\nThe station can run all the same; try `wbs voices install` later.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from wbs.cli.options import UsageError
-from wbs.cli.places import ask, tell
+from wbs.cli.terminal import ask, warn
 from wbs.engine.setup import new_station
 from wbs.ingest.places.rows import read_position
 from wbs.model import limits
@@ -87,5 +87,5 @@ def _choose(places: Places, query: str, country: str | None) -> Hit:
             raise RefusedError(
                 f'"{query}" could be several places; add the province or state, or give the code:\n{choices}'
             )
-    tell(f"Found {describe(hits[0])}.")
+    warn(f"Found {describe(hits[0])}.")
     return hits[0]

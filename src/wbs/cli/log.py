@@ -12,7 +12,10 @@ from wbs.cli import terminal
 from wbs.cli.options import (
     ConfigOption,
     DataDirOption,
+    FromOption,
     JsonOption,
+    OnlyStationsOption,
+    ToOption,
     UsageError,
     find_data_dir,
     read_input,
@@ -26,11 +29,6 @@ if TYPE_CHECKING:
     from wbs.engine.audit.book import Book
     from wbs.projections.logbook.queries import Entry, Filter
 
-FromOption = Annotated[
-    str | None, Parameter(name="--from", help="From this time, like 2026-06-01T18:00:00Z.")
-]
-ToOption = Annotated[str | None, Parameter(name="--to", help="Up to this time.")]
-StationsOption = Annotated[str, Parameter(name=["--station", "--stations"], help="Only these, like A,B.")]
 _Message = Annotated[str, Parameter(help="Only the message with this id or key.")]
 _Activity = Annotated[str, Parameter(help="Only these activities, like toned,undelivered.")]
 _Severity = Annotated[Severity, Parameter(help="Only this severity and graver.")]
@@ -43,7 +41,7 @@ def export(
     form: Annotated[Literal["jsonl", "csv"], Parameter(name="--format")] = "jsonl",
     start: FromOption = None,
     end: ToOption = None,
-    station: StationsOption = "",
+    station: OnlyStationsOption = "",
     message: _Message = "",
     activity: _Activity = "",
     severity: _Severity = "debug",
@@ -88,7 +86,7 @@ def tail(
     kind: Literal["message", "error", "system"] | None = None,
     lines: Annotated[int, Parameter(name=["--lines", "-n"])] = 20,
     follow: Annotated[bool, Parameter(name=["--follow", "-f"])] = False,
-    station: StationsOption = "",
+    station: OnlyStationsOption = "",
     message: _Message = "",
     activity: _Activity = "",
     severity: _Severity = "debug",

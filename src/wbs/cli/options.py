@@ -23,6 +23,11 @@ DataDirOption = Annotated[
 ]
 PracticeOption = Annotated[bool, Parameter(help="On your own practice station, and nowhere else.")]
 StationsOption = Annotated[str | None, Parameter(help="Stations or groups, such as A,B. Default: all.")]
+FromOption = Annotated[
+    str | None, Parameter(name="--from", help="From this time, like 2026-06-01T18:00:00Z.")
+]
+ToOption = Annotated[str | None, Parameter(name="--to", help="Up to this time.")]
+OnlyStationsOption = Annotated[str, Parameter(name=["--station", "--stations"], help="Only these, like A,B.")]
 JsonOption = Annotated[bool, Parameter(name="--json", help="Write JSON.")]
 
 
@@ -48,6 +53,16 @@ def load_if_present(config: Path | None) -> "ConfigFile | None":
 
 def find_data_dir(config: Path | None, data_dir: Path | None) -> Path:
     return data_dir or load(config).local.data_dir
+
+
+def find_voices(config: Path | None) -> Path | None:
+    file = load_if_present(config)
+    return file.local.voices_dir if file else None
+
+
+def check_output(out: Path, data_dir: Path) -> None:
+    if out.resolve().parent == data_dir.resolve() and ".sqlite" in out.resolve().name:
+        raise RefusedError(f"{out}: is part of the log; choose another name for --out")
 
 
 def split_list(text: str) -> tuple[str, ...]:

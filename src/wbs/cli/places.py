@@ -1,6 +1,5 @@
 """wbs places: import or search the place tables."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -61,22 +60,10 @@ def import_from(sources: Sequence[str], folder: Path | None) -> tuple["Places", 
     from wbs.engine.setup.place_sources import gather
     from wbs.engine.setup.place_store import places_folder, store_tables
 
-    tables = gather(sources, tell)
+    tables = gather(sources, terminal.warn)
     places = store_tables(folder, tables)
     lines = [f"{table}: {len(rows):,} places" for table, rows in sorted(tables.items())]
     return places, "\n".join([*lines, f"Stored in {places_folder(folder)}"])
-
-
-def tell(sentence: str) -> None:
-    print(sentence, file=sys.stderr)
-
-
-def ask(question: str) -> str:
-    """Empty with no terminal."""
-    if not (sys.stdin and sys.stdin.isatty()):
-        return ""
-    print(question, end=" ", file=sys.stderr, flush=True)
-    return sys.stdin.readline().strip()
 
 
 def _folder(config: Path | None) -> Path | None:

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING
 import anyio
 
 from wbs.cli import terminal
-from wbs.cli.log import FromOption, ToOption
 from wbs.cli.options import (
     ConfigOption,
     DataDirOption,
+    FromOption,
     JsonOption,
+    ToOption,
     UsageError,
+    check_output,
     find_data_dir,
-    load_if_present,
+    find_voices,
     time_option,
 )
-from wbs.model.errors import RefusedError
 
 if TYPE_CHECKING:
     from wbs.engine.audit.recording import Rebuilt
@@ -73,16 +74,6 @@ def replay(
             print(_account(rebuilt, out))
     else:
         raise UsageError("replay takes either --at, or all of --station, --from, --to and --out")
-
-
-def find_voices(config: Path | None) -> Path | None:
-    file = load_if_present(config)
-    return file.local.voices_dir if file else None
-
-
-def check_output(out: Path, data_dir: Path) -> None:
-    if out.resolve().parent == data_dir.resolve() and ".sqlite" in out.resolve().name:
-        raise RefusedError(f"{out}: is part of the log; choose another name for --out")
 
 
 def _account(rebuilt: "Rebuilt", out: Path) -> str:

@@ -8,8 +8,17 @@ import anyio
 from cyclopts import Parameter
 
 from wbs.cli import terminal
-from wbs.cli.log import FromOption, StationsOption, ToOption
-from wbs.cli.options import ConfigOption, DataDirOption, JsonOption, find_data_dir, split_list, time_option
+from wbs.cli.options import (
+    ConfigOption,
+    DataDirOption,
+    FromOption,
+    JsonOption,
+    OnlyStationsOption,
+    ToOption,
+    find_data_dir,
+    split_list,
+    time_option,
+)
 
 Section = Literal["delivery", "reliability", "undelivered", "tones", "air-time", "stored"]
 _TITLES = {
@@ -26,7 +35,7 @@ def report(
     *,
     start: FromOption = None,
     end: ToOption = None,
-    station: StationsOption = "",
+    station: OnlyStationsOption = "",
     section: Section | None = None,
     form: Annotated[Literal["table", "csv", "json"], Parameter(name="--format")] = "table",
     as_json: JsonOption = False,

@@ -58,9 +58,7 @@ def send(name: str, attempt: Callable[[str], Any], *, yes: bool, stdin_used: boo
     receipt = attempt("")
     while receipt["confirm"]:
         terminal.warn(f"{name} will sound tones:")
-        for plan in receipt["tones"]:
-            for tones in plan["headers"] or [plan["type"]]:
-                terminal.warn(f"  {plan['station']}  {tones}{' with the 1050 Hz tone' * plan['alert_tone']}")
+        _show_tones(receipt["tones"])
         answer = "yes" if yes else terminal.ask('Type "yes" to sound them:', stdin_used=stdin_used)
         if answer is None:
             raise RefusedError(f"{name}: not sent, because it would sound tones; confirm them with --yes")
@@ -76,6 +74,13 @@ def send(name: str, attempt: Callable[[str], Any], *, yes: bool, stdin_used: boo
         raise RefusedError(
             f"{name}: was acted on but not stored, because the log cannot be written; see wbs status"
         )
+
+
+def confirm_tones(plans: list[dict[str, Any]], yes: bool, *, otherwise: str) -> bool:
+    terminal.warn("These tones will sound:")
+    _show_tones(plans)
+    question = f'Type "yes" to sound them, or anything else to {otherwise} (Ctrl-C abandons):'
+    return yes or (terminal.ask(question) or "").lower() in ("y", "yes")
 
 
 def show_preview(messages: list[dict[str, Any]]) -> None:
@@ -99,6 +104,12 @@ def by_language(option: str, values: list[str] | None, languages: list[str] | No
     if values and len(values) != len(languages):
         raise UsageError(f'give one {option} for each --lang, in the same order; "" leaves one out')
     return {language: value for language, value in zip(languages, values or (), strict=False) if value}
+
+
+def _show_tones(plans: list[dict[str, Any]]) -> None:
+    for plan in plans:
+        for tones in plan["headers"] or [plan["type"]]:
+            terminal.warn(f"  {plan['station']}  {tones}{' with the 1050 Hz tone' * plan['alert_tone']}")
 
 
 def _lines(airing: dict[str, Any]) -> list[str]:

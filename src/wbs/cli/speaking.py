@@ -17,7 +17,7 @@ from websockets.sync.client import ClientConnection, connect
 from wbs.cli import terminal
 from wbs.cli.client import call, endpoint
 from wbs.cli.microphone import microphone
-from wbs.cli.transmitter import confirm_tones
+from wbs.cli.sending import confirm_tones
 from wbs.model.audio import RATE
 from wbs.model.errors import RefusedError
 from wbs.model.limits import RECORDING_HZ

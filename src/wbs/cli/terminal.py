@@ -29,7 +29,7 @@ def warn(text: str) -> None:
 
 def ask(question: str, *, stdin_used: bool = False) -> str | None:
     """The answer, or None if there is nobody to ask."""
-    if not (sys.stderr if stdin_used else sys.stdin).isatty():
+    if not ((stream := sys.stderr if stdin_used else sys.stdin) and stream.isatty()):
         return None
     print(question, end=" ", file=sys.stderr, flush=True)
     if not stdin_used:

@@ -1,12 +1,13 @@
 """wbs levels and wbs tone"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
 from wbs.cli import terminal
 from wbs.cli.client import call
 from wbs.cli.options import ConfigOption, JsonOption, UsageError, duration_option, load, stations_option
+from wbs.cli.sending import confirm_tones
 from wbs.model.errors import RefusedError
 from wbs.model.levels import ToneKind
 from wbs.model.limits import TEST_TONE_SECONDS
@@ -79,12 +80,3 @@ def tone(
             raise RefusedError("the alert tone was not sent, because it was not confirmed; see --yes")
         receipt = call(data_dir, "tone", {**request, "confirm": receipt["confirm"]})
     terminal.show(f"It will sound on {', '.join(receipt['stations'])} when the current message ends.")
-
-
-def confirm_tones(plans: list[dict[str, Any]], yes: bool, *, otherwise: str) -> bool:
-    terminal.warn("These tones will sound:")
-    for plan in plans:
-        for tones in plan["headers"] or [plan["type"]]:
-            terminal.warn(f"  {plan['station']}  {tones}{' with the 1050 Hz tone' * plan['alert_tone']}")
-    question = f'Type "yes" to sound them, or anything else to {otherwise} (Ctrl-C abandons):'
-    return yes or (terminal.ask(question) or "").lower() in ("y", "yes")
