@@ -104,6 +104,16 @@ def test_with_no_voice_at_all_tones_still_sound_and_the_station_identifies_in_mo
     assert result.alarms()[0].text == "nothing can speak"
 
 
+def test_a_voice_that_fails_one_station_and_not_another_raises_one_alarm_a_minute(tmp_path, monkeypatch):
+    class Patchy(SilentSpeaker):
+        def request_fallback(self, utterance, priority):
+            return (Dead() if "Bravo" in utterance.words else super()).request_fallback(utterance, priority)
+
+    monkeypatch.setattr(simulation, "SilentSpeaker", Patchy)
+    config = station("A") + station("B", extra='name = "Bravo"')
+    assert len(run(tmp_path, config, length="100s").alarms()) == 2
+
+
 def test_a_warning_never_waits_for_the_good_voice_and_a_forecast_does(tmp_path, monkeypatch):
     monkeypatch.setattr(simulation, "SilentSpeaker", Late)
     monkeypatch.setattr(VirtualClock, "is_done", lambda _, work: work.done())

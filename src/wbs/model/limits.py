@@ -26,6 +26,7 @@ FUTURE_ISSUE = timedelta(minutes=10)
 THREAD_MEMORY = timedelta(days=15)
 MESSAGE_MEMORY = timedelta(days=1)
 UNDATED_HOLD = timedelta(hours=24)
+VOICE_ALARM = timedelta(minutes=1)  # the least that it stands
 UNDELIVERED_ALARM = timedelta(hours=1)  # how long it stands after the message has expired
 FEEDS_DOWN_AFTER = timedelta(minutes=10)
 

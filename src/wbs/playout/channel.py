@@ -173,7 +173,9 @@ class Channel:
         if performance.voice_fault:
             self._raise(Alarm(f"voice {performance.voice}", "speech", "warning", performance.voice_fault))
         elif not (performance.fallback or performance.mute or performance.recordings):
-            journal.record(alarms.clear_alarm(journal.state.centre, f"voice {performance.voice}", start))
+            journal.record(
+                alarms.clear_voice_alarm(journal.state.centre, f"voice {performance.voice}", start)
+            )
 
     def _cue(self, cue: Cue) -> None:
         for outlet in self.transmitter.outlets():

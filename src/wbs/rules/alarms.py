@@ -6,7 +6,7 @@ from wbs.events import Event
 from wbs.events.messages import MessageUndelivered
 from wbs.events.operation import AlarmCleared, AlarmRaised
 from wbs.model.alarm import SEVERITIES, Alarm, Component, Severity
-from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM
+from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM, VOICE_ALARM
 from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import type_of
 
@@ -21,6 +21,12 @@ def raise_alarm(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:
 
 def clear_alarm(centre: Centre, key: str, now: datetime) -> list[Event]:
     return [AlarmCleared(key, at=now)] if key in centre.alarms else []
+
+
+def clear_voice_alarm(centre: Centre, key: str, now: datetime) -> list[Event]:
+    """Not at once: a voice that fails some stations and not others would raise it many times a second."""
+    raised = centre.alarms.get(key)
+    return [AlarmCleared(key, at=now)] if raised and abs(now - raised.at) >= VOICE_ALARM else []
 
 
 def lapsed(centre: Centre, now: datetime) -> list[Event]:
