@@ -8,18 +8,22 @@ A route that reads its body as bytes names their media type with `"body"`. `"nee
 account, and `"local"` only the owner of the data folder.
 """
 
-from typing import Annotated, Any
+from typing import Any, TypeAlias, TypeVar
 
 from litestar import Request
-from litestar.params import Dependency
+from litestar.di import NamedDependency
+from litestar.params import SkipValidation
 
 from wbs.engine.core import Engine
 from wbs.engine.daemon import Daemon
 from wbs.model.access import Caller
 from wbs.server.access import Gate
 
-TheDaemon = Annotated[Daemon, Dependency(skip_validation=True)]  # daemon
-TheEngine = Annotated[Engine, Dependency(skip_validation=True)]  # engine
-TheCaller = Annotated[Caller, Dependency(skip_validation=True)]  # caller
-TheGate = Annotated[Gate, Dependency(skip_validation=True)]  # gate
+_T = TypeVar("_T")
+Given: TypeAlias = NamedDependency[SkipValidation[_T]]
+
+TheDaemon = Given[Daemon]  # daemon
+TheEngine = Given[Engine]  # engine
+TheCaller = Given[Caller]  # caller
+TheGate = Given[Gate]  # gate
 AnyRequest = Request[Any, Any, Any]  # request

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import msgspec
 from litestar import Response, get
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
 from wbs.model.value import digest
@@ -49,7 +50,7 @@ def _phrases(language: str) -> Asset:
 
 
 @get("/console/static/{name:str}", opt={"needs": None}, include_in_schema=False)
-async def static(name: str, request: AnyRequest) -> Response[bytes]:
+async def static(name: FromPath[str], request: AnyRequest) -> Response[bytes]:
     if name not in _static():
         raise NotFoundException("the console has no such file")
     return _static()[name].answer(request)

@@ -9,14 +9,13 @@ import threading
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cache, partial
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import urlencode
 
 from anyio.to_thread import run_sync
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from litestar import Litestar, MediaType, Response, get
 from litestar.di import Provide
-from litestar.params import Dependency
 
 from wbs.model.access import Caller
 from wbs.model.config import Config
@@ -25,7 +24,7 @@ from wbs.model.times import format_time
 from wbs.server.console.menu import menu
 from wbs.server.console.phrasebook import LANGUAGES, language_of, phrase, phrases
 from wbs.server.door import admitted, handlers
-from wbs.server.given import AnyRequest, TheEngine
+from wbs.server.given import AnyRequest, Given, TheEngine
 from wbs.server.refusals import refusal
 
 Html: TypeAlias = Response[str]
@@ -88,7 +87,7 @@ class View(NamedTuple):
         return f"{path}?{urlencode(query)}" if query else path
 
 
-TheView = Annotated[View, Dependency(skip_validation=True)]  # view
+TheView = Given[View]  # view
 
 
 def page(path: str, *, needs: str | None, practice: bool = False) -> get:

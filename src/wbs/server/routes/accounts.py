@@ -1,6 +1,7 @@
 """Managing accounts, tokens and lock-outs."""
 
 from litestar import delete, get, patch, post, put
+from litestar.params import FromPath, JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -54,14 +55,14 @@ async def review(gate: TheGate) -> Roster:
 
 
 @post("/api/v1/accounts", status_code=204, opt=_NEEDS)
-async def create(data: NewAccount, gate: TheGate, caller: TheCaller) -> None:
+async def create(data: JSONBody[NewAccount], gate: TheGate, caller: TheCaller) -> None:
     """Creates an account."""
     await gate.keyring.create(data.name, data.role, data.stations, data.password, caller.name)
 
 
 @patch("/api/v1/accounts/{name:str}", status_code=204, opt=_NEEDS)
 async def change(
-    name: str, data: AccountChange, request: AnyRequest, gate: TheGate, caller: TheCaller
+    name: FromPath[str], data: JSONBody[AccountChange], request: AnyRequest, gate: TheGate, caller: TheCaller
 ) -> None:
     """Changes an account's role or stations, or disables or reactivates it."""
     _not_ones_own(request, name)
@@ -69,33 +70,35 @@ async def change(
 
 
 @put("/api/v1/accounts/{name:str}/password", status_code=204, opt=_NEEDS)
-async def reset(name: str, data: Password, request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
+async def reset(
+    name: FromPath[str], data: JSONBody[Password], request: AnyRequest, gate: TheGate, caller: TheCaller
+) -> None:
     """Sets someone else's password, and signs them out."""
     _not_ones_own(request, name)
     await gate.keyring.set_password(name, data.password, caller.name)
 
 
 @delete("/api/v1/accounts/{name:str}", opt=_NEEDS)
-async def remove(name: str, request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
+async def remove(name: FromPath[str], request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
     """Removes an account. The log keeps what it did."""
     _not_ones_own(request, name)
     await gate.keyring.remove(name, caller.name)
 
 
 @post("/api/v1/locks/release", status_code=204, opt=_NEEDS)
-async def unlock(data: Locked, gate: TheGate, caller: TheCaller) -> None:
+async def unlock(data: JSONBody[Locked], gate: TheGate, caller: TheCaller) -> None:
     """Ends the lock-out of an account or an address."""
     await gate.keyring.carry_out(sign_in.release, data.name, caller.name)
 
 
 @post("/api/v1/tokens", opt=_NEEDS)
-async def issue(data: NewToken, gate: TheGate, caller: TheCaller) -> IssuedToken:
+async def issue(data: JSONBody[NewToken], gate: TheGate, caller: TheCaller) -> IssuedToken:
     """Issues a token, which is shown only this once."""
     return IssuedToken(await gate.keyring.issue_token(data.name, data.role, data.stations, caller.name))
 
 
 @delete("/api/v1/tokens/{name:str}", opt=_NEEDS)
-async def revoke(name: str, gate: TheGate, caller: TheCaller) -> None:
+async def revoke(name: FromPath[str], gate: TheGate, caller: TheCaller) -> None:
     """Revokes a token at once."""
     await gate.keyring.revoke_token(name, caller.name)
 

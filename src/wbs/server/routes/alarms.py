@@ -6,6 +6,7 @@ from typing import Annotated
 
 from litestar import Response, get, post
 from litestar.exceptions import ClientException, NotFoundException, ServiceUnavailableException
+from litestar.params import FromPath, JSONBody
 from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
@@ -65,7 +66,7 @@ async def alarms(engine: TheEngine) -> AlarmList:
 
 
 @post("/api/v1/alarms/acknowledge", status_code=200, opt=_ACTING)
-async def acknowledge(data: Acknowledge, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def acknowledge(data: JSONBody[Acknowledge], engine: TheEngine, caller: TheCaller) -> AlarmList:
     """Acknowledge some alarms, or all that the caller may act on."""
     if bool(data.keys) == data.all:
         raise ClientException("give either keys or all")
@@ -73,26 +74,28 @@ async def acknowledge(data: Acknowledge, engine: TheEngine, caller: TheCaller) -
 
 
 @post("/api/v1/alarms/shelve", status_code=200, opt=_ACTING)
-async def shelve(data: Shelve, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def shelve(data: JSONBody[Shelve], engine: TheEngine, caller: TheCaller) -> AlarmList:
     """Shelve alarms until a time."""
     now = engine.clock.now()
     return await _do(engine, duty.shelve(engine.state, data.keys, data.end(now), data.reason, caller, now))
 
 
 @post("/api/v1/alarms/unshelve", status_code=200, opt=_ACTING)
-async def unshelve(data: AlarmKeys, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def unshelve(data: JSONBody[AlarmKeys], engine: TheEngine, caller: TheCaller) -> AlarmList:
     """Take alarms off the shelf."""
     return await _do(engine, duty.unshelve(engine.state, data.keys, caller, engine.clock.now()))
 
 
 @post("/api/v1/alarms/clear", status_code=200, opt=_ACTING)
-async def clear(data: AlarmKeys, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def clear(data: JSONBody[AlarmKeys], engine: TheEngine, caller: TheCaller) -> AlarmList:
     """Clear alarms. One whose cause remains is raised again."""
     return await _do(engine, duty.dismiss(engine.state, data.keys, caller, engine.clock.now()))
 
 
 @post("/api/v1/silence/override", status_code=200, opt=_ACTING)
-async def override_silence(data: OverrideSilence, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def override_silence(
+    data: JSONBody[OverrideSilence], engine: TheEngine, caller: TheCaller
+) -> AlarmList:
     """Override stations' silence alarms until a time."""
     now = engine.clock.now()
     events = duty.override_silence(engine.state, data.stations, data.end(now), data.reason, caller, now)
@@ -100,7 +103,7 @@ async def override_silence(data: OverrideSilence, engine: TheEngine, caller: The
 
 
 @post("/api/v1/silence/reset", status_code=200, opt=_ACTING)
-async def reset_silence(data: ResetSilence, engine: TheEngine, caller: TheCaller) -> AlarmList:
+async def reset_silence(data: JSONBody[ResetSilence], engine: TheEngine, caller: TheCaller) -> AlarmList:
     """Clear stations' silence alarms, end any override, and count from now."""
     return await _do(engine, duty.reset_silence(engine.state, data.stations, caller, engine.clock.now()))
 
@@ -119,7 +122,7 @@ async def metrics(daemon: TheDaemon) -> Response[bytes]:
 
 
 @get("/listen/off-air/{file:str}", opt={"needs": "view", "listening": True})
-async def listen_off_air(file: str, daemon: TheDaemon) -> Stream:
+async def listen_off_air(file: FromPath[str], daemon: TheDaemon) -> Stream:
     """What a station's receiver hears, as an endless WAV."""
     if not file.endswith(".wav") or (taps := daemon.off_air.get(file.removesuffix(".wav"))) is None:
         raise NotFoundException("no such station has a receiver; the address is /listen/off-air/STATION.wav")

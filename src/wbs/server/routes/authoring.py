@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 from litestar import Response, get, post
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, FromQuery, JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -84,7 +85,7 @@ async def thread(engine: TheEngine, identifier: Short) -> History:
 
 
 @get("/api/v1/cap/next", opt=_CAP)
-async def follow_up(engine: TheEngine, identifier: Short, step: Step) -> CapDraft:
+async def follow_up(engine: TheEngine, identifier: Short, step: FromQuery[Step]) -> CapDraft:
     """A draft of an alert's next revision."""
     return authoring.follow_up(engine.state, identifier, step)
 
@@ -97,7 +98,7 @@ async def saved_draft(engine: TheEngine, name: Short) -> Saved:
 
 
 @post("/api/v1/cap/save", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
-async def save(data: Saved, engine: TheEngine, caller: TheCaller) -> Named:
+async def save(data: JSONBody[Saved], engine: TheEngine, caller: TheCaller) -> Named:
     """Keep a draft or a template under a name."""
     name, now = data.name.strip(), engine.clock.now()
     events = authoring.save_draft(engine.state, name, data.draft, data.template, caller.name, now)
@@ -109,7 +110,7 @@ async def save(data: Saved, engine: TheEngine, caller: TheCaller) -> Named:
 
 
 @post("/api/v1/cap/remove", status_code=200, opt=_CAP)
-async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
+async def remove(data: JSONBody[Named], engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a draft or a template."""
     require_own(engine, caller, authoring.saved_draft(engine.state, data.name).draft)
     await engine.carry_out(authoring.remove_draft(engine.state, data.name, caller.name, engine.clock.now()))
@@ -117,13 +118,13 @@ async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
 
 
 @post("/api/v1/cap/reach", status_code=200, opt=_CAP)
-async def reach(data: CapDraft, request: AnyRequest, engine: TheEngine) -> Reach:
+async def reach(data: JSONBody[CapDraft], request: AnyRequest, engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and circle reach."""
     return reach_of(engine, data, request)
 
 
 @post("/api/v1/cap/preview", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
-async def preview(data: CapDraft, engine: TheEngine, caller: TheCaller) -> CapPreview:
+async def preview(data: JSONBody[CapDraft], engine: TheEngine, caller: TheCaller) -> CapPreview:
     """The document, stations, headers and words that a draft would have."""
     revision, reading = read_draft(engine, data, caller.name, engine.clock.now())
     messages = await Preview(engine, reading.messages).words()
@@ -132,7 +133,11 @@ async def preview(data: CapDraft, engine: TheEngine, caller: TheCaller) -> CapPr
 
 @post("/api/v1/cap/preview.wav", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
 async def hear(
-    data: CapDraft, engine: TheEngine, caller: TheCaller, station: str = "", tones: bool = True
+    data: JSONBody[CapDraft],
+    engine: TheEngine,
+    caller: TheCaller,
+    station: FromQuery[str] = "",
+    tones: FromQuery[bool] = True,
 ) -> Response[bytes]:
     """A draft's audio on one station."""
     _, reading = read_draft(engine, data, caller.name, engine.clock.now())
@@ -141,7 +146,11 @@ async def hear(
 
 @post("/api/v1/cap/publish", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
 async def publish_draft(
-    data: CapDraft, engine: TheEngine, caller: TheCaller, confirm: str = "", saved: str = ""
+    data: JSONBody[CapDraft],
+    engine: TheEngine,
+    caller: TheCaller,
+    confirm: FromQuery[str] = "",
+    saved: FromQuery[str] = "",
 ) -> Response[Receipt]:
     """Publish a revision. The draft named by `saved` is then removed, unless it is a template."""
     earlier = authoring.revisions_of(engine.state, data.thread) if data.thread else []
@@ -166,7 +175,7 @@ async def feed(request: AnyRequest, daemon: TheDaemon) -> Response[bytes]:
 
 
 @get("/cap/alerts/{name:str}", opt={"needs": None})
-async def alert(name: str, daemon: TheDaemon) -> Response[bytes]:
+async def alert(name: FromPath[str], daemon: TheDaemon) -> Response[bytes]:
     """One revision of a Public alert."""
     if not (document := public_document(daemon.engine.state, name)):
         raise NotFoundException("there is no such alert; /cap/feed.atom lists them")

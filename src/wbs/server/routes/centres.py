@@ -1,6 +1,7 @@
 """The centres that share the log, and the planned hand-over between them."""
 
 from litestar import get, post
+from litestar.params import JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -25,7 +26,7 @@ async def list_centres(daemon: TheDaemon) -> list[KnownCentre]:
 
 
 @post("/api/v1/centres/handover", opt={"needs": "maintain"}, status_code=202)
-async def handover(data: HandOver, daemon: TheDaemon, caller: TheCaller) -> HandingOver:
+async def handover(data: JSONBody[HandOver], daemon: TheDaemon, caller: TheCaller) -> HandingOver:
     """Ask the primary to hand over to a standby."""
     return HandingOver(await centres.hand_over(daemon, data.to, caller.name, at_once=data.now))
 

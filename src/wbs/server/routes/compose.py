@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Annotated
 
 from litestar import Response, get, post
-from litestar.params import Parameter
+from litestar.params import FromQuery, JSONBody, QueryParameter
 from litestar.types import ControllerRouterHandler, ExceptionHandlersMap
 from msgspec import Struct
 
@@ -34,7 +34,7 @@ BY_FIELD: ExceptionHandlersMap = {
         {"error": str(error), "fields": translated(request, error.fields)}, status_code=422
     )
 }
-Short = Annotated[str, Parameter(max_length=500)]
+Short = Annotated[str, QueryParameter(max_length=500)]
 
 
 class ListedMacro(Struct):
@@ -103,20 +103,28 @@ def wav(audio: bytes) -> Response[bytes]:
 
 
 @post("/api/v1/compose", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
-async def compose(data: Draft, engine: TheEngine, caller: TheCaller, confirm: str = "") -> Response[Receipt]:
+async def compose(
+    data: JSONBody[Draft], engine: TheEngine, caller: TheCaller, confirm: FromQuery[str] = ""
+) -> Response[Receipt]:
     """Send a draft as a new message, or as the next revision of an active one."""
     return answer(await send_draft(engine, caller, data, confirm))
 
 
 @post("/api/v1/compose/preview", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
-async def preview_draft(data: Draft, engine: TheEngine, caller: TheCaller) -> list[PreviewedMessage]:
+async def preview_draft(
+    data: JSONBody[Draft], engine: TheEngine, caller: TheCaller
+) -> list[PreviewedMessage]:
     """The stations, headers and words that a draft would have."""
     return await _of_draft(engine, data, caller.name).words()
 
 
 @post("/api/v1/compose/preview.wav", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
 async def hear_draft(
-    data: Draft, engine: TheEngine, caller: TheCaller, station: str = "", tones: bool = True
+    data: JSONBody[Draft],
+    engine: TheEngine,
+    caller: TheCaller,
+    station: FromQuery[str] = "",
+    tones: FromQuery[bool] = True,
 ) -> Response[bytes]:
     """A draft's audio on one station."""
     return wav(await _of_draft(engine, data, caller.name).wav(station, tones=tones))
@@ -130,7 +138,7 @@ async def preview_file(request: AnyRequest, engine: TheEngine) -> list[Previewed
 
 @post("/api/v1/messages/preview.wav", status_code=200, opt=SEND)
 async def hear_file(
-    request: AnyRequest, engine: TheEngine, station: str = "", tones: bool = True
+    request: AnyRequest, engine: TheEngine, station: FromQuery[str] = "", tones: FromQuery[bool] = True
 ) -> Response[bytes]:
     """A file's audio on one station."""
     return wav(await (await _of_file(engine, await request.body())).wav(station, tones=tones))
@@ -144,7 +152,7 @@ async def preview_active(engine: TheEngine, message: Short) -> list[PreviewedMes
 
 @get("/api/v1/messages/active/preview.wav", opt=SEND)
 async def hear_active(
-    engine: TheEngine, message: Short, station: str = "", tones: bool = True
+    engine: TheEngine, message: Short, station: FromQuery[str] = "", tones: FromQuery[bool] = True
 ) -> Response[bytes]:
     """An active or held message's audio on one station."""
     return wav(await _of_active(engine, message).wav(station, tones=tones))
@@ -180,14 +188,16 @@ async def draft(engine: TheEngine, message: Short) -> Draft:
 
 
 @post("/api/v1/compose/reach", status_code=200, opt=SEND)
-async def reach(data: Draft, request: AnyRequest, engine: TheEngine) -> Reach:
+async def reach(data: JSONBody[Draft], request: AnyRequest, engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and stations reach."""
     return reach_of(engine, data, request)
 
 
 @get("/api/v1/areas", opt={"needs": "view", "practice": True})
 async def areas(
-    engine: TheEngine, name: Annotated[str, Parameter(max_length=100)] = "", language: str = "en"
+    engine: TheEngine,
+    name: Annotated[str, QueryParameter(max_length=100)] = "",
+    language: FromQuery[str] = "en",
 ) -> list[AreaChoice]:
     """Areas by name or code; with neither, the stations' own."""
     config, places = engine.state.centre.config, engine.world.places
@@ -204,13 +214,13 @@ async def macros(engine: TheEngine) -> list[ListedMacro]:
 
 
 @post("/api/v1/macros/fill", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
-async def fill(data: Filling, engine: TheEngine) -> Draft:
+async def fill(data: JSONBody[Filling], engine: TheEngine) -> Draft:
     """A draft with a macro's type, and its texts filled in."""
     return fill_macro(engine.state.centre.config, data.name, data.fields)
 
 
 @post("/api/v1/retract", status_code=200, opt={"needs": "control", "practice": True})
-async def retract(data: Retract, engine: TheEngine, caller: TheCaller) -> Retracted:
+async def retract(data: JSONBody[Retract], engine: TheEngine, caller: TheCaller) -> Retracted:
     """Stop a false message, and store a correction for the stations that aired it."""
     return await retract_message(engine, caller, data.id)
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from litestar import MediaType, Router, get
 from litestar.di import Provide
 from litestar.exceptions import ServiceUnavailableException
-from litestar.params import Dependency, Parameter
+from litestar.params import FromQuery, QueryParameter
 from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 
@@ -22,16 +22,18 @@ from wbs.model.errors import RefusedError
 from wbs.model.limits import HISTORY_ROWS, TIMELINE_PERIOD
 from wbs.model.times import format_duration, parse_time
 from wbs.projections.logbook.queries import Filter, Log
-from wbs.server.given import TheCaller, TheDaemon
+from wbs.server.given import Given, TheCaller, TheDaemon
 
 _VIEW = {"needs": "view"}
-_Text = Annotated[str, Parameter(max_length=1_000)]
-_Wanted = Annotated[Filter, Dependency(skip_validation=True)]  # wanted
+_Text = Annotated[str, QueryParameter(max_length=1_000)]
+_Wanted = Given[Filter]  # wanted
 _MEDIA = {"csv": "text/csv", "jsonl": "application/jsonl"}
 
 
 @get("/timeline", opt=_VIEW)
-async def timeline(daemon: TheDaemon, caller: TheCaller, station: _Text, start: str, end: str) -> Stream:
+async def timeline(
+    daemon: TheDaemon, caller: TheCaller, station: _Text, start: FromQuery[str], end: FromQuery[str]
+) -> Stream:
     """What one station aired in a period, with its changes of suite and its alarms."""
     caller.require_stations([station])
     since, until = _period(start, end)
@@ -41,14 +43,16 @@ async def timeline(daemon: TheDaemon, caller: TheCaller, station: _Text, start: 
 
 
 @get("/status", opt=_VIEW)
-async def status(daemon: TheDaemon, caller: TheCaller, at: str, station: list[str] | None = None) -> Stream:
+async def status(
+    daemon: TheDaemon, caller: TheCaller, at: FromQuery[str], station: FromQuery[list[str] | None] = None
+) -> Stream:
     """The status as it was at a past moment."""
     return await _json(daemon, questions.AskStatus(_time("at", at), _stations(caller, station)))
 
 
 @get("/explain", opt=_VIEW)
 async def explain(
-    daemon: TheDaemon, caller: TheCaller, name: Annotated[str, Parameter(query="id", max_length=1_000)]
+    daemon: TheDaemon, caller: TheCaller, name: Annotated[str, QueryParameter(name="id", max_length=1_000)]
 ) -> Stream:
     """Why a message did or did not air, station by station."""
     return await _json(daemon, questions.AskWhy(name, _stations(caller, None)))
@@ -56,12 +60,12 @@ async def explain(
 
 async def _wanted(
     caller: TheCaller,
-    start: str = "",
-    end: str = "",
-    station: list[str] | None = None,
+    start: FromQuery[str] = "",
+    end: FromQuery[str] = "",
+    station: FromQuery[list[str] | None] = None,
     message: _Text = "",
-    activity: list[str] | None = None,
-    severity: Severity = "debug",
+    activity: FromQuery[list[str] | None] = None,
+    severity: FromQuery[Severity] = "debug",
 ) -> Filter:
     since, until = _period(start, end)
     return Filter(
@@ -78,9 +82,9 @@ async def _wanted(
 async def log(
     daemon: TheDaemon,
     wanted: _Wanted,
-    kind: Log = "message",
+    kind: FromQuery[Log] = "message",
     text: _Text = "",
-    last: Annotated[int, Parameter(ge=1, le=HISTORY_ROWS)] = 200,
+    last: Annotated[int, QueryParameter(ge=1, le=HISTORY_ROWS)] = 200,
 ) -> Stream:
     """The newest rows of the message, error or system log that match, newest first."""
     return await _json(daemon, questions.AskLog(kind, wanted, text, last))
@@ -90,9 +94,9 @@ async def log(
 async def export(
     daemon: TheDaemon,
     wanted: _Wanted,
-    kind: Literal["message", "error", "system", "asrun"] = "message",
+    kind: FromQuery[Literal["message", "error", "system", "asrun"]] = "message",
     text: _Text = "",
-    form: Annotated[Format, Parameter(query="format")] = "jsonl",
+    form: Annotated[Format, QueryParameter(name="format")] = "jsonl",
 ) -> Stream:
     """Every row of a log or the as-run that matches, as a file."""
     return await _file(daemon, questions.AskExport(kind, wanted, text, form), kind, form)
@@ -100,7 +104,11 @@ async def export(
 
 @get("/report", opt=_VIEW)
 async def report(
-    daemon: TheDaemon, caller: TheCaller, start: str = "", end: str = "", station: list[str] | None = None
+    daemon: TheDaemon,
+    caller: TheCaller,
+    start: FromQuery[str] = "",
+    end: FromQuery[str] = "",
+    station: FromQuery[list[str] | None] = None,
 ) -> Stream:
     """Delivery times, reliability, tones, air time and stored messages."""
     return await _json(daemon, questions.AskReport(*_period(start, end), _stations(caller, station), None))
@@ -110,10 +118,10 @@ async def report(
 async def report_section(
     daemon: TheDaemon,
     caller: TheCaller,
-    section: questions.Section,
-    start: str = "",
-    end: str = "",
-    station: list[str] | None = None,
+    section: FromQuery[questions.Section],
+    start: FromQuery[str] = "",
+    end: FromQuery[str] = "",
+    station: FromQuery[list[str] | None] = None,
 ) -> Stream:
     """One section of the report, as a file."""
     question = questions.AskReport(*_period(start, end), _stations(caller, station), section)

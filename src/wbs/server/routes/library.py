@@ -4,6 +4,7 @@ from datetime import datetime
 
 from litestar import Response, get, post
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, FromQuery, JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -50,7 +51,7 @@ async def show(engine: TheEngine, name: Short) -> Stored:
 
 
 @post("/api/v1/library", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
-async def store(data: Store, engine: TheEngine, caller: TheCaller) -> Stored:
+async def store(data: JSONBody[Store], engine: TheEngine, caller: TheCaller) -> Stored:
     """Keep a draft under a name, in place of any that had it."""
     name = data.name.strip()
     events = store_message(engine.state, name, data.draft, caller.name, engine.clock.now())
@@ -62,7 +63,9 @@ async def store(data: Store, engine: TheEngine, caller: TheCaller) -> Stored:
 
 
 @post("/api/v1/library/send", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
-async def send(data: Named, engine: TheEngine, caller: TheCaller, confirm: str = "") -> Response[Receipt]:
+async def send(
+    data: JSONBody[Named], engine: TheEngine, caller: TheCaller, confirm: FromQuery[str] = ""
+) -> Response[Receipt]:
     """Send a stored message. It stays in the library."""
 
     def sent() -> list[Event]:
@@ -78,7 +81,7 @@ async def send(data: Named, engine: TheEngine, caller: TheCaller, confirm: str =
 
 
 @post("/api/v1/library/remove", status_code=200, opt=SEND)
-async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
+async def remove(data: JSONBody[Named], engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a stored message."""
     require_own(engine, caller, stored_message(engine.state, data.name).draft)
     await engine.carry_out(remove_message(engine.state, data.name, caller.name, engine.clock.now()))
@@ -87,14 +90,14 @@ async def remove(data: Named, engine: TheEngine, caller: TheCaller) -> Named:
 
 @post("/api/v1/recordings", status_code=200, opt=SEND, request_max_body_size=UPLOAD_BYTES)
 async def upload(
-    request: AnyRequest, engine: TheEngine, caller: TheCaller, gain_db: float | None = None
+    request: AnyRequest, engine: TheEngine, caller: TheCaller, gain_db: FromQuery[float | None] = None
 ) -> Recording:
     """Store a WAV, MP3 or FLAC file as it will air. Without gain_db its level is set automatically."""
     return await keep_recording(engine, await request.body(), gain_db, caller.name)
 
 
 @get("/api/v1/recordings/{name:str}", opt=SEND)
-async def recording(name: str, engine: TheEngine) -> Response[bytes]:
+async def recording(name: FromPath[str], engine: TheEngine) -> Response[bytes]:
     """A stored recording, as WAV."""
     if not (audio := await recording_wav(engine, name)):
         raise NotFoundException("there is no such recording")

@@ -7,6 +7,7 @@ from typing import Any
 import anyio
 from litestar import get
 from litestar.exceptions import NotFoundException, ServiceUnavailableException
+from litestar.params import FromPath
 from litestar.response import Stream
 from litestar.types import ASGIApp, Receive, Scope, Send
 
@@ -38,7 +39,7 @@ def _counted(app: ASGIApp) -> ASGIApp:
     middleware=[_counted],
     media_type="audio/wav",
 )
-async def listen(file: str, daemon: TheDaemon, caller: TheCaller) -> Stream:
+async def listen(file: FromPath[str], daemon: TheDaemon, caller: TheCaller) -> Stream:
     """A station's live audio as an endless WAV, at STATION.wav. Open unless `public_listening` is off."""
     engine, name = daemon.engine, file.removesuffix(".wav")
     if name == file or name not in engine.state.centre.config.stations:

@@ -9,6 +9,7 @@ import numpy as np
 from anyio.streams.memory import MemoryObjectReceiveStream
 from litestar import WebSocket, post, websocket
 from litestar.exceptions import WebSocketDisconnect
+from litestar.params import JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 from msgspec.structs import replace
@@ -35,7 +36,7 @@ class Action(Struct, forbid_unknown_fields=True):
 
 
 @post("/api/v1/live/plan", status_code=200, opt={"needs": "live", "practice": True})
-async def plan(data: LiveRequest, daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Plan:
+async def plan(data: JSONBody[LiveRequest], daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Plan:
     """Show the stations and headers of live voice, and the token that confirms them. Nothing airs."""
     live = _granted(data, daemon, engine, caller)
     open_live(engine.state, live, engine.clock.now())  # It refuses now what would be refused then.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import msgspec
 from litestar import MediaType, Response, get
-from litestar.params import Parameter
+from litestar.params import QueryParameter
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -37,7 +37,7 @@ class Outline(Struct):
 
 @get("/api/v1/places", opt=_ANYONE)
 async def places(
-    daemon: TheDaemon, q: Annotated[str, Parameter(min_length=2, max_length=100)]
+    daemon: TheDaemon, q: Annotated[str, QueryParameter(min_length=2, max_length=100)]
 ) -> list[Found]:
     """Places by name or code, whole names first."""
     engine = daemon.engine

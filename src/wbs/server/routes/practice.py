@@ -6,6 +6,7 @@ from typing import Annotated
 
 from litestar import delete, get, post
 from litestar.exceptions import ServiceUnavailableException
+from litestar.params import JSONBody
 from litestar.response import Stream
 from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
@@ -39,7 +40,7 @@ class Storms(Struct):
 
 
 @post("/api/v1/practice", status_code=200, opt=_NEEDS)
-async def start_practice(data: Start, daemon: TheDaemon, caller: TheCaller) -> Started:
+async def start_practice(data: JSONBody[Start], daemon: TheDaemon, caller: TheCaller) -> Started:
     """Start your practice station afresh, with a sample storm, a past one or none."""
     storm, start, end = None, data.start, data.end
     if start and end and data.like and not data.sample:

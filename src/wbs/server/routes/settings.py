@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from litestar import Response, get, post
+from litestar.params import FromQuery, JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -56,7 +57,9 @@ async def settings(daemon: TheDaemon) -> Settings:
 
 
 @post("/api/v1/settings", status_code=200, opt=_NEEDS, request_max_body_size=SETTINGS_BODY_BYTES)
-async def change(data: Edits, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> SettingsChange:
+async def change(
+    data: JSONBody[Edits], request: AnyRequest, daemon: TheDaemon, caller: TheCaller
+) -> SettingsChange:
     """Shows what edits would change, or with `apply` puts them in force and writes them to the file.
 
     Each edit says what its key `was` when it was read, and gets 409 if it is no longer that.
@@ -67,13 +70,13 @@ async def change(data: Edits, request: AnyRequest, daemon: TheDaemon, caller: Th
 
 
 @get("/api/v1/dictionary", opt={"needs": "view"})
-async def entries(daemon: TheDaemon, shipped: bool = False) -> list[DictionaryEntry]:
+async def entries(daemon: TheDaemon, shipped: FromQuery[bool] = False) -> list[DictionaryEntry]:
     """Your dictionary entries, or those that come with wbs."""
     return list(shipped_entries() if shipped else daemon.engine.state.centre.dictionary)
 
 
 @post("/api/v1/dictionary/say", status_code=200, opt={"needs": "dictionary"}, media_type="audio/wav")
-async def say(data: Trial, daemon: TheDaemon) -> Response[bytes]:
+async def say(data: JSONBody[Trial], daemon: TheDaemon) -> Response[bytes]:
     """A few words as a WAV, spoken as if `entry` were saved. Nothing goes on the air."""
     return Response(await speak_trial(daemon.engine, data), media_type="audio/wav")
 

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from litestar import Response, get, post
+from litestar.params import FromQuery, JSONBody
 from litestar.response import Redirect
 from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
@@ -54,7 +55,7 @@ async def notice(gate: TheGate) -> UseNotice:
 
 
 @post("/api/v1/login", status_code=200, opt={"needs": None})
-async def login(data: Credentials, request: AnyRequest, gate: TheGate) -> Response[SessionView]:
+async def login(data: JSONBody[Credentials], request: AnyRequest, gate: TheGate) -> Response[SessionView]:
     """Gives a bearer token, and sets it as a cookie. 401 if wrong, and 429 while locked out."""
     node = node_calling(request)
     account = await gate.keyring.authenticate(data.username, data.password, node)
@@ -78,7 +79,7 @@ async def logout(request: AnyRequest, gate: TheGate) -> Response[None]:
 
 
 @post("/api/v1/password", status_code=200, opt={"needs": "sign-in"})
-async def password(data: NewPassword, request: AnyRequest, gate: TheGate) -> Response[SessionView]:
+async def password(data: JSONBody[NewPassword], request: AnyRequest, gate: TheGate) -> Response[SessionView]:
     """Changes the caller's own password. Every session of the account ends, and a new one is given."""
     own, node = _identity(request).session, node_calling(request)
     if not own or own.epoch is None:
@@ -99,7 +100,7 @@ async def sign_in_link(gate: TheGate, caller: TheCaller) -> SignInLink:
 
 
 @get("/enter", status_code=303, opt={"needs": None})
-async def enter(request: AnyRequest, gate: TheGate, code: str = "") -> Redirect:
+async def enter(request: AnyRequest, gate: TheGate, code: FromQuery[str] = "") -> Redirect:
     """Follows a one-time link. Once it is used or has lapsed, it leads to the console like any other."""
     response = Redirect("/", status_code=303)
     if token := gate.sessions.begin_by_link(code, node_calling(request)):

@@ -6,6 +6,7 @@ from typing import Any
 import structlog
 from litestar import WebSocket, get, post, websocket
 from litestar.exceptions import WebSocketDisconnect
+from litestar.params import JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -43,7 +44,7 @@ async def sites(daemon: TheDaemon) -> list[SiteStatus]:
 
 
 @post("/api/v1/sites", status_code=200, opt={"needs": "configure"})
-async def enrol(data: Enrol, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> Enrolled:
+async def enrol(data: JSONBody[Enrol], request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> Enrolled:
     """Give a site a new token, which ends any that it had."""
     centres = data.centres or (str(request.base_url).rstrip("/"),)
     for key, problem in SiteSettings(centres, "", plain_http=True).problems():
@@ -54,7 +55,7 @@ async def enrol(data: Enrol, request: AnyRequest, daemon: TheDaemon, caller: The
 
 
 @post("/api/v1/sites/revoke", status_code=204, opt={"needs": "configure"})
-async def revoke(data: Revoke, daemon: TheDaemon, caller: TheCaller) -> None:
+async def revoke(data: JSONBody[Revoke], daemon: TheDaemon, caller: TheCaller) -> None:
     """End a site's token and, if it is removed, play its stations at the centre again."""
     await revoke_site(daemon.engine, data.site, caller.name, remove=data.remove)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from litestar import Response, get, post
-from litestar.params import Parameter
+from litestar.params import FromQuery, JSONBody, QueryParameter
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
@@ -78,8 +78,8 @@ async def messages(
     engine: TheEngine,
     gate: TheGate,
     caller: TheCaller,
-    confirm: str = "",
-    name: Annotated[str, Parameter(max_length=255)] = "request body",
+    confirm: FromQuery[str] = "",
+    name: Annotated[str, QueryParameter(max_length=255)] = "request body",
 ) -> Response[Receipt]:
     """Takes a message in any input format. 2xx only once it is stored.
 
@@ -103,7 +103,7 @@ async def stations(daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> S
 
 
 @post("/api/v1/expire", status_code=200, opt={"needs": "control", "practice": True})
-async def expire(data: Expire, daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Done:
+async def expire(data: JSONBody[Expire], daemon: TheDaemon, engine: TheEngine, caller: TheCaller) -> Done:
     """Takes a message off the air, on the stations named or everywhere."""
     if (live := engine.state.centre.live.get(data.id)) and live.mode == "ean" and engine is daemon.engine:
         caller.require("ean")
@@ -111,31 +111,33 @@ async def expire(data: Expire, daemon: TheDaemon, engine: TheEngine, caller: The
 
 
 @post("/api/v1/suite", status_code=200, opt={"needs": "control", "practice": True})
-async def suite(data: Pin, engine: TheEngine, caller: TheCaller) -> Done:
+async def suite(data: JSONBody[Pin], engine: TheEngine, caller: TheCaller) -> Done:
     """Pins a suite. An empty name lets triggers decide again."""
     return await _do(engine, caller, control.pin_suite, data.suite, data.stations)
 
 
 @post("/api/v1/held/release", status_code=200, opt={"needs": "control", "practice": True})
-async def release(data: Release, engine: TheEngine, caller: TheCaller) -> Done:
+async def release(data: JSONBody[Release], engine: TheEngine, caller: TheCaller) -> Done:
     """Lets a held message air."""
     return await _do(engine, caller, control.release, data.id, data.as_written)
 
 
 @post("/api/v1/held/edit", status_code=200, opt={"needs": "control", "practice": True})
-async def edit(data: Edit, engine: TheEngine, caller: TheCaller) -> Done:
+async def edit(data: JSONBody[Edit], engine: TheEngine, caller: TheCaller) -> Done:
     """Gives a held message a new text, and releases it."""
     return await _do(engine, caller, control.edit, data.id, data.texts)
 
 
 @post("/api/v1/dictionary", status_code=200, opt={"needs": "dictionary"})
-async def dictionary(data: DictionaryChange, engine: TheEngine, caller: TheCaller) -> Done:
+async def dictionary(data: JSONBody[DictionaryChange], engine: TheEngine, caller: TheCaller) -> Done:
     """Adds, changes and removes dictionary entries."""
     return await _do(engine, caller, control.change_dictionary, data.add, data.remove)
 
 
 @post("/api/v1/config", status_code=200, opt={"needs": "local"})
-async def config(data: NewConfig, request: AnyRequest, daemon: TheDaemon, caller: TheCaller) -> Applied:
+async def config(
+    data: JSONBody[NewConfig], request: AnyRequest, daemon: TheDaemon, caller: TheCaller
+) -> Applied:
     """Applies a configuration file, for `wbs config apply`."""
     file = await daemon.engine.clock.offload(lambda: parse_config(data.text, Path(data.path)))
     async with request.app.state.configuring:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from litestar import Response, get, post
+from litestar.params import JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
@@ -46,7 +47,9 @@ async def levels(engine: TheEngine) -> dict[str, dict[str, float]]:
 
 
 @post("/api/v1/levels", status_code=200, opt={"needs": "transmitter"})
-async def set_levels(data: NewLevels, engine: TheEngine, caller: TheCaller) -> dict[str, dict[str, float]]:
+async def set_levels(
+    data: JSONBody[NewLevels], engine: TheEngine, caller: TheCaller
+) -> dict[str, dict[str, float]]:
     """Set some levels, at once and until they are set again."""
     stations = _allowed(engine, caller, data.stations)
     await engine.carry_out(
@@ -56,7 +59,7 @@ async def set_levels(data: NewLevels, engine: TheEngine, caller: TheCaller) -> d
 
 
 @post("/api/v1/tone", status_code=200, opt={"needs": "transmitter"})
-async def tone(data: NewTone, engine: TheEngine, caller: TheCaller) -> Response[ToneReceipt]:
+async def tone(data: JSONBody[NewTone], engine: TheEngine, caller: TheCaller) -> Response[ToneReceipt]:
     """Send a test tone or transfer tones. The alert tone is answered with 409 until it is confirmed."""
     stations = _allowed(engine, caller, data.stations)
     if off := sorted(set(stations) - engine.stations_on_air()):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from litestar import get, post
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, JSONBody
 from litestar.response import File
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
@@ -46,7 +47,7 @@ async def back_up(daemon: TheDaemon, caller: TheCaller) -> BackupFile:
 
 
 @post("/api/v1/backups/notes", opt={"needs": "local"}, status_code=204)
-async def note_backup(data: BackupNote, daemon: TheDaemon, caller: TheCaller) -> None:
+async def note_backup(data: JSONBody[BackupNote], daemon: TheDaemon, caller: TheCaller) -> None:
     """Log a backup or a restore of the configuration that a command has done by itself."""
     event = replace(data.event, author=caller.name, at=daemon.engine.clock.now())
     await daemon.engine.carry_out(
@@ -55,14 +56,16 @@ async def note_backup(data: BackupNote, daemon: TheDaemon, caller: TheCaller) ->
 
 
 @get("/api/v1/backups/{name:str}", opt={"needs": "maintain"})
-async def download_backup(name: str, daemon: TheDaemon, caller: TheCaller) -> File:
+async def download_backup(name: FromPath[str], daemon: TheDaemon, caller: TheCaller) -> File:
     """Download a backup. It holds the hashes of passwords, so this needs the permission for accounts too."""
     caller.require("accounts")
     return File(_backup(daemon, name), filename=name, media_type="application/zip")
 
 
 @post("/api/v1/backups/{name:str}/restore", opt={"needs": "maintain"}, status_code=200)
-async def restore(name: str, data: Restore, daemon: TheDaemon, caller: TheCaller) -> Restored:
+async def restore(
+    name: FromPath[str], data: JSONBody[Restore], daemon: TheDaemon, caller: TheCaller
+) -> Restored:
     """Restore a backup's configuration; or everything, for which the daemon starts again."""
     caller.require("configure")
     if data.what == "configuration":

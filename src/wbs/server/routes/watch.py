@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import anyio
 from litestar import WebSocket, websocket
 from litestar.exceptions import WebSocketDisconnect
+from litestar.params import FromQuery
 from litestar.types import ControllerRouterHandler
 
 from wbs.engine.core import Engine
@@ -26,8 +27,8 @@ async def watch(
     daemon: TheDaemon,
     engine: TheEngine,
     caller: TheCaller,
-    part: Part = "status",
-    station: str = "",
+    part: FromQuery[Part] = "status",
+    station: FromQuery[str] = "",
 ) -> None:
     """Sends {"now", "state"} every second; `state` is null while nothing has changed."""
     if len(_open) >= WATCHERS:

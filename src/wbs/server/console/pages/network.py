@@ -1,6 +1,7 @@
 """The network at a glance, one station, and the alarms."""
 
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
 from wbs.model.limits import TEST_TONE_SECONDS
@@ -13,7 +14,7 @@ async def network(view: TheView) -> Html:
 
 
 @page("/stations/{name:str}", needs="view", practice=True)
-async def station(name: str, view: TheView) -> Html:
+async def station(name: FromPath[str], view: TheView) -> Html:
     if not (settings := view.config.stations.get(name)):
         raise NotFoundException(f'there is no station "{name}"')
     view.caller.require_stations([name])

@@ -1,6 +1,7 @@
 """Settings, dictionaries, accounts and backups."""
 
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
 from wbs.model.access import Caller
@@ -23,7 +24,7 @@ async def overview(view: TheView) -> Html:
 
 
 @page("/settings/{section:str}", needs="configure")
-async def settings(section: str, view: TheView) -> Html:
+async def settings(section: FromPath[str], view: TheView) -> Html:
     if section not in _sections(view.caller):
         raise NotFoundException("there are no such settings")
     return view.render("settings.html", section=section, sections=_sections(view.caller))

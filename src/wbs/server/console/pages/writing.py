@@ -3,6 +3,7 @@
 from typing import Any, get_args
 
 import msgspec
+from litestar.params import FromQuery
 from litestar.types import ControllerRouterHandler
 
 from wbs.ingest.fields import distinct
@@ -40,7 +41,9 @@ _CHOICES = {
 
 
 @page("/compose", needs="send", practice=True)
-async def compose(view: TheView, engine: TheEngine, edit: str = "", stored: str = "") -> Html:
+async def compose(
+    view: TheView, engine: TheEngine, edit: FromQuery[str] = "", stored: FromQuery[str] = ""
+) -> Html:
     config, draft = view.config, Draft()
     if edit:
         draft = draft_of(engine.state, edit)
@@ -78,7 +81,7 @@ async def library(view: TheView) -> Html:
 
 
 @page("/cap", needs="cap", practice=True)
-async def alerts(view: TheView, engine: TheEngine, identifier: str = "") -> Html:
+async def alerts(view: TheView, engine: TheEngine, identifier: FromQuery[str] = "") -> Html:
     if not identifier:
         return view.render("cap.html")
     revisions = authoring.revisions_of(engine.state, identifier)
@@ -87,7 +90,11 @@ async def alerts(view: TheView, engine: TheEngine, identifier: str = "") -> Html
 
 @page("/cap/editor", needs="cap", practice=True)
 async def editor(
-    view: TheView, engine: TheEngine, saved: str = "", identifier: str = "", step: Step = "Update"
+    view: TheView,
+    engine: TheEngine,
+    saved: FromQuery[str] = "",
+    identifier: FromQuery[str] = "",
+    step: FromQuery[Step] = "Update",
 ) -> Html:
     state, config, draft, template = engine.state, view.config, CapDraft(), False
     if identifier:
