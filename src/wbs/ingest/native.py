@@ -18,7 +18,7 @@ from wbs.model.times import parse_clock, parse_duration, parse_time
 from wbs.model.value import digest, key_of
 
 NAMESPACE = "urn:wbs:message:1"
-_ATTRIBUTES = ("id", "type", "issued", "effective", "expires", "interrupt", "tones")
+_ATTRIBUTES = ("id", "type", "issued", "effective", "expires", "interrupt", "tones", "lead-in")
 _CHILDREN: dict[str, tuple[str, ...]] = {
     "areas": (),
     "polygon": (),
@@ -65,6 +65,7 @@ def read(root: Element) -> Reading:
         strands=(Strand((f"wbs:{identifier}",), type_name),),
         interrupt=_optional(root, "interrupt", _boolean),
         tones=tones,
+        lead_in=_optional(root, "lead-in", _type) or "",
         repeat=_repeat(root),
         retone=tones not in (None, "none"),
     )

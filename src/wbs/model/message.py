@@ -96,6 +96,7 @@ class Message(Value, frozen=True, kw_only=True):
     interrupt: bool | None = None  # None leaves these three to the type
     tones: Tones | None = None
     originator: Originator | None = None
+    lead_in: str = ""  # the type whose lead-in it has, or "none"; empty is its own type's
     repeat: Repeat | None = None
     retone: bool = False  # it asks for tones even where its thread has had them
     minor: bool = False  # it never tones a thread again

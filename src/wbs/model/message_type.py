@@ -19,6 +19,8 @@ STATION_ID = "STATION_ID"
 TIME = "TIME"
 FEEDS_DOWN = "FEEDS_DOWN"
 
+NO_LEAD_IN = "none"  # a message's choice, in place of the name of a type
+
 
 class Hours(Value, frozen=True):
     """Part of each day, by the local clock. It may cross midnight."""
@@ -47,6 +49,10 @@ class MessageType(Value, frozen=True):
     lifetime: timedelta = timedelta(hours=2)
     lead_in: Mapping[str, str] = {}  # text, by language
     lead_in_audio: Mapping[str, str] = {}  # a file, by language
+
+    @property
+    def has_lead_in(self) -> bool:
+        return bool(self.lead_in or self.lead_in_audio)
 
 
 _WARNING: dict[str, Any] = {"priority": "warning", "tones": "both"}

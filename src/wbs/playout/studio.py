@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wbs.model.airing import Airing
 from wbs.model.message import PRIORITY_RANK, Message
-from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
+from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.station import Station
 from wbs.model.voice import Utterance
 from wbs.playout.clock import Clock
@@ -131,9 +131,10 @@ class Studio:
         for entry in self._state.stations[station.id].entries.values():
             placement = entry.placement
             kind = self._state.centre.config.type_at(station, placement.type)
+            leading = self._leading(station, entry.message, kind)
             for language in placement.languages:
                 desk = self._desk(station, kind, language)
-                lead_in = (kind.lead_in.get(language), kind.lead_in_audio.get(language))
+                lead_in = (leading.lead_in.get(language), leading.lead_in_audio.get(language))
                 brief = (placement.brief, _is_terse(station))
                 variant = (placement.type, brief, station.timezone, station.speech, lead_in, desk)
                 key = (entry.message.key, *variant)
@@ -162,7 +163,9 @@ class Studio:
             script = _brief(message, kind, station, desk)
         elif content and content.audio and (station.speech == "recorded" or not script.sentences):
             recording = self._recording(content.audio, script.spoken)
-        opening = () if placement.ending else self._lead_in(kind, desk, delay)
+        opening = (
+            () if placement.ending else self._lead_in(self._leading(station, message, kind), desk, delay)
+        )
         return _started(Take(desk.voice, opening, self._lines(script, desk, delay), recording))
 
     def _own_words(self, station: Station, type_name: str, language: str, text: str) -> Take:
@@ -179,6 +182,13 @@ class Studio:
         desk = self._desk(station, self._state.centre.config.type_at(station, airing.type), airing.language)
         lines = self._lines(script_of(text, desk.lexicon), desk._replace(priority=0), -_LANGUAGE_SECONDS)
         return _started(Take(desk.voice, (), lines)).lines
+
+    def _leading(self, station: Station, message: Message, kind: MessageType) -> MessageType:
+        """The type whose lead-in a message has. A choice that this station lacks leaves it its own."""
+        if message.lead_in == NO_LEAD_IN:
+            return MessageType()
+        chosen = self._state.centre.config.type_at(station, message.lead_in)
+        return chosen if chosen.has_lead_in else kind
 
     def _lead_in(self, kind: MessageType, desk: _Desk, delay: float) -> tuple[Line, ...]:
         script = script_of(kind.lead_in.get(desk.lexicon.language, ""), desk.lexicon)

@@ -132,9 +132,14 @@ class Booth:
                 order = [*(order[:-1] if words.has_text else order), (blob, True)]
                 continue
             station = config.stations.get(said.station)
-            text = config.type_at(station, said.airing.type).lead_in.get(lexicon.language) if station else ""
-            line = (script_of(text or "", lexicon).spoken, False)
-            if line in order:
+            # The message may have chosen another type's lead-in.
+            texts = {
+                kind.lead_in.get(lexicon.language, "")
+                for kind in (*config.types.values(), *(station.types.values() if station else ()))
+                if self._centre.lead_ins.get(kind.lead_in_audio.get(lexicon.language, "")) == blob
+            }
+            lines = {(script_of(text, lexicon).spoken, False) for text in texts}
+            if line := next((it for it in order if it in lines), None):
                 order[order.index(line)] = (blob, True)
             else:
                 order.insert(0, (blob, True))
