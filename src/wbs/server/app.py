@@ -11,6 +11,7 @@ import uvicorn
 from litestar import Litestar, Response
 from litestar.datastructures import State
 from litestar.di import Provide
+from litestar.exceptions import NotFoundException
 from litestar.types import ASGIApp, Scope
 
 from wbs.engine import data_dir
@@ -26,6 +27,7 @@ from wbs.server import description
 from wbs.server.access import Gate
 from wbs.server.browsers import with_safety_headers
 from wbs.server.connections import BoundedProtocol
+from wbs.server.console.page import lone_page, wants_page
 from wbs.server.door import Door, admitted, check_declarations
 from wbs.server.given import AnyRequest
 from wbs.server.refusals import refusal
@@ -49,6 +51,8 @@ def build_app(daemon: Daemon, gate: Gate) -> Litestar:
 
     def refuse(request: AnyRequest, error: Exception) -> Response[Any]:
         gate.note_refusal(request, error)
+        if isinstance(error, NotFoundException) and wants_page(request):
+            return lone_page(request, "missing.html", 404)
         return refusal(request.scope, error)
 
     routes = [*ROUTES, *description.ROUTES]

@@ -1,28 +1,43 @@
-"""All that a standby answers: its role, and 503 to everything else."""
+"""All that a standby answers: its role, and 503 to everything else, which a browser gets as a page."""
 
 from typing import Any
 
-import msgspec
+from litestar import Litestar, Response, get
 from litestar.types import ASGIApp
 
 from wbs.engine.network.standby import Standby
+from wbs.server.console import assets
+from wbs.server.console.page import lone_page, wants_page
+from wbs.server.given import AnyRequest
 
 
 def standby_app(standby: Standby) -> ASGIApp:
+    @get("/healthz")
+    async def healthz() -> Response[Any]:
+        problem = standby.unfit()
+        body = {"role": "standby", "problem": problem or None, "epoch": standby.lease.newest_epoch}
+        return Response(body, status_code=503 if problem else 200)
+
+    def turn_away(request: AnyRequest, _: Exception) -> Response[Any]:
+        if wants_page(request):
+            return lone_page(request, "standby.html", 503, primary=standby.primary)
+        where = f"the primary is {standby.primary}" if standby.primary else "no primary is answering"
+        return Response({"error": f"this centre is the standby; {where}", "role": "standby"}, status_code=503)
+
+    app = Litestar(
+        [healthz, *assets.ROUTES],
+        exception_handlers={Exception: turn_away},
+        logging_config=None,
+        openapi_config=None,
+    )
+
     async def answer(scope: Any, receive: Any, send: Any) -> None:
-        if scope["type"] != "http":
-            await send({"type": "websocket.close"})
-            return
-        body: dict[str, object]
-        if scope["path"] == "/healthz":
-            problem = standby.unfit()
-            status = 503 if problem else 200
-            body = {"role": "standby", "problem": problem or None, "epoch": standby.lease.newest_epoch}
-        else:
-            where = f"the primary is {standby.primary}" if standby.primary else "no primary is answering"
-            status, body = 503, {"error": f"this centre is the standby; {where}"}
-        headers = [(b"content-type", b"application/json"), (b"connection", b"close")]
-        await send({"type": "http.response.start", "status": status, "headers": headers})
-        await send({"type": "http.response.body", "body": msgspec.json.encode(body)})
+        async def closing(message: Any) -> None:
+            """A connection that was kept would not reach the server that replaces this one."""
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], (b"connection", b"close")]
+            await send(message)
+
+        await (app(scope, receive, closing) if scope["type"] == "http" else send({"type": "websocket.close"}))
 
     return answer

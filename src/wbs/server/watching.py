@@ -57,7 +57,7 @@ def _part(
     centre = engine.state.centre
     match part:
         case "alarms":
-            return {"alarms": status.alarms, "held": len(status.held), "role": daemon.role}
+            return {"alarms": status.alarms, "held": len(status.held)}
         case "duty":
             duty = alarm_list(engine.state, status.at)
             ends = {it.station: end for it in status.stations if (end := it.silence_overridden_until)}

@@ -133,6 +133,18 @@ def _html(request: AnyRequest, template: str, values: Mapping[str, object], stat
 
 def _refused(request: AnyRequest, error: Exception) -> Html:
     answer = refusal(request.scope, error)
+    if answer.status_code == 404:
+        return lone_page(request, "missing.html", 404)
+    return lone_page(request, "refused.html", answer.status_code or 500, cause=answer.content["error"])
+
+
+def wants_page(request: AnyRequest) -> bool:
+    """Whether a person went to this address in a browser. The API answers everyone in JSON."""
+    asked = request.scope.get("method") == "GET" and "text/html" in request.headers.get("accept", "")
+    return asked and not request.scope["path"].startswith("/api/")
+
+
+def lone_page(request: AnyRequest, template: str, status: int, **values: object) -> Html:
+    """One that needs no engine, and nobody signed in."""
     context = {"user": "", "permissions": [], "csrf": "", "practice": False, "types": {}}
-    values = {"context": context, "practice": False, "cause": answer.content["error"]}
-    return _html(request, "refused.html", values, answer.status_code or 500)
+    return _html(request, template, {"context": context, "practice": False, **values}, status)

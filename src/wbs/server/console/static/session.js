@@ -14,7 +14,8 @@ export const hasWriting = () => written;
 export async function checkSession() {
   const headers = touched ? {} : { "X-WBS-Background": "1" };
   touched = false;
-  const session = await get("/api/v1/session", {}, { practice: false, headers }).catch(() => null);
+  const [session, refusal] = await get("/api/v1/session", {}, { practice: false, headers }).then((it) => [it], (error) => [null, error.body]);
+  byId("standby").hidden = refusal?.role !== "standby";
   // After signing in again in another tab, this page carries on, but never under someone else's name.
   if (session && session.name !== context.user) return location.reload();
   if (session) context.csrf = session.csrf ?? "";

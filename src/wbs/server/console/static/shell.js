@@ -51,8 +51,7 @@ onLink((isLost) => {
 });
 
 if (may("view")) {
-  watch("alarms", ({ alarms, held, role }) => {
-    byId("standby").hidden = role !== "standby";
+  watch("alarms", ({ alarms, held }) => {
     unanswered = alarms.filter((alarm) => alarm.sounding && !["debug", "info"].includes(alarm.severity));
     for (const [name, count] of [["alarms", alarms.length], ["held", context.practice ? 0 : held]]) {
       if (byId(`count-${name}`)) byId(`count-${name}`).textContent = count || "";
