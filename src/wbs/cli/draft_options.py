@@ -48,6 +48,8 @@ class DraftOptions:
         Whether it cuts into what is airing. Default: as its type does.
     tones
         Default: its type's.
+    lead_in
+        Open with the lead-in of this type, or with none. Default: its own type's.
     every
         Air it at this interval, such as 15m, and not in each cycle.
     start
@@ -70,6 +72,7 @@ class DraftOptions:
     expires: str | None = None
     interrupt: Annotated[bool | None, Parameter(negative="--no-interrupt")] = None
     tones: Tones | None = None
+    lead_in: str | None = None
     every: str | None = None
     start: Annotated[str | None, Parameter(name="--from")] = None
     cycles: int | None = None
@@ -100,6 +103,7 @@ class DraftOptions:
             "expires": self.expires,
             "interrupt": self.interrupt,
             "tones": self.tones,
+            "lead_in": self.lead_in,
             "repeat_every": self.every,
             "repeat_from": self.start,
             "repeat_cycles": self.cycles,

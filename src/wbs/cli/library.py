@@ -1,6 +1,6 @@
 """wbs library"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -17,8 +17,9 @@ def save(name: NameArgument, /, *, options: DraftOptions = UNCHANGED, target: Ta
 
     Example: wbs library save boil-water --type CEM --areas 041410 --text "Boil tap water."
     """
-    before = next((it["draft"] for it in target.call("library") if it["name"] == name.strip()), None)
-    stored = target.call("library", {"name": name, "draft": options.draft(target, before)})
+    before: dict[str, Any] = next((it for it in target.call("library") if it["name"] == name.strip()), {})
+    draft = options.draft(target, before.get("draft"))
+    stored = target.call("library", {"name": name, "draft": draft, "was": before.get("version", "")})
     terminal.show(f"{stored['name']} is kept until {stored['kept_until'][:10]}.")
 
 

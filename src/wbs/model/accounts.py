@@ -65,6 +65,11 @@ class AccountPolicy(Value, frozen=True):
         return self.account_lock if kind == "account" else self.address_lock
 
 
+class Rights(Value, frozen=True):
+    role: Role
+    stations: tuple[str, ...]
+
+
 class Account(Value, frozen=True):
     name: str
     role: Role

@@ -97,6 +97,7 @@ class CapDraft(Value, frozen=True, forbid_unknown_fields=True):
     """One revision as it is typed. Any of it may be missing or wrong until it is published."""
 
     thread: str = ""  # the identifier of the alert that it follows; empty starts one
+    follows: str = ""  # the identifier of the revision that it was written from, which must be the newest
     step: Step = "Alert"
     status: Status = "Actual"
     scope: Scope = "Public"

@@ -8,6 +8,10 @@ class RefusedError(Exception):
     """Its text is one sentence that names the thing, the cause and, where there is one, the way out."""
 
 
+class ConflictError(RefusedError):
+    """Someone else changed it after it was read."""
+
+
 class FieldsError(RefusedError):
     """Everything that is wrong with a form, a sentence for each field."""
 

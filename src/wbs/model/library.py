@@ -23,6 +23,7 @@ class Draft(Value, frozen=True, forbid_unknown_fields=True):
 
     type: str = ""
     id: str = ""  # empty makes a new message; an active one's makes its next revision
+    follows: str = ""  # with `id`, the key of the revision that it was written from, which must be the newest
     texts: Mapping[str, str] = {}  # by language
     recordings: Mapping[str, str] = {}  # by language
     areas: tuple[str, ...] = ()
@@ -32,6 +33,7 @@ class Draft(Value, frozen=True, forbid_unknown_fields=True):
     expires: str = ""  # a time, or how long after it takes effect
     interrupt: bool | None = None  # None leaves these two to the type
     tones: Tones | None = None
+    lead_in: str = ""  # the type whose lead-in it has, or "none"; empty is its own type's
     repeat_every: str = ""
     repeat_from: str = ""
     repeat_cycles: int | None = None

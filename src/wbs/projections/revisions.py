@@ -1,13 +1,14 @@
-"""The latest changes of configuration, so that they can be reviewed and undone."""
+"""The latest changes of configuration and of the dictionary, so that they can be reviewed and undone."""
 
 from datetime import datetime
 
 from msgspec import Struct
 
 from wbs.events import CentreEvent
-from wbs.events.operation import ConfigApplied
+from wbs.events.operation import ConfigApplied, DictionaryChanged
 from wbs.model.config import Config
 from wbs.model.config_tables import Edit, edits_between, tables_of
+from wbs.model.dictionary import DictionaryEntry
 from wbs.model.limits import REVISIONS_KEPT
 
 
@@ -18,8 +19,25 @@ class Revision(Struct):
     edits: list[Edit]
 
 
+class DictionaryRevision(Struct):
+    at: datetime
+    author: str
+    before: tuple[DictionaryEntry, ...]  # those that it replaced or removed
+    after: tuple[DictionaryEntry, ...]
+
+
 def fold_revisions(revisions: list[Revision], before: Config, event: CentreEvent) -> None:
     if isinstance(event, ConfigApplied) and before.stations:
         edits = list(edits_between(tables_of(before), tables_of(event.config)))
         revisions.append(Revision(event.revision, event.at, event.author, edits))
+        del revisions[:-REVISIONS_KEPT]
+
+
+def fold_dictionary_revisions(
+    revisions: list[DictionaryRevision], dictionary: tuple[DictionaryEntry, ...], event: CentreEvent
+) -> None:
+    if isinstance(event, DictionaryChanged):
+        slots = {entry.slot for entry in event.added + event.removed}
+        before = tuple(entry for entry in dictionary if entry.slot in slots)
+        revisions.append(DictionaryRevision(event.at, event.author, before, event.added))
         del revisions[:-REVISIONS_KEPT]

@@ -17,7 +17,7 @@ from wbs.projections.authoring import Authoring, fold_authoring
 from wbs.projections.centre import Centre, fold_centre
 from wbs.projections.duty import Duty, fold_duty
 from wbs.projections.library import Library, fold_library
-from wbs.projections.revisions import Revision, fold_revisions
+from wbs.projections.revisions import DictionaryRevision, Revision, fold_dictionary_revisions, fold_revisions
 from wbs.projections.sites import Sites, fold_sites
 from wbs.projections.station import Entry, StationState, fold_station, remember
 
@@ -30,6 +30,7 @@ class State(Struct):
     duty: Duty = field(default_factory=Duty)
     sites: Sites = field(default_factory=Sites)
     revisions: list[Revision] = []  # the latest changes of configuration
+    dictionary_revisions: list[DictionaryRevision] = []
     # A station that leaves the configuration keeps its state, so that it repeats no tones if it returns.
     stations: dict[str, StationState] = {}
 
@@ -42,6 +43,7 @@ def fold(state: State, event: Event) -> None:
             state.sites.enrolled[state.sites.playing[event.station]].reported = event.relayed
     else:
         fold_revisions(state.revisions, state.centre.config, event)
+        fold_dictionary_revisions(state.dictionary_revisions, state.centre.dictionary, event)
         fold_centre(state.centre, event)
         fold_accounts(state.accounts, event)
         fold_library(state.library, event)

@@ -9,8 +9,7 @@ from litestar.types import Scope
 
 from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
-from wbs.model.errors import FieldsError, RefusedError
-from wbs.rules.operators.settings import ConflictError
+from wbs.model.errors import ConflictError, FieldsError, RefusedError
 from wbs.rules.operators.sign_in import LockedError, WrongPasswordError
 
 _STATUS: dict[type[RefusedError], int] = {

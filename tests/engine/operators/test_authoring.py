@@ -10,7 +10,7 @@ from tests.writers import OPERATOR, confirmed, step
 from wbs.engine.operators.authoring import publish
 from wbs.events.authoring import AlertPublished
 from wbs.model.authoring import CapDraft, CapText
-from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.errors import ConflictError, FieldsError, RefusedError
 from wbs.rules.operators import authoring
 from wbs.rules.operators.cap_feed import atom_feed, file_name, public_document
 
@@ -51,6 +51,17 @@ def test_the_eight_sequences_are_allowed_and_no_others():
             steps = [letters[letter] for letter in word]
             legal = all(each in authoring.next_steps(steps[:n]) for n, each in enumerate(steps))
             assert (legal and not authoring.next_steps(steps)) == bool(re.fullmatch(eight, word)), word
+
+
+def test_a_step_cannot_be_taken_from_a_revision_that_someone_has_since_followed(tmp_path):
+    @step(20)
+    async def late(engine):
+        thread = next(iter(engine.state.authoring.threads))
+        stale = replace(authoring.follow_up(engine.state, thread, "AllClear"), follows=thread)
+        with pytest.raises(ConflictError, match="since you read it"):
+            await publish(engine, OPERATOR, stale)
+
+    assert len(revisions(centre_only(tmp_path, TWO, issue(0), follow(10, "Update"), late))) == 2
 
 
 def test_identifiers_follow_the_pattern_and_count_through_each_local_day_across_restarts(tmp_path):

@@ -17,7 +17,7 @@ from wbs.events.library import MessageRetracted
 from wbs.events.messages import MessageAccepted
 from wbs.model.access import Caller, ForbiddenError
 from wbs.model.audio import RATE
-from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.errors import ConflictError, FieldsError, RefusedError
 from wbs.model.library import Draft
 from wbs.model.message import Repeat
 from wbs.rules.operators import library
@@ -41,6 +41,7 @@ def test_every_attribute_of_a_draft_reaches_the_message_and_the_bytes_that_the_l
         expires="3h",
         interrupt=False,
         tones="same",
+        lead_in="none",
         repeat_every="15m",
         repeat_from="00:05",
     )
@@ -64,7 +65,7 @@ def test_every_attribute_of_a_draft_reaches_the_message_and_the_bytes_that_the_l
 @pytest.mark.parametrize(
     ("written", "fields"),
     [
-        (Draft(), {"type", "areas", "texts"}),
+        (Draft(lead_in="TOR"), {"type", "areas", "texts", "lead_in"}),
         (draft("TORR", areas=("39063",), expires="soon"), {"type", "areas", "expires"}),
         (draft(text="Leave {place} now.", stations=("Z",)), {"texts.en", "stations"}),
         (draft(polygon="1,1 2,2", expires="2020-01-01T00:00:00Z"), {"polygon", "expires"}),
@@ -129,6 +130,37 @@ def test_an_edit_cannot_bring_back_a_message_that_was_retracted_meanwhile(tmp_pa
             await sent(engine, opened)
 
     assert not centre_only(tmp_path, TWO, write(0, draft(id="one")), edit).state.centre.active
+
+
+def test_an_edit_cannot_overwrite_a_revision_that_its_author_has_not_seen(tmp_path):
+    opened = []
+
+    @step(60)
+    async def first(engine):
+        opened.append(draft_of(engine.state, "one"))
+        await sent(engine, replace(opened[0], texts={"en": "It has moved east."}))
+
+    @step(70)
+    async def second(engine):
+        with pytest.raises(ConflictError, match="has revised one since you read it"):
+            await sent(engine, replace(opened[0], expires="3h"))
+        await sent(engine, replace(draft_of(engine.state, "one"), expires="3h"))
+
+    [filed] = centre_only(
+        tmp_path, TWO, write(0, draft(id="one")), first, second
+    ).state.centre.active.values()
+    assert (filed.message.content("en").script, filed.expires) == ("It has moved east.", at("3h70s"))
+
+
+@pytest.mark.parametrize(
+    ("chosen", "opening"),
+    [("", "The forecast. "), ("ADR", "Attention. "), ("none", ""), ("X", "The forecast. ")],
+)
+def test_a_message_may_choose_its_lead_in(tmp_path, chosen, opening):
+    types = '[types.FORECAST]\nlead_in.en = "The forecast."\n[types.ADR]\nlead_in.en = "Attention."\n'
+    message = native("one", "FORECAST", text="Dry.", **{"lead-in": chosen})
+    result = run(tmp_path, types + TWO, send(0, message), length="1m")
+    assert {" ".join(row.spoken.split()) for row in result.of("one")} == {f"{opening}Dry."}
 
 
 def test_a_macro_fills_each_language_and_takes_values_as_text(tmp_path):

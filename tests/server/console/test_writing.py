@@ -104,6 +104,11 @@ def test_a_voice_is_recorded_for_a_drawn_polygon_kept_in_the_library_and_sent(da
     press(page, "Save")
     expect(page.locator("#toasts")).to_contain_text("is saved")
 
+    with page.expect_response("**/api/v1/library") as again:
+        press(page, "Keep in the library")
+        press(page, "Save")
+    assert again.value.ok
+
     page.get_by_role("link", name="Library").click()
     item = page.locator("#items > li", has_text="<i>notice</i>")
     press(item, "Preview")
@@ -111,6 +116,37 @@ def test_a_voice_is_recorded_for_a_drawn_polygon_kept_in_the_library_and_sent(da
     press(item, "Send")
     press(page.get_by_role("dialog"), "Send")
     assert until(lambda: active(daemon).get("INFORMATION"))["stations"] == ["B"]
+
+
+@pytest.mark.parametrize(
+    ("route", "path", "button"),
+    [
+        ("library", "/compose?stored=", "Keep in the library"),
+        ("cap/save", "/cap/editor?saved=", "Save a draft"),
+    ],
+)
+def test_a_second_editor_of_a_saved_draft_is_stopped_and_keeps_their_work(daemon, visit, route, path, button):
+    def save(type_, **more):
+        return daemon.request(
+            "POST", f"/api/v1/{route}", json={"name": "ours", "draft": {"type": type_}, **more}
+        )
+
+    assert save("CEM", was="").is_success
+    page = visit(daemon, path + "ours")
+    assert [save("EVI", was="").status_code, save("EVI").status_code] == [409, 200]
+    press(page, button)
+    press(page, "Save")
+    expect(page.locator("dialog [role=alert]")).to_contain_text('has changed "ours" since you read it')
+    page.get_by_label("Name", exact=True).fill("mine")
+    press(page, "Save")
+    expect(page.locator("#toasts")).to_contain_text("is saved")
+
+
+def test_a_cap_draft_that_someone_else_has_taken_is_not_published(daemon):
+    kept = daemon.request("POST", "/api/v1/cap/save", json={"name": "taken", "draft": {}}).json()
+    assert daemon.request("POST", "/api/v1/cap/remove", json={"name": "taken"}).is_success
+    late = daemon.request("POST", f"/api/v1/cap/publish?saved=taken&was={kept['version']}", json={})
+    assert (late.status_code, "published or removed" in late.text) == (409, True)
 
 
 def test_a_held_message_is_edited_and_released(daemon, visit):
@@ -122,6 +158,8 @@ def test_a_held_message_is_edited_and_released(daemon, visit):
     page.get_by_label("Text (en)").fill("The mist is back.")
     press(page, "Release")
     expect(page.get_by_text("No message is held.")).to_be_visible()
+    second = daemon.request("POST", "/api/v1/held/edit", json={"id": "rude", "texts": {"en": "Haze."}})
+    assert "is not held" in second.text
     assert active(daemon)["SPS"]["text"] == "The mist is back."
 
 

@@ -15,7 +15,7 @@ from wbs.model.errors import FieldsError
 from wbs.model.library import Draft
 from wbs.model.limits import CONFIRMATION_LIFETIME
 from wbs.model.message import Message
-from wbs.rules.operators.drafts import message_of, native_xml
+from wbs.rules.operators.drafts import check_follows_newest, message_of, native_xml
 from wbs.rules.operators.retraction import retract
 
 
@@ -72,7 +72,12 @@ async def send_draft(
 ) -> Receipt:
     message = message_of(engine.state, draft, caller.name, issue_time(confirm, engine.clock.now()))
     data = await engine.clock.offload(lambda: native_xml(message, _recordings(engine, message)))
-    return await submit(engine, caller, data, Reading((message,)), confirm, along)
+
+    def still_newest() -> Sequence[Event]:
+        check_follows_newest(engine.state, draft, message)
+        return along()
+
+    return await submit(engine, caller, data, Reading((message,)), confirm, still_newest)
 
 
 async def retract_message(engine: Engine, caller: Caller, id_: str) -> Retracted:

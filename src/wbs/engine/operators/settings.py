@@ -18,10 +18,10 @@ from wbs.model.access import Caller
 from wbs.model.config_rewriting import rewritten
 from wbs.model.config_tables import Edit, edits_between, tables_of
 from wbs.model.config_text import ConfigFile, parse_config
-from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.errors import ConflictError, FieldsError, RefusedError
 from wbs.rules.configure import fingerprint_of
 from wbs.rules.operators import settings
-from wbs.rules.operators.settings import ConflictError, Difference
+from wbs.rules.operators.settings import Difference
 from wbs.rules.traps import traps_in
 
 _REVISION_LINE = "revision = 0  # that this file is based on; wbs keeps it up to date\n"

@@ -15,7 +15,7 @@ from wbs.ingest.fields import distinct
 from wbs.model.area import canonical, overlaps
 from wbs.model.authoring import ENDINGS, SEQUENCES, CapDraft, CapRevision, CapText, Step
 from wbs.model.config import Config
-from wbs.model.errors import RefusedError, did_you_mean
+from wbs.model.errors import ConflictError, RefusedError, did_you_mean
 from wbs.model.limits import CAP_FEED_MEMORY, CAP_REVISIONS
 from wbs.model.places import Places
 from wbs.model.times import parse_time
@@ -53,7 +53,9 @@ def follow_up(state: State, identifier: str, step: Step) -> CapDraft:
     last = revisions[-1]
     if problem := _illegal(revisions, step):
         raise RefusedError(problem)
-    draft = replace(last.draft, thread=last.thread, step=step, references=(), note="")
+    draft = replace(
+        last.draft, thread=last.thread, follows=last.identifier, step=step, references=(), note=""
+    )
     if step not in ENDINGS:
         return draft
     texts = {language: CapText(event=text.event, area=text.area) for language, text in draft.texts.items()}
@@ -74,6 +76,10 @@ def revise(state: State, draft: CapDraft, author: str, places: Places, now: date
     check_size(draft)
     config, form = state.centre.config, Form()
     earlier = revisions_of(state, draft.thread) if draft.thread else []
+    if earlier and draft.follows not in ("", (last := earlier[-1]).identifier):
+        raise ConflictError(
+            f"{last.author} has revised {last.thread} since you read it; start again from that revision"
+        )
     if problem := _illegal(earlier, draft.step):
         form.note("step", problem)
     sent = _local(config, now.replace(microsecond=0))
@@ -90,7 +96,7 @@ def revise(state: State, draft: CapDraft, author: str, places: Places, now: date
         sequence=sequence,
         references=distinct([*draft.references, *(it.reference for it in earlier)]) or (identifier,),
         expires=parse_time(draft.expires),
-        draft=replace(draft, thread=thread),
+        draft=replace(draft, thread=thread, follows=""),
         author=author,
         document="",
     )
@@ -106,7 +112,7 @@ def sender_of(config: Config) -> str:
 
 def save_draft(
     state: State, name: str, draft: CapDraft, template: bool, author: str, now: datetime
-) -> list[Event]:
+) -> list[DraftSaved]:
     """A template starts new alerts, so it keeps nothing of a thread, and no time that will have passed."""
     name = name_to_save(name, state.authoring.drafts)
     check_size(draft)
@@ -114,7 +120,8 @@ def save_draft(
         raise RefusedError(f'"{name}" is a template; give the draft another name')
     if template:
         times = {key: getattr(draft, key) for key in ("effective", "onset", "expires")}
-        draft = replace(draft, thread="", step="Alert", **{key: "" for key, it in times.items() if ":" in it})
+        passing = {key: "" for key, it in times.items() if ":" in it}
+        draft = replace(draft, thread="", follows="", step="Alert", **passing)
     return [DraftSaved(name, draft, template, author, at=now)]
 
 

@@ -12,11 +12,11 @@ from wbs.ingest.native import NAMESPACE
 from wbs.model.area import canonical
 from wbs.model.authoring import CapDraft
 from wbs.model.config import Config
-from wbs.model.errors import FieldsError, RefusedError, did_you_mean
+from wbs.model.errors import ConflictError, FieldsError, RefusedError, did_you_mean
 from wbs.model.library import FIELD, Draft
 from wbs.model.limits import NAME_CHARACTERS, REPEAT_CYCLES
 from wbs.model.message import Content, Message, Repeat, Strand
-from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
+from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.times import format_duration, format_time, parse_clock, parse_duration
 from wbs.model.value import key_of
 from wbs.projections.centre import Centre, Filed
@@ -29,6 +29,13 @@ from wbs.rules.surroundings import Surroundings
 def writable_types(config: Config) -> dict[str, MessageType]:
     own = (STATION_ID, TIME, FEEDS_DOWN)
     return {name: kind for name, kind in config.every_type().items() if name not in own}
+
+
+def lead_ins(config: Config) -> dict[str, MessageType]:
+    """What a message may choose, by the type that has it."""
+    own = (pair for station in config.stations.values() for pair in station.types.items())
+    having = {name: kind for name, kind in (*own, *config.types.items()) if kind.has_lead_in}
+    return {NO_LEAD_IN: MessageType(), **having}
 
 
 def fill_macro(config: Config, name: str, values: Mapping[str, str]) -> Draft:
@@ -91,13 +98,23 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
         strands=(Strand((f"wbs:{id_}",), type_name),),
         interrupt=draft.interrupt,
         tones=draft.tones,
+        lead_in=draft.lead_in and form.choice("lead_in", draft.lead_in, lead_ins(config), "a lead-in"),
         repeat=_repeat(form, draft),
         retone=draft.tones not in (None, "none"),
     )
     if not (message.areas or draft.polygon.strip() or draft.stations):
         form.note("areas", "choose areas, a polygon or stations")
     form.finish()
+    check_follows_newest(state, draft, message)
     return message
+
+
+def check_follows_newest(state: State, draft: Draft, message: Message) -> None:
+    newest = _newest(state, draft.id) if draft.follows else None
+    if newest and newest.message.key not in (draft.follows, message.key):
+        raise ConflictError(
+            f"{newest.origin.name} has revised {draft.id} since you read it; start again from that revision"
+        )
 
 
 def stations_reached(
@@ -125,6 +142,7 @@ def native_xml(message: Message, audio: Mapping[str, bytes]) -> bytes:
         **{name: format_time(time, milliseconds=True) for name, time in times.items()},
         "interrupt": "" if message.interrupt is None else str(message.interrupt).lower(),
         "tones": message.tones or "",
+        "lead-in": message.lead_in,
     }
     root = etree.Element(f"{{{NAMESPACE}}}message", _given(attributes), nsmap={None: NAMESPACE})
 
@@ -155,11 +173,10 @@ def editable(filed: Iterable[Filed]) -> list[Filed]:
 
 def draft_of(state: State, id_: str) -> Draft:
     """An active message, ready to be revised. Tones that it has had are not asked for again."""
-    active = editable(state.centre.active.values())
-    if not (revisions := [it for it in active if it.message.id == id_]):
-        hint = did_you_mean(id_, (it.message.id for it in active)) or "; see wbs message list"
+    if not (filed := _newest(state, id_)):
+        known = (it.message.id for it in editable(state.centre.active.values()))
+        hint = did_you_mean(id_, known) or "; see wbs message list"
         raise RefusedError(f'no active native message has the id "{id_}"{hint}')
-    filed = max(revisions, key=lambda it: it.message.issued)
     message = filed.message
     memories = (state.stations[name].threads.get(f"wbs:{id_}") for name in filed.reached)
     toned = message.tones != "none" and any(memory and memory.toned for memory in memories)
@@ -167,6 +184,7 @@ def draft_of(state: State, id_: str) -> Draft:
     return Draft(
         type=message.type,
         id=id_,
+        follows=message.key,
         texts=_given({content.language: content.script for content in message.contents}),
         recordings=_given({content.language: content.audio for content in message.contents}),
         areas=message.areas,
@@ -176,10 +194,16 @@ def draft_of(state: State, id_: str) -> Draft:
         expires=format_time(filed.expires),
         interrupt=message.interrupt,
         tones=None if toned else message.tones,
+        lead_in=message.lead_in,
         repeat_every=every,
         repeat_from=start,
         repeat_cycles=cycles,
     )
+
+
+def _newest(state: State, id_: str) -> Filed | None:
+    revisions = editable(it for it in state.centre.active.values() if it.message.id == id_)
+    return max(revisions, key=lambda it: it.message.issued, default=None)
 
 
 def _addressing(form: Form, config: Config, draft: Draft, now: datetime) -> Message:

@@ -12,15 +12,11 @@ from wbs.model.config import Config, Wiring
 from wbs.model.config_shapes import FILE_ONLY
 from wbs.model.config_tables import Edit, Tables, built_in_tables, edits_between, tables_of, value_at
 from wbs.model.config_text import ConfigFile
-from wbs.model.errors import RefusedError
+from wbs.model.errors import ConflictError, RefusedError
 from wbs.model.limits import REVISIONS_KEPT, SETTINGS_DEPTH
 from wbs.projections.state import State
 
 _IN_THE_FILE = "names something on the daemon's machine, so it is changed only in the file"
-
-
-class ConflictError(RefusedError):
-    pass
 
 
 class Difference(Struct):

@@ -1,14 +1,19 @@
 """Managing accounts, tokens and lock-outs."""
 
+from datetime import datetime
+
 from litestar import delete, get, patch, post, put
 from litestar.params import FromPath, JSONBody
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
 from wbs.engine.operators.roster import Roster, roster
-from wbs.model.accounts import Role, TokenRole
+from wbs.events import Event
+from wbs.model.accounts import Rights, Role, TokenRole
 from wbs.model.errors import RefusedError
+from wbs.projections.state import State
 from wbs.rules.operators import accounts, sign_in
+from wbs.rules.operators.conflicts import check_rights
 from wbs.server.door import admitted
 from wbs.server.given import AnyRequest, TheCaller, TheGate
 from wbs.server.routes.sign_in import ROUTES as SIGN_IN
@@ -28,6 +33,7 @@ class AccountChange(Struct, forbid_unknown_fields=True):
     role: Role | None = None
     stations: tuple[str, ...] | None = None  # empty is every station
     disabled: bool | None = None
+    was: Rights | None = None  # as they were read; 409 if they have changed
 
 
 class Password(Struct, forbid_unknown_fields=True):
@@ -66,7 +72,12 @@ async def change(
 ) -> None:
     """Changes an account's role or stations, or disables or reactivates it."""
     _not_ones_own(request, name)
-    await gate.keyring.carry_out(accounts.change, name, data.role, data.stations, data.disabled, caller.name)
+
+    def if_unchanged(state: State, now: datetime) -> list[Event]:
+        check_rights(accounts.account_named(state, name), data.was)
+        return accounts.change(state, name, data.role, data.stations, data.disabled, caller.name, now)
+
+    await gate.keyring.carry_out(if_unchanged)
 
 
 @put("/api/v1/accounts/{name:str}/password", status_code=204, opt=_NEEDS)

@@ -11,10 +11,12 @@ from msgspec import Struct
 from wbs.engine.intake import Receipt
 from wbs.engine.operators.authoring import publish, read_draft
 from wbs.engine.operators.preview import Preview, PreviewedMessage
+from wbs.events.authoring import DraftSaved
 from wbs.model.authoring import CapDraft, CapRevision, Step
 from wbs.model.value import digest
 from wbs.rules.operators import authoring
 from wbs.rules.operators.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
+from wbs.rules.operators.conflicts import check_publishable, check_saved, version_of
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
 from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, reach_of, require_own, wav
 from wbs.server.routes.library import Named
@@ -22,10 +24,18 @@ from wbs.server.routes.library import Named
 _CAP = {"needs": "cap", "practice": True}
 
 
-class Saved(Struct, forbid_unknown_fields=True):
+class Save(Struct, forbid_unknown_fields=True):
     name: str
     draft: CapDraft
     template: bool = False
+    was: str | None = None
+
+
+class Saved(Struct):
+    name: str
+    draft: CapDraft
+    template: bool
+    version: str
 
 
 class Thread(Struct):
@@ -72,7 +82,7 @@ async def overview(engine: TheEngine) -> Overview:
     ]
     return Overview(
         sorted(threads, key=lambda it: it.sent, reverse=True),
-        [Saved(name, it.draft, it.template) for name, it in sorted(state.authoring.drafts.items())],
+        [_listed(it) for _, it in sorted(state.authoring.drafts.items())],
         dict(state.centre.config.cap.incident_kinds),
     )
 
@@ -93,25 +103,29 @@ async def follow_up(engine: TheEngine, identifier: Short, step: FromQuery[Step])
 @get("/api/v1/cap/draft", opt=_CAP)
 async def saved_draft(engine: TheEngine, name: Short) -> Saved:
     """One draft or template."""
-    saved = authoring.saved_draft(engine.state, name)
-    return Saved(saved.name, saved.draft, saved.template)
+    return _listed(authoring.saved_draft(engine.state, name))
 
 
 @post("/api/v1/cap/save", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
-async def save(data: JSONBody[Saved], engine: TheEngine, caller: TheCaller) -> Named:
-    """Keep a draft or a template under a name."""
+async def save(data: JSONBody[Save], engine: TheEngine, caller: TheCaller) -> Saved:
+    """Keep a draft or a template under a name.
+
+    With `was`, it gets 409 unless the name is free or holds that `version`.
+    """
     name, now = data.name.strip(), engine.clock.now()
-    events = authoring.save_draft(engine.state, name, data.draft, data.template, caller.name, now)
+    check_saved(engine.state.authoring.drafts.get(name), data.was)
+    [saved] = authoring.save_draft(engine.state, name, data.draft, data.template, caller.name, now)
     require_own(engine, caller, data.draft)
     if before := engine.state.authoring.drafts.get(name):
         require_own(engine, caller, before.draft)
-    await engine.carry_out(events)
-    return Named(name)
+    await engine.carry_out([saved])
+    return _listed(saved)
 
 
 @post("/api/v1/cap/remove", status_code=200, opt=_CAP)
 async def remove(data: JSONBody[Named], engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a draft or a template."""
+    check_saved(authoring.saved_draft(engine.state, data.name), data.was)
     require_own(engine, caller, authoring.saved_draft(engine.state, data.name).draft)
     await engine.carry_out(authoring.remove_draft(engine.state, data.name, caller.name, engine.clock.now()))
     return data
@@ -151,10 +165,15 @@ async def publish_draft(
     caller: TheCaller,
     confirm: FromQuery[str] = "",
     saved: FromQuery[str] = "",
+    was: FromQuery[str | None] = None,
 ) -> Response[Receipt]:
-    """Publish a revision. The draft named by `saved` is then removed, unless it is a template."""
+    """Publish a revision. The draft named by `saved` is then removed, unless it is a template.
+
+    With `was`, it gets 409 if that draft has gone, or has another `version` now.
+    """
     earlier = authoring.revisions_of(engine.state, data.thread) if data.thread else []
     source = engine.state.authoring.drafts.get(saved)
+    check_publishable(source, saved, was)
     for draft in [
         data,
         *(it.draft for it in earlier),
@@ -180,6 +199,10 @@ async def alert(name: FromPath[str], daemon: TheDaemon) -> Response[bytes]:
     if not (document := public_document(daemon.engine.state, name)):
         raise NotFoundException("there is no such alert; /cap/feed.atom lists them")
     return Response(document.encode(), media_type=CAP_MEDIA_TYPE)
+
+
+def _listed(saved: DraftSaved) -> Saved:
+    return Saved(saved.name, saved.draft, saved.template, version_of(saved))
 
 
 ROUTES: list[ControllerRouterHandler] = [

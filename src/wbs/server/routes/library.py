@@ -16,6 +16,7 @@ from wbs.events import Event
 from wbs.events.library import MessageStored, StoredMessageSent
 from wbs.model.library import Draft
 from wbs.model.limits import UPLOAD_BYTES
+from wbs.rules.operators.conflicts import check_saved, version_of
 from wbs.rules.operators.library import remove_message, store_message, stored_message
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 from wbs.server.routes import compose
@@ -27,15 +28,18 @@ class Stored(Struct):
     draft: Draft
     author: str
     kept_until: datetime
+    version: str
 
 
-class Named(Struct, forbid_unknown_fields=True):
+class Named(Struct, forbid_unknown_fields=True, omit_defaults=True):
     name: str
+    was: str | None = None  # its `version` as it was read; 409 if it has another now
 
 
 class Store(Struct, forbid_unknown_fields=True):
     name: str
     draft: Draft
+    was: str | None = None  # also "", if the name is meant to be new
 
 
 @get("/api/v1/library", opt=SEND)
@@ -52,8 +56,12 @@ async def show(engine: TheEngine, name: Short) -> Stored:
 
 @post("/api/v1/library", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
 async def store(data: JSONBody[Store], engine: TheEngine, caller: TheCaller) -> Stored:
-    """Keep a draft under a name, in place of any that had it."""
+    """Keep a draft under a name, in place of any that had it.
+
+    With `was`, it gets 409 unless the name is free or holds that `version`.
+    """
     name = data.name.strip()
+    check_saved(engine.state.library.messages.get(name), data.was)
     events = store_message(engine.state, name, data.draft, caller.name, engine.clock.now())
     require_own(engine, caller, data.draft)
     if before := engine.state.library.messages.get(name):
@@ -67,6 +75,7 @@ async def send(
     data: JSONBody[Named], engine: TheEngine, caller: TheCaller, confirm: FromQuery[str] = ""
 ) -> Response[Receipt]:
     """Send a stored message. It stays in the library."""
+    check_saved(stored_message(engine.state, data.name), data.was)
 
     def sent() -> list[Event]:
         return [
@@ -83,6 +92,7 @@ async def send(
 @post("/api/v1/library/remove", status_code=200, opt=SEND)
 async def remove(data: JSONBody[Named], engine: TheEngine, caller: TheCaller) -> Named:
     """Remove a stored message."""
+    check_saved(stored_message(engine.state, data.name), data.was)
     require_own(engine, caller, stored_message(engine.state, data.name).draft)
     await engine.carry_out(remove_message(engine.state, data.name, caller.name, engine.clock.now()))
     return data
@@ -105,9 +115,8 @@ async def recording(name: FromPath[str], engine: TheEngine) -> Response[bytes]:
 
 
 def _listed(engine: Engine, stored: MessageStored) -> Stored:
-    return Stored(
-        stored.name, stored.draft, stored.author, stored.at + engine.state.centre.config.retention.messages
-    )
+    until = stored.at + engine.state.centre.config.retention.messages
+    return Stored(stored.name, stored.draft, stored.author, until, version_of(stored))
 
 
 ROUTES: list[ControllerRouterHandler] = [

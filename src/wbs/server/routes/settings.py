@@ -14,6 +14,7 @@ from wbs.model.config_shapes import config_shapes
 from wbs.model.config_tables import Edit, built_in_tables, tables_of
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.limits import SETTINGS_BODY_BYTES
+from wbs.projections.revisions import DictionaryRevision
 from wbs.rules.operators.settings import undoing
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon
 from wbs.wording.dictionary_csv import shipped_entries
@@ -75,10 +76,16 @@ async def entries(daemon: TheDaemon, shipped: FromQuery[bool] = False) -> list[D
     return list(shipped_entries() if shipped else daemon.engine.state.centre.dictionary)
 
 
+@get("/api/v1/dictionary/changes", opt={"needs": "dictionary"})
+async def dictionary_changes(daemon: TheDaemon) -> list[DictionaryRevision]:
+    """The latest changes to your entries, the newest first."""
+    return daemon.engine.state.dictionary_revisions[::-1]
+
+
 @post("/api/v1/dictionary/say", status_code=200, opt={"needs": "dictionary"}, media_type="audio/wav")
 async def say(data: JSONBody[Trial], daemon: TheDaemon) -> Response[bytes]:
     """A few words as a WAV, spoken as if `entry` were saved. Nothing goes on the air."""
     return Response(await speak_trial(daemon.engine, data), media_type="audio/wav")
 
 
-ROUTES: list[ControllerRouterHandler] = [settings, change, entries, say]
+ROUTES: list[ControllerRouterHandler] = [settings, change, entries, dictionary_changes, say]

@@ -19,6 +19,7 @@ from wbs.model.config_text import parse_config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.status import Status
 from wbs.rules import control
+from wbs.rules.operators.conflicts import check_dictionary
 from wbs.rules.operators.overview import within
 from wbs.rules.reach import changed_by
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine, TheGate
@@ -58,6 +59,7 @@ class Edit(Struct, forbid_unknown_fields=True):
 class DictionaryChange(Struct, forbid_unknown_fields=True):
     add: tuple[DictionaryEntry, ...] = ()
     remove: tuple[DictionaryEntry, ...] = ()
+    was: tuple[DictionaryEntry, ...] | None = None
 
 
 class NewConfig(Struct, forbid_unknown_fields=True):
@@ -130,7 +132,11 @@ async def edit(data: JSONBody[Edit], engine: TheEngine, caller: TheCaller) -> Do
 
 @post("/api/v1/dictionary", status_code=200, opt={"needs": "dictionary"})
 async def dictionary(data: JSONBody[DictionaryChange], engine: TheEngine, caller: TheCaller) -> Done:
-    """Adds, changes and removes dictionary entries."""
+    """Adds, changes and removes dictionary entries.
+
+    With `was`, the entries that this replaces or removes as they were read, it gets 409 if they have changed.
+    """
+    check_dictionary(engine.state, data.add + data.remove, data.was)
     return await _do(engine, caller, control.change_dictionary, data.add, data.remove)
 
 

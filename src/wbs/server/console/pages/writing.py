@@ -24,7 +24,8 @@ from wbs.model.limits import MANUAL_GAIN_DB, RECORDING_SECONDS
 from wbs.model.message_type import MessageType
 from wbs.rules.operators import authoring
 from wbs.rules.operators.cap_checks import cap_languages, cap_types
-from wbs.rules.operators.drafts import draft_of, writable_types
+from wbs.rules.operators.conflicts import version_of
+from wbs.rules.operators.drafts import draft_of, lead_ins, writable_types
 from wbs.rules.operators.library import stored_message
 from wbs.server.console.page import Html, TheView, View, page
 from wbs.server.given import TheEngine
@@ -44,24 +45,30 @@ _CHOICES = {
 async def compose(
     view: TheView, engine: TheEngine, edit: FromQuery[str] = "", stored: FromQuery[str] = ""
 ) -> Html:
-    config, draft = view.config, Draft()
+    config, draft, version = view.config, Draft(), ""
     if edit:
         draft = draft_of(engine.state, edit)
     elif stored:
-        draft = stored_message(engine.state, stored).draft
+        draft, version = (kept := stored_message(engine.state, stored)).draft, version_of(kept)
     spoken = (language for station in config.stations.values() for language in station.languages)
     languages = distinct([*spoken, *draft.texts, *draft.recordings])
     types = writable_types(config)
     given = {
         "draft": msgspec.to_builtins(draft),
         "stored": stored,
+        "version": version,
         "languages": languages,
         "stations": _stations(config),
         "longest_recording": RECORDING_SECONDS,
         "types": {name: {"tones": it.tones, "interrupt": it.interrupt} for name, it in types.items()},
     }
     return view.render(
-        "compose.html", given=given, draft=draft, type_groups=_grouped(view, types), gain=int(MANUAL_GAIN_DB)
+        "compose.html",
+        given=given,
+        draft=draft,
+        type_groups=_grouped(view, types),
+        lead_ins=_lead_ins(view),
+        gain=int(MANUAL_GAIN_DB),
     )
 
 
@@ -96,15 +103,17 @@ async def editor(
     identifier: FromQuery[str] = "",
     step: FromQuery[Step] = "Update",
 ) -> Html:
-    state, config, draft, template = engine.state, view.config, CapDraft(), False
+    state, config, draft, template, version = engine.state, view.config, CapDraft(), False, ""
     if identifier:
         draft = authoring.follow_up(state, identifier, step)
     elif saved:
-        draft, template = (it := authoring.saved_draft(state, saved)).draft, it.template
+        kept = authoring.saved_draft(state, saved)
+        draft, template, version = kept.draft, kept.template, version_of(kept)
     revisions = authoring.revisions_of(state, draft.thread) if draft.thread else []
     given = {
         "draft": msgspec.structs.asdict(draft) | {"texts": msgspec.to_builtins(draft.texts)},
         "saved": saved,
+        "version": version,
         "template": template,
         "languages": distinct([*cap_languages(config), *draft.texts]),
         "stations": _stations(config),
@@ -121,6 +130,15 @@ async def editor(
 
 def _stations(config: Config) -> list[dict[str, Any]]:
     return [{"id": it.id, "position": it.position, "km": it.coverage_km} for it in config.stations.values()]
+
+
+def _lead_ins(view: View) -> list[tuple[str, str]]:
+    said = {
+        code: kind.lead_in.get(view.language) or next(iter(kind.lead_in.values()), "")
+        for code, kind in lead_ins(view.config).items()
+        if kind.has_lead_in
+    }
+    return [(code, f"{code} – {words}" if words else code) for code, words in sorted(said.items())]
 
 
 def _grouped(view: View, types: dict[str, MessageType]) -> dict[str, list[tuple[str, str]]]:

@@ -38,11 +38,9 @@ const button = (key, name, more) =>
 const ROLES = ["viewer", "operator", "technician", "admin"];
 
 function actions({ name, role, stations, disabled }) {
-  const change = (json) => api("PATCH", path("accounts", name), { json });
-  // Only what was changed is sent, so that another administrator's change to the rest stands.
-  const changed = (now) => ({ role: now.role === role ? null : now.role, stations: `${now.stations}` === `${stations}` ? null : now.stations });
+  const change = (json) => api("PATCH", path("accounts", name), { json: { ...json, was: { role, stations } } }).finally(show);
   return h("div", { class: "row" },
-    button("change", name, () => ({ body: rightsFields(ROLES, role, stations), action: (values) => change(changed(rightsIn(values))) })),
+    button("change", name, () => ({ body: rightsFields(ROLES, role, stations), action: (values) => change(rightsIn(values)) })),
     button("set_password", name, () => ({
       body: passwordFields(),
       action: (values) => api("PUT", `${path("accounts", name)}/password`, { json: passwordIn(values) }),

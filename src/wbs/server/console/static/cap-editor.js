@@ -9,7 +9,7 @@ import { previewOf, showPreview } from "./preview.js";
 import { askName, leave, outcome, send } from "./sending.js";
 import { t } from "./words.js";
 
-const PLAIN = ["thread", "step", "status", "scope", "note", "type", "urgency", "severity", "certainty", "effective", "onset", "expires", "web", "contact"];
+const PLAIN = ["thread", "follows", "step", "status", "scope", "note", "type", "urgency", "severity", "certainty", "effective", "onset", "expires", "web", "contact"];
 const TICKED = ["categories", "responses", "incidents"];
 const TEXTS = ["event", "headline", "description", "instruction", "area", "audience"];
 const { draft, languages } = given;
@@ -64,7 +64,7 @@ async function preview(now) {
 async function publish(now) {
   const final = { title: t(`cap.titles.${draft.step}`), body: t("cap.final"), confirm: t("cap.publish") };
   if (ending && !(await ask(final))) return;
-  const receipt = await send("/api/v1/cap/publish", now, { saved: given.saved });
+  const receipt = await send("/api/v1/cap/publish", now, { saved: given.saved, was: given.template ? "" : given.version });
   if (!receipt) return;
   saved();
   const airs = now.status === "Actual" && now.scope === "Public";
@@ -72,7 +72,8 @@ async function publish(now) {
 }
 
 async function save(now, template) {
-  const keep = (name) => post("/api/v1/cap/save", { name, draft: now, template }).then((it) => Object.assign(given, { saved: it.name, template }));
+  const keep = (name) => post("/api/v1/cap/save", { name, draft: now, template, was: name === given.saved ? given.version : "" })
+    .then((it) => Object.assign(given, { saved: it.name, version: it.version, template }));
   if (!(await askName(t(template ? "cap.save_template" : "cap.save_draft"), template === given.template ? given.saved : "", keep))) return;
   saved();
   toast(t("writing.stored", { name: given.saved }));

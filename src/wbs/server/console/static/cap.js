@@ -19,19 +19,19 @@ const threads = (list) => (list.length
   ]))
   : none("cap.none_published"));
 
-const remove = (name) => ask({
+const remove = (name, was) => ask({
   title: t("writing.remove_title", { name }),
   confirm: t("writing.remove"),
   danger: true,
-  action: () => post("/api/v1/cap/remove", { name }).then(refresh),
+  action: () => post("/api/v1/cap/remove", { name, was }).then(refresh),
 });
 
 const drafts = (list) => (list.length
-  ? table(t("cap.saved"), headings("name", "kind", "event", "action"), list.map(({ name, template, draft }) => [
+  ? table(t("cap.saved"), headings("name", "kind", "event", "action"), list.map(({ name, template, draft, version }) => [
     h("a", { href: address("/cap/editor", { saved: name }) }, name),
     t(template ? "cap.template" : "cap.draft"),
     draft.type && typeName(draft.type),
-    h("button", { class: "small", "aria-label": `${t("writing.remove")} ${name}`, onclick: () => remove(name) }, t("writing.remove")),
+    h("button", { class: "small", "aria-label": `${t("writing.remove")} ${name}`, onclick: () => remove(name, version) }, t("writing.remove")),
   ]))
   : none("cap.none_saved"));
 

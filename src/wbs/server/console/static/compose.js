@@ -10,7 +10,7 @@ import { recorder } from "./recorder.js";
 import { askName, leave, outcome, send } from "./sending.js";
 import { language, t } from "./words.js";
 
-const PLAIN = ["type", "effective", "expires", "repeat_every", "repeat_from"];
+const PLAIN = ["type", "effective", "expires", "lead_in", "repeat_every", "repeat_from"];
 const { draft, languages } = given;
 
 for (const name of [...PLAIN, "areas", "polygon", "stations", "tones", "interrupt", "repeat_cycles"]) write(name, draft[name]);
@@ -26,6 +26,7 @@ async function written() {
     ...Object.fromEntries(PLAIN.map((name) => [name, read(name)])),
     ...addressing(),
     id: draft.id,
+    follows: draft.follows,
     texts: filled(languages.map((code) => [code, read(`texts.${code}`)])),
     recordings: filled(await Promise.all(recorders.map(async ([code, recording]) => [code, await recording()]))),
     tones: read("tones") || null,
@@ -78,7 +79,8 @@ async function submit(action) {
     const hear = (query) => post("/api/v1/compose/preview.wav", now, { query });
     showPreview(form, previewOf(await post("/api/v1/compose/preview", now), hear));
   } else if (action === "store") {
-    const store = (name) => post("/api/v1/library", { name, draft: { ...now, id: "" } }).then(() => (given.stored = name));
+    const store = (name) => post("/api/v1/library", { name, draft: { ...now, id: "", follows: "" }, was: name === given.stored ? given.version : "" })
+      .then((it) => Object.assign(given, { stored: it.name, version: it.version }));
     if (!(await askName(t("writing.store"), given.stored, store))) return;
     saved();
     toast(t("writing.stored", { name: given.stored }));

@@ -3,8 +3,9 @@ import { get, post } from "./api.js";
 import { ask } from "./dialogs.js";
 import { byId, fill, h, icon, table } from "./dom.js";
 import { act, onSubmit, toast } from "./forms.js";
+import { some } from "./sending.js";
 import { iconButton } from "./settings-controls.js";
-import { t } from "./words.js";
+import { t, timeOf } from "./words.js";
 
 const ROUTE = "/api/v1/dictionary";
 const KEYS = ["kind", "language", "written", "spoken", "voice", "group"];
@@ -12,7 +13,8 @@ const SHOWN = 200;
 const words = (key, values) => t(`dictionaries.${key}`, values);
 const slot = (entry) => JSON.stringify(KEYS.filter((key) => key !== "spoken").map((key) => entry[key] ?? ""));
 const [form, player] = [byId("entry"), byId("player")];
-let entries = [];
+const scope = (entry) => [entry.language, entry.voice, entry.group].filter(Boolean).join(", ");
+let [own, entries] = [[], []];
 
 async function play(text, language, entry) {
   const audio = await post(`${ROUTE}/say`, { text, language, entry });
@@ -21,23 +23,33 @@ async function play(text, language, entry) {
   player.play().catch((error) => error.name === "AbortError" || toast(error.message, "danger"));
 }
 
-/** Puts `entry` in the slot of `like`, or with none empties it, after showing what is there at this moment. */
-async function change(like, entry) {
-  const old = (await get(ROUTE)).find((it) => slot(it) === slot(like));
-  if (!old && !entry) return load();
+/** Puts the entries `after` in place of those `before`, once the difference is seen, unless someone else got there first. */
+async function change(title, before, after) {
+  const [old, next] = [before, after].map((list) => new Map(list.map((it) => [slot(it), it])));
+  const slots = [...new Map([...old, ...next])];
+  const shown = (entry, tag) => (entry ? h(tag, {}, entry.spoken) : t("settings.default"));
   const agreed = await ask({
-    title: words(entry ? "save_title" : "remove_title", like),
+    title,
     confirm: t("settings.apply"),
-    body: table(t("settings.difference"), [words("written"), t("settings.before"), t("settings.after")], [[
-      like.written, old ? h("del", {}, old.spoken) : t("settings.default"), entry ? h("ins", {}, entry.spoken) : t("settings.default"),
-    ]]),
-    action: () => post(ROUTE, entry ? { add: [entry] } : { remove: [old] }),
+    body: [
+      table(t("settings.difference"), [words("written"), words("scope"), t("settings.before"), t("settings.after")],
+        slots.slice(0, SHOWN).map(([key, it]) => [it.written, scope(it), shown(old.get(key), "del"), shown(next.get(key), "ins")])),
+      slots.length > SHOWN && h("p", {}, t("settings.more", { count: slots.length - SHOWN })),
+    ],
+    action: () => post(ROUTE, { add: after, remove: before.filter((it) => !next.has(slot(it))), was: before }).finally(load),
   });
-  if (!agreed) return;
-  fill(byId("done"), h("div", { class: "notice ok row spread", role: "status" },
-    words(entry ? "saved" : "removed", entry ?? like),
-    h("button", { class: "small", onclick: act(() => change(like, old)) }, icon("undo"), t("settings.undo"))));
-  await load();
+  if (agreed) toast(t("accounts.done"));
+}
+
+function drawChanges(changes) {
+  byId("changes-card").hidden = !changes.length;
+  fill(byId("changes"), table(t("settings.history"), [words("when"), words("who"), words("written"), t("accounts.actions")],
+    changes.map(({ at, author, before, after }) => {
+      const written = some([...new Set([...after, ...before].map((it) => it.written))]);
+      const undo = act(() => change(words("undo_title", { written }), after, before));
+      return [timeOf(at), author, written,
+        h("button", { class: "small", "aria-label": `${t("settings.undo")} ${written}`, onclick: undo }, icon("undo"), t("settings.undo"))];
+    })));
 }
 
 function edit(entry) {
@@ -55,25 +67,27 @@ function draw() {
   const columns = [words("written"), words("spoken"), words("kind"), words("scope"), t("accounts.actions")];
   fill(byId("entries"),
     !found.length ? h("p", { class: "empty" }, words("none")) : table(words("entries"), columns, found.slice(0, SHOWN).map((it) => [
-      h("strong", {}, it.written), it.spoken, words(it.kind), [it.language, it.voice, it.group].filter(Boolean).join(", "),
+      h("strong", {}, it.written), it.spoken, words(it.kind), scope(it),
       [
         iconButton("play", `${words("play")} ${it.written}`, act(() => play(it.written, it.language, it))),
         iconButton("pen", `${t("accounts.change")} ${it.written}`, () => edit(it)),
-        !byId("shipped").checked && iconButton("cross", `${t("settings.remove")} ${it.written}`, act(() => change(it))),
+        !byId("shipped").checked && iconButton("cross", `${t("settings.remove")} ${it.written}`, act(() => change(words("remove_title", it), [it], []))),
       ],
     ])),
     found.length > SHOWN && h("p", { class: "hint" }, t("settings.more", { count: found.length - SHOWN })));
 }
 
 async function load() {
-  entries = await get(ROUTE, { shipped: byId("shipped").checked });
+  own = await get(ROUTE);
+  entries = byId("shipped").checked ? await get(ROUTE, { shipped: true }) : own;
   entries.sort((a, b) => a.written.localeCompare(b.written));
   draw();
+  drawChanges(await get(`${ROUTE}/changes`));
 }
 
 onSubmit(form, (values, button) => {
   const entry = Object.fromEntries(KEYS.map((key) => [key, values.get(key).trim()]));
-  if (button.name !== "play") return change(entry, entry);
+  if (button.name !== "play") return change(words("save_title", entry), own.filter((it) => slot(it) === slot(entry)), [entry]);
   return play(values.get("text") || entry.written, entry.language, entry.written && entry.spoken ? entry : null);
 });
 byId("filter").oninput = draw;

@@ -43,7 +43,7 @@ export const askName = (title, name, save) => ask({
     h("label", { for: "saved-name" }, t("writing.name")),
     h("input", { id: "saved-name", name: "name", value: name, required: true, autofocus: true, autocomplete: "off" }),
     h("p", { class: "hint" }, t("writing.name_hint"))),
-  action: (values) => save(values.get("name")),
+  action: (values) => save(values.get("name").trim()),
 });
 
 const news = sessionStorage.getItem(NEWS);
