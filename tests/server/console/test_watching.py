@@ -10,6 +10,7 @@ from websockets.sync.client import connect
 
 from tests.browser import ESPEAK, PHONE, assert_accessible, confirm_tones
 from tests.daemon import Daemon, now, until
+from tests.pulse import Pulse
 from tests.rig import LONG, native, station
 from tests.server.people import PASSWORD, add
 
@@ -120,7 +121,13 @@ def test_a_silence_alarm_is_seen_and_heard_on_any_page_and_acknowledged_there(vi
 
     page.goto("/alarms")
     expect(page.locator("#answered")).to_contain_text("acknowledged by duty")
-    page.locator("#answered").get_by_role("link", name="B").click()
+    page.get_by_role("button", name="Shelve").click()
+    page.get_by_label("Why").fill("<b>mast work</b>")
+    page.locator("dialog").get_by_role("button", name="Shelve").click()
+    expect(page.locator("#aside")).to_contain_text("<b>mast work</b>")
+    page.locator("#aside").get_by_role("button").click()
+    expect(page.locator("#aside-none")).to_be_visible()
+    page.locator("main").get_by_role("link", name="B", exact=True).click()
     expect(page.locator("#silence")).to_have_text("Silent")
     page.get_by_role("button", name="Override…").click()
     page.locator("dialog").get_by_role("button", name="Override the silence alarm").click()
@@ -145,6 +152,33 @@ def test_a_station_can_be_heard_metered_and_pinned_from_a_phone(visit, daemon):
     page.get_by_role("button", name="Menu").click()
     page.locator("#menu").get_by_role("link", name="Alarms").click()
     expect(page.locator("h1")).to_have_text("Alarms")
+
+
+def test_a_receiver_is_heard_and_the_alarm_for_a_header_that_it_missed_is_cleared(visit, tmp_path):
+    wiring = 'outputs = [{ kind = "device" }]\noff_air = { delay = "1s", silence_after = "5m" }'
+    with Pulse() as pulse, Daemon(tmp_path, ESPEAK + station(extra=wiring), pulse.env) as daemon:
+        page = visit(daemon, "/stations/A")
+        page.evaluate(_EARS)
+        with page.expect_response("**/listen/off-air/A.wav"):
+            page.get_by_role("button", name="Listen off air").click()
+        until(lambda: page.evaluate("loudest") > 0.1, what="speech")
+
+        pulse.cut_loop()
+        daemon.send(native("unheard", "TOR", issued=now(), tones="same"))
+        page.goto("/alarms")
+        for button in ("Acknowledge", "Clear"):
+            page.locator("main [data-alarm='off-air header A']", has_text=button).click()
+        until(lambda: "off-air header A" not in [it["key"] for it in daemon.status()["alarms"]])
+
+
+def test_an_idle_page_warns_and_sounds_until_someone_stays(visit, tmp_path):
+    with Daemon(tmp_path, ESPEAK + '[accounts]\nidle_after = "155s"\n' + station()) as daemon:
+        page = visit(daemon, "/alarms")
+        page.evaluate(_EARS)
+        expect(page.locator("#idle")).to_contain_text("You will soon be signed out")
+        until(lambda: page.evaluate("notes"), what="the sound")
+        page.get_by_role("button", name="Stay signed in").click()
+        expect(page.locator("#idle")).to_be_hidden()
 
 
 def test_tones_are_not_confirmed_by_enter_or_by_what_was_typed_last_time(visit, daemon):
@@ -189,6 +223,14 @@ def test_someone_limited_to_a_station_sees_only_that_one(visit, daemon):
     page = visit(daemon, user=("kenton", PASSWORD))
     expect(page.locator("#stations th a")).to_have_text(["Kenton"])
     assert page.goto("/stations/A").status == 403
+
+
+def test_an_unknown_address_gives_a_browser_a_page_and_a_program_json(visit, daemon):
+    page = visit(daemon, "/no/such/page", user=None, locale="fr-CA")
+    expect(page.locator("h1")).to_have_text("Cette page n’existe pas")
+    assert_accessible(page)
+    assert page.reload().status == 404
+    assert page.goto("/api/v1/nothing").json() == daemon.request("GET", "/nothing").json()
 
 
 def test_another_sites_page_can_neither_act_nor_watch_with_the_browsers_cookie(visit, daemon):

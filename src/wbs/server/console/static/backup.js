@@ -27,7 +27,9 @@ function restoreButton({ name, made }, what) {
     ],
     async action(values) {
       if (everything && values.get("word").trim().toUpperCase() !== word) throw new FieldError("word", words("type", { word }));
-      toast((await post(`${route(name)}/restore`, { what })).text);
+      const { text } = await post(`${route(name)}/restore`, { what });
+      // It stays, to explain the lost connection and the sign-out that follow.
+      fill(byId("restored"), h("p", { class: "notice ok" }, text));
     },
   });
   return h("button", { class: "small", "aria-label": `${words(what)} ${name}`, onclick: act(restore) }, words(what));
