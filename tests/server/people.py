@@ -1,6 +1,11 @@
 """Accounts on a real daemon."""
 
+import base64
+import time
+
 import httpx
+from cryptography.hazmat.primitives.hashes import SHA1
+from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from tests.rig import station
 
@@ -32,3 +37,8 @@ def login(daemon, name, password=PASSWORD, address="127.0.0.1", **more):
 
 def signed_in(daemon, name):
     return client(daemon, login(daemon, name).json()["token"])
+
+
+def code_for(key, ahead=0):
+    """What an authenticator would show, by an implementation that is not ours."""
+    return TOTP(base64.b32decode(key), 6, SHA1(), 30).generate(int(time.time()) + ahead).decode()

@@ -6,7 +6,7 @@ import pytest
 
 from tests.daemon import Daemon, now, until
 from tests.rig import cap, native
-from tests.server.people import PASSWORD, TWO_STATIONS, add, client, login, signed_in
+from tests.server.people import PASSWORD, TWO_STATIONS, add, client, code_for, login, signed_in
 
 pytestmark = pytest.mark.xdist_group("sign-in")
 CONFIG = TWO_STATIONS + '[server]\nlisten = "127.0.0.1:0"\npublic_listening = false\n'
@@ -30,6 +30,19 @@ def test_a_cookie_changes_nothing_without_its_csrf_value_or_from_another_site(da
         assert browser.post("/api/v1/suite", json={}, headers=csrf | {"Origin": daemon.address}).is_success
         assert browser.post("/api/v1/logout", headers=csrf).is_success
     assert client(daemon, answer.json()["token"]).get("/api/v1/stations").status_code == 401
+
+
+def test_a_request_that_outlasts_its_session_does_not_get_past_a_new_second_factor(daemon):
+    add(daemon, "slow", "viewer")
+    old, key = signed_in(daemon, "slow"), "A" * 32
+
+    def body():
+        yield b"{"
+        factor = {"password": PASSWORD, "key": key, "code": code_for(key)}
+        assert signed_in(daemon, "slow").post("/api/v1/second-factor", json=factor).is_success
+        yield f'"current": "{PASSWORD}", "new": "sleet at the lighthouse"}}'.encode()
+
+    assert old.post("/api/v1/password", content=body()).status_code == 401
 
 
 def test_a_link_signs_in_once_and_cannot_name_things_on_the_host(daemon):

@@ -32,10 +32,11 @@ def carry_out(
     from wbs.playout.clock import Clock
 
     with offline_journal(file.local.data_dir) as journal:
-        keyring, state = Keyring(journal, Clock()), journal.state
+        keyring, state = Keyring(journal, Clock(), file.local), journal.state
         # The file's stations and password rule are those of the next start, and before the first there are
         # no others.
         keyring.state = replace(state, centre=replace(state.centre, config=file.config))
+        anyio.run(keyring.load)
         return anyio.run(offline, keyring, user_name())
 
 

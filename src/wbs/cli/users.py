@@ -55,7 +55,8 @@ def list_users(*, as_json: JsonOption = False, config: ConfigOption = None) -> N
     for it in roster.accounts:
         seen = f"last signed in {format_time(it.last_sign_in)}" if it.last_sign_in else "never signed in"
         where = ", ".join(it.stations) or "every station"
-        terminal.show(f"{it.name:{width}}  {it.role:10}  {'disabled; ' * it.disabled}{where}; {seen}")
+        facts = f"{'disabled; ' * it.disabled}{'second factor; ' * it.second_factor}{where}; {seen}"
+        terminal.show(f"{it.name:{width}}  {it.role:10}  {facts}")
     if not roster.accounts:
         terminal.show("There is no account; make one with wbs users add NAME --role admin")
     for lock in roster.locks:
@@ -110,6 +111,16 @@ def password(name: Name, /, *, password_stdin: FromStdin = False, config: Config
     request = f"PUT {_route(name)}/password"
     carry_out(config, request, {"password": secret}, lambda it, by: it.set_password(name, secret, by))
     terminal.show(f"{name} has a new password.")
+
+
+def remove_second_factor(name: Name, /, *, config: ConfigOption = None) -> None:
+    """Let someone who has lost their authenticator sign in by password, and set up another.
+
+    Example: wbs users remove-second-factor duty1
+    """
+    request = f"DELETE {_route(name)}/second-factor"
+    carry_out(config, request, None, lambda it, by: it.remove_second_factor(name, by))
+    terminal.show(f"{name} has no second factor now.")
 
 
 def unlock(
@@ -191,6 +202,7 @@ COMMANDS = {
     "disable": disable,
     "reactivate": reactivate,
     "password": password,
+    "remove-second-factor": remove_second_factor,
     "unlock": unlock,
     "remove": remove,
     "link": link,

@@ -63,6 +63,21 @@ class PasswordSet(Recorded, frozen=True, tag="password-set"):
         return Note("accounts", f"set the password of {self.name}")
 
 
+class SecondFactorSet(Recorded, frozen=True, tag="second-factor-set"):
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", "set up a second factor")
+
+
+class SecondFactorRemoved(Recorded, frozen=True, tag="second-factor-removed"):
+    name: str
+    author: str
+
+    def note(self) -> Note:
+        return Note("accounts", f"removed the second factor of {self.name}")
+
+
 class TokenIssued(Recorded, frozen=True, tag="token-issued"):
     name: str
     role: TokenRole
@@ -143,6 +158,8 @@ AccountsEvent: TypeAlias = (
     | AccountReactivated
     | AccountRemoved
     | PasswordSet
+    | SecondFactorSet
+    | SecondFactorRemoved
     | TokenIssued
     | TokenRevoked
     | SignedIn

@@ -12,6 +12,7 @@ from wbs.model.value import Value
 Role = Literal["viewer", "operator", "technician", "admin"]
 TokenRole = Literal["source", "viewer", "operator", "technician"]
 LockKind = Literal["account", "address"]
+Owed = Literal["password", "second_factor"]  # what must be set before anything else is done
 _NOTICE = {
     "en": "This system puts warnings on the air. Only authorized people may use it. "
     "What you do is recorded with your name, and may be reviewed. By signing in you agree to this.",
@@ -40,6 +41,14 @@ class PasswordRule(Value, frozen=True):
     classes: Annotated[int, Meta(ge=1, le=4)] = 1  # of lower case, upper case, digits and the rest
     refuse_obvious: bool = True  # such as the name, or "password", with only digits and symbols around it
     forbidden: tuple[str, ...] = ()  # words that it cannot contain
+    history: Annotated[int, Meta(ge=0, le=24)] = 0  # how many of the account's latest it must differ from
+    expires_after: timedelta | None = None  # None is written "never"
+    change_given: bool = False  # whether one that someone else set must be changed at sign-in
+
+    @property
+    def remembered(self) -> int:
+        """A change that is demanded must be a real one."""
+        return max(self.history, bool(self.expires_after or self.change_given))
 
 
 class LockRule(Value, frozen=True):
@@ -52,6 +61,7 @@ class AccountPolicy(Value, frozen=True):
     notice: Mapping[str, str] = {}  # by language, in place of the built-in use notice
     idle_after: timedelta | None = timedelta(minutes=30)  # None is written "never"
     password: PasswordRule = PasswordRule()
+    second_factor: tuple[Role, ...] = ()  # the roles that must have one
     account_lock: LockRule = LockRule()
     address_lock: LockRule = LockRule()
     roles: Roles = Roles()
@@ -79,6 +89,8 @@ class Account(Value, frozen=True):
     epoch: int  # a session holds only while this stays the same
     disabled: bool = False
     last_sign_in: datetime | None = None
+    own_password: bool = False  # its holder chose it
+    second_factor: bool = False
 
 
 class Token(Value, frozen=True):

@@ -13,6 +13,7 @@ class Server(Value, frozen=True):
     key: str = ""  # a PEM file; empty if the key is in the certificate's file
     allow_plain_http: bool = False  # beyond loopback
     proxies: tuple[str, ...] = ()  # addresses whose X-Forwarded-For and X-Forwarded-Proto are believed
+    refused_passwords: str = ""  # a file of common or breached ones, one a line
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.key and not self.certificate:

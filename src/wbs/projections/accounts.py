@@ -16,6 +16,8 @@ from wbs.events.accounts import (
     LockedOut,
     LockReleased,
     PasswordSet,
+    SecondFactorRemoved,
+    SecondFactorSet,
     SignedIn,
     SignInFailed,
     TokenIssued,
@@ -58,7 +60,12 @@ def fold_accounts(accounts: Accounts, event: CentreEvent) -> None:
         case AccountReactivated():
             _amend(accounts, event.name, disabled=False)
         case PasswordSet():
-            _amend(accounts, event.name, password_set=event.at, epoch=_next_epoch(accounts))
+            own = event.author == event.name
+            _amend(accounts, event.name, password_set=event.at, own_password=own, epoch=_next_epoch(accounts))
+        case SecondFactorSet():
+            _amend(accounts, event.author, second_factor=True, epoch=_next_epoch(accounts))
+        case SecondFactorRemoved():
+            _amend(accounts, event.name, second_factor=False, epoch=_next_epoch(accounts))
         case AccountRemoved():
             accounts.people.pop(event.name.lower(), None)
             _forget(accounts, "account", event.name)

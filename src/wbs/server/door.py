@@ -34,6 +34,10 @@ _AT_A_SITE = ("sign-in", "local", "maintain", "alarms", "accounts")
 _NOBODY = Caller("operator", "nobody", frozenset())
 
 
+class _OwedError(ForbiddenError):
+    pass
+
+
 class Entry(NamedTuple):
     caller: Caller
     practice: bool
@@ -73,7 +77,9 @@ class Door:
                 self._gate.note_refusal(connection, error)
                 await _turn_away(scope, send, error)
             elif isinstance(error, NotAuthorizedException) and _is_page(scope):
-                await _to_sign_in(scope, send)
+                await _redirect(send, _sign_in_address(scope))
+            elif isinstance(error, _OwedError) and _is_page(scope):
+                await _redirect(send, "/account")
             else:
                 raise
         else:
@@ -120,6 +126,10 @@ class Door:
         if identity.session and active and not background:
             identity.session.active = anyio.current_time()
         caller, practice = identity.caller, _practice(connection, opt)
+        if identity.session and identity.session.owed and needs != "sign-in":
+            if identity.session.owed == "password":
+                raise _OwedError("your password must be changed first")
+            raise _OwedError("you must set up a second factor first")
         if caller.kind == "source" and (practice or not opt.get("sources")):
             raise ForbiddenError("a source's token can only send messages")
         if needs == "local" and identity.role != "local":
@@ -151,9 +161,12 @@ def _is_page(scope: Scope) -> bool:
     return not _changes_something(scope) and not scope["path"].startswith(("/api/", "/listen/", "/metrics"))
 
 
-async def _to_sign_in(scope: Scope, send: Any) -> None:
+def _sign_in_address(scope: Scope) -> str:
     page = quote(scope["path"]) + (f"?{query}" if (query := scope["query_string"].decode("latin-1")) else "")
-    location = "/sign-in" if page == "/" else f"/sign-in?{urlencode({'next': page})}"
+    return "/sign-in" if page == "/" else f"/sign-in?{urlencode({'next': page})}"
+
+
+async def _redirect(send: Any, location: str) -> None:
     await send({"type": "http.response.start", "status": 303, "headers": [(b"location", location.encode())]})
     await send({"type": "http.response.body"})
 

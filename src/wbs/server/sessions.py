@@ -4,20 +4,23 @@ import secrets
 
 import anyio
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from wbs.engine.operators.accounts import Keyring
 from wbs.events.accounts import SignedIn, SignedOut
 from wbs.model.access import Caller
-from wbs.model.accounts import Account, Role
+from wbs.model.accounts import Account, Owed, Role
 from wbs.model.limits import SESSIONS_AN_ACCOUNT, SIGN_IN_LINK
 from wbs.model.value import digest
 from wbs.rules.operators.accounts import caller_for
+from wbs.rules.operators.sign_in import owed
 
 
 class Session(Struct):
     key: str
     name: str
     epoch: int | None  # its account's; None for one that came by a link, which has no account
+    owed: Owed | None = None
     active: float = field(default_factory=anyio.current_time)
     csrf: str = field(default_factory=secrets.token_urlsafe)
 
@@ -29,7 +32,8 @@ class Sessions:
         self._links: dict[str, tuple[str, float]] = {}
 
     def begin(self, account: Account, node: str) -> str:
-        return self._begin(account.name, account.epoch, node)
+        due = owed(self._keyring.state.centre.config.accounts, account, self._keyring.clock.now())
+        return self._begin(account.name, account.epoch, node, due)
 
     def mint_link(self, name: str) -> str:
         code = secrets.token_urlsafe()
@@ -48,7 +52,8 @@ class Sessions:
         state = self._keyring.state
         account = None if session.epoch is None else state.accounts.find(session.name)
         role, stations = (account.role, account.stations) if account else ("admin", ())
-        return role, caller_for(state.centre.config, session.name, role, stations)
+        caller = caller_for(state.centre.config, session.name, role, stations)
+        return role, replace(caller, permissions=frozenset()) if session.owed else caller
 
     def idle_left(self, session: Session) -> float | None:
         """In seconds."""
@@ -64,12 +69,12 @@ class Sessions:
             self._holds(session)
         self._links = {key: link for key, link in self._links.items() if link[1] > anyio.current_time()}
 
-    def _begin(self, name: str, epoch: int | None, node: str) -> str:
+    def _begin(self, name: str, epoch: int | None, node: str, due: Owed | None = None) -> str:
         own = [it for it in self._open.values() if it.name == name]
         if len(own) >= SESSIONS_AN_ACCOUNT:
             self.end(min(own, key=lambda it: it.active))
         token = secrets.token_urlsafe()
-        self._open[_key(token)] = Session(_key(token), name, epoch)
+        self._open[_key(token)] = Session(_key(token), name, epoch, due)
         self._keyring.note([SignedIn(name, node, by_link=epoch is None, at=self._keyring.clock.now())])
         return token
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from tests.rig import at, station
-from wbs.events.accounts import AccountCreated, SignedIn
+from wbs.events.accounts import AccountCreated, PasswordSet, SignedIn
 from wbs.model.accounts import PasswordRule
 from wbs.model.config_text import parse_config
 from wbs.model.errors import RefusedError
@@ -62,6 +62,19 @@ def test_signing_in_forgives_an_address_only_its_slips_on_that_account(guessed, 
     fold(state, SignedIn("bob", HOME, at=at(4)))
     fail(state, guessed, HOME, 5)
     assert is_locked(state, "bob", HOME, 6) == locked
+
+
+def test_a_password_is_owed_if_someone_else_chose_it_or_it_is_too_old():
+    state = given('[accounts.password]\nchange_given = true\nexpires_after = "90d"')
+
+    def owed(when):
+        return sign_in.owed(state.centre.config.accounts, state.accounts.find("ann"), at(when))
+
+    assert owed(0) == "password"
+    fold(state, PasswordSet("ann", "ann", at=at(0)))
+    assert (owed("89d"), owed("90d")) == (None, "password")
+    fold(state, PasswordSet("ann", "root", at=at("91d")))
+    assert owed("91d") == "password"
 
 
 def test_an_ipv6_machine_cannot_start_afresh_by_changing_its_address():

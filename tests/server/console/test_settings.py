@@ -8,10 +8,16 @@ from playwright.sync_api import expect
 from tests.browser import ESPEAK, assert_accessible
 from tests.daemon import Daemon, now, until
 from tests.rig import native, station
-from tests.server.people import PASSWORD, client, login
+from tests.server.people import PASSWORD, add, client, code_for, login
 
 pytestmark = pytest.mark.xdist_group("console-settings")
 CONFIG = f"""{ESPEAK}
+[accounts]
+second_factor = ["technician"]
+password.history = 2
+[server]
+listen = "127.0.0.1:0"
+refused_passwords = "breached.txt"
 [[programs.short.suites]]
 name = "everyday"  # all day
 level = "general"
@@ -30,7 +36,9 @@ drop = ["A"]
 
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory):
-    with Daemon(tmp_path_factory.mktemp("console-settings"), CONFIG) as daemon:
+    folder = tmp_path_factory.mktemp("console-settings")
+    (folder / "breached.txt").write_bytes(b"\xff\r\nCorrect horse battery staple\r\n")
+    with Daemon(folder, CONFIG) as daemon:
         yield daemon
 
 
@@ -110,7 +118,25 @@ def test_a_dictionary_entry_is_played_saved_and_taken_back(daemon, visit):
     press(page, "Save")
     press(page, "Apply")
     expect(page.locator("#entries")).to_contain_text("tuh-KUM-see")
-    press(page, "Undo")
+
+    [entry] = daemon.request("GET", "/api/v1/dictionary").json()
+    assert daemon.request(
+        "POST", "/api/v1/dictionary", json={"add": [entry | {"spoken": "theirs"}]}
+    ).is_success
+    page.get_by_label("Spoken").fill("mine")
+    press(page, "Save")
+    press(page, "Apply")
+    expect(page.locator("dialog [role=alert]")).to_contain_text('has changed "Tecumseh" since you read it')
+    press(page, "Cancel")
+    expect(page.locator("#entries")).to_contain_text("theirs")
+
+    page.reload()
+    page.get_by_role("button", name="Undo").first.press("Enter")
+    expect(page.locator("dialog del, dialog ins")).to_have_text(["theirs", "tuh-KUM-see"])
+    press(page, "Apply")
+    expect(page.locator("#changes tbody tr")).to_have_count(3)
+    assert_accessible(page)
+    press(page, "Undo Tecumseh")
     press(page, "Apply")
     until(lambda: daemon.request("GET", "/api/v1/dictionary").json() == [])
 
@@ -155,6 +181,62 @@ def test_an_account_and_a_token_are_made_and_its_holder_changes_the_password(dae
     expect(own.locator("#toasts")).to_contain_text("Your password is changed")
     assert login(daemon, "duty1", "sleet at the lighthouse").status_code == 200
 
+    renewed = client(daemon, login(daemon, "duty1", "sleet at the lighthouse").json()["token"])
+    for new, cause in (
+        (PASSWORD, "had that password lately"),
+        ("correct horse battery staple", "on the list"),
+    ):
+        change = {"current": "sleet at the lighthouse", "new": new}
+        assert cause in renewed.post("/api/v1/password", json=change).json()["error"]
+
+    press(page, "Change duty1")
+    assert daemon.request("PATCH", "/api/v1/accounts/duty1", json={"stations": ["A"]}).is_success
+    press(page, "Change")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("has changed since you read it")
+    press(page, "Cancel")
     press(page, "Disable duty1")
     press(page, "Disable")
     expect(own.locator("#lost")).to_contain_text("You are signed out.")
+
+
+def test_a_role_that_needs_a_second_factor_can_do_nothing_but_set_one_up(daemon, visit):
+    def sign_in(code):
+        given = {"username": "tech", "password": PASSWORD, "code": code}
+        return client(daemon, address="127.0.0.8").post("/api/v1/login", json=given)
+
+    add(daemon, "tech", "technician")
+    page = visit(daemon, "/alarms", ("tech", PASSWORD))
+    expect(page.get_by_role("alert")).to_contain_text("Set up a second factor")
+    assert page.request.get("/api/v1/stations").status == 403
+    assert_accessible(page)
+    key = page.locator("#second-factor code").inner_text().replace(" ", "")
+    page.get_by_label("Your password").fill(PASSWORD)
+    page.get_by_label("Six-digit code").fill("12345")
+    press(page, "Set it up")
+    expect(page.get_by_label("Six-digit code")).to_have_accessible_description(re.compile("not the code"))
+    page.get_by_label("Six-digit code").fill(first := code_for(key))
+    press(page, "Set it up")
+    expect(page.locator("#link")).to_have_text("Connected")
+    assert [sign_in(code).status_code for code in ("", first)] == [401, 401]
+
+    press(page, "Sign out")
+    press(page, "I understand and agree")
+    for label, text in (("Name", "tech"), ("Password", PASSWORD), ("Six-digit code", code_for(key, 30))):
+        page.get_by_label(label).fill(text)
+    press(page, "Sign in")
+    expect(page.locator("h1")).to_have_text("Network")
+    assert daemon.wbs("users", "remove-second-factor", "tech").returncode == 0
+    assert sign_in("").json()["owed"] == "second_factor"
+
+
+def test_everything_is_restored_and_the_page_says_so(daemon, visit):
+    page = visit(daemon, "/backup")
+    press(page, "Back up now")
+    expect(page.locator("#toasts")).to_contain_text("is written")
+    add(daemon, "later", "viewer")
+    page.get_by_role("button", name="Restore everything").first.press("Enter")
+    page.locator("dialog input").fill("restore")
+    press(page, "Restore everything")
+    expect(page.locator("#lost")).to_contain_text("You are signed out.")
+    expect(page.locator("#restored")).to_contain_text("starting again")
+    assert "later" not in daemon.request("GET", "/api/v1/accounts").text

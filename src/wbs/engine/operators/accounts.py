@@ -1,10 +1,12 @@
-"""Keeps the hashes of passwords and tokens in step with the accounts in the log."""
+"""Keeps the hashes of passwords and tokens, and second factors' keys, in step with the log's accounts."""
 
 import secrets
 import unicodedata
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import anyio
 from argon2 import PasswordHasher
@@ -14,10 +16,12 @@ from wbs.engine.core import NotStoredError
 from wbs.events import Event
 from wbs.log.journal import Journal
 from wbs.model.accounts import Account, Role, Token, TokenRole
+from wbs.model.config import Local
+from wbs.model.errors import RefusedError
 from wbs.model.limits import SIGN_INS_WAITING, STORE_SECONDS
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
-from wbs.rules.operators import accounts, sign_in
+from wbs.rules.operators import accounts, second_factor, sign_in
 
 # Argon2id with 64 MiB and three passes, on one thread so that the other core is left to the audio.
 _HASHER = PasswordHasher(parallelism=1)
@@ -26,9 +30,11 @@ _HASHER = PasswordHasher(parallelism=1)
 class Keyring:
     """The hashes are also held in memory, so that people and sources get in while the database is down."""
 
-    def __init__(self, journal: Journal, clock: Clock) -> None:
+    def __init__(self, journal: Journal, clock: Clock, local: Local | None = None) -> None:
         self._journal, self.state, self.clock = journal, journal.state, clock
         self._hashes: dict[str, str] = {}
+        self._refused = local.folder / name if local and (name := local.server.refused_passwords) else None
+        self._spent: dict[str, int] = {}  # by key, the time step of the last code taken
         self._turn = anyio.Lock()
 
     async def load(self) -> None:
@@ -44,13 +50,34 @@ class Keyring:
     async def create(
         self, name: str, role: Role, stations: tuple[str, ...], password: str, author: str
     ) -> None:
-        await self._with_password(name, password, accounts.create, name, role, stations, password, author)
+        async with self._turn:
+            events = accounts.create(self.state, name, role, stations, password, author, self.clock.now())
+            await self._keep_password(name, password, [])
+            await self._store(events)
 
-    async def set_password(self, name: str, password: str, author: str) -> None:
-        await self._with_password(name, password, accounts.set_password, name, password, author)
+    async def set_password(self, name: str, password: str, author: str, epoch: int | None = None) -> None:
+        """`epoch` is that of the holder's own session."""
+        async with self._turn:
+            sign_in.check_session_holds(self.state, name, epoch)
+            events = accounts.set_password(self.state, name, password, author, self.clock.now())
+            latest = self._hashes.get(_slot("password", name), "").split()
+            await self._keep_password(name, password, latest)
+            await self._store(events)
+
+    async def enrol_second_factor(self, name: str, key: str, code: str, epoch: int | None) -> None:
+        async with self._turn:
+            sign_in.check_session_holds(self.state, name, epoch)
+            events = second_factor.enrol(self.state, name, key, code, now := self.clock.now())
+            await self._put(_slot("second-factor", name), key)
+            self._spent[key] = second_factor.step_of(key, code, now)
+            await self._store(events)
+
+    async def remove_second_factor(self, name: str, author: str) -> None:
+        await self._without([_slot("second-factor", name)], second_factor.remove, name, author)
 
     async def remove(self, name: str, author: str) -> None:
-        await self._without(_slot("password", name), accounts.remove, name, author)
+        slots = [_slot("password", name), _slot("second-factor", name)]
+        await self._without(slots, accounts.remove, name, author)
 
     async def issue_token(self, name: str, role: TokenRole, stations: tuple[str, ...], author: str) -> str:
         """The token is given once. It is too long to guess, so a quick hash is enough."""
@@ -62,7 +89,7 @@ class Keyring:
         return token
 
     async def revoke_token(self, name: str, author: str) -> None:
-        await self._without(_slot("token", name), accounts.revoke_token, name, author)
+        await self._without([_slot("token", name)], accounts.revoke_token, name, author)
 
     def token(self, offered: str) -> Token | None:
         hash_, tokens = digest(offered.encode()), self.state.accounts.tokens
@@ -70,38 +97,58 @@ class Keyring:
             (it for it in tokens.values() if self._hashes.get(_slot("token", it.name)) == hash_), None
         )
 
-    async def authenticate(self, name: str, password: str, node: str) -> Account:
-        """One at a time, so that guesses sent together are counted like any others."""
+    async def authenticate(self, name: str, password: str, node: str, code: str | None = "") -> Account:
+        """One at a time, so that guesses sent together are counted like any others.
+
+        `code` is None for someone who is signed in, and so has given one already.
+        """
         sign_in.check_not_locked(self.state, name, node, self.clock.now())
         if self._turn.statistics().tasks_waiting >= SIGN_INS_WAITING:
             raise sign_in.LockedError("too many sign-ins are waiting; try again in a few seconds", 3)
         async with self._turn:
             sign_in.check_not_locked(self.state, name, node, self.clock.now())
             account = self.state.accounts.find(name)
-            hash_ = self._hashes.get(_slot("password", name))
+            hash_ = self._hashes.get(_slot("password", name), "").partition(" ")[0]
             if (
                 await self.clock.offload(partial(_matches, hash_, password))
                 and account
                 and not account.disabled
+                and (code is None or not account.second_factor or self._spend(name, code))
             ):
                 return account
             self.note(sign_in.fail(self.state, name, node, self.clock.now()))
+        if code:
+            raise sign_in.WrongPasswordError("the name, the password or the code is wrong")
         raise sign_in.WrongPasswordError("the name or the password is wrong")
 
-    async def _with_password(
-        self, name: str, password: str, rule: Callable[..., list[Event]], *arguments: object
-    ) -> None:
-        async with self._turn:
-            events = rule(self.state, *arguments, self.clock.now())
-            hash_ = await self.clock.offload(lambda: _HASHER.hash(_normal(password)))
-            await self._put(_slot("password", name), hash_)
-            await self._store(events)
+    def _spend(self, name: str, code: str) -> bool:
+        """A code works once, so one that was seen being typed is of no use."""
+        key = self._hashes.get(_slot("second-factor", name), "")
+        step = second_factor.step_of(key, code, self.clock.now()) if key else 0
+        if fresh := step > self._spent.get(key, 0):
+            self._spent[key] = step
+        return fresh
 
-    async def _without(self, slot: str, rule: Callable[..., list[Event]], *arguments: object) -> None:
+    async def _keep_password(self, name: str, password: str, latest: list[str]) -> None:
+        """Its slot holds the hash in force, then as many earlier ones as the rule remembers."""
+        count = self.state.centre.config.accounts.password.remembered
+
+        def hashed() -> str:
+            if self._refused and _is_listed(self._refused, password):
+                raise RefusedError("the password is on the list of common or breached ones; choose another")
+            if any(_matches(hash_, password) for hash_ in latest[:count]):
+                raise RefusedError("the account has had that password lately; choose another")
+            return _HASHER.hash(_normal(password))
+
+        hashes = [await self.clock.offload(hashed), *latest]
+        await self._put(_slot("password", name), " ".join(hashes[: max(count, 1)]))
+
+    async def _without(self, slots: list[str], rule: Callable[..., list[Event]], *arguments: object) -> None:
         """The event comes first: it shuts the holder out even if the database is down."""
         async with self._turn:
             await self._store(rule(self.state, *arguments, self.clock.now()))
-            await self._put(slot, None)
+            for slot in slots:
+                await self._put(slot, None)
 
     async def _put(self, slot: str, hash_: str | None) -> None:
         try:
@@ -125,7 +172,17 @@ def _normal(password: str) -> bytes:
     return unicodedata.normalize("NFKC", password).encode(errors="replace")
 
 
-def _matches(hash_: str | None, password: str) -> bool:
+def _is_listed(path: Path, password: str) -> bool:
+    """Read afresh each time, and never held in memory: such lists run to millions."""
+    wanted = _normal(password).lower()
+    try:
+        with path.open("rb") as lines:
+            return any(line.rstrip(b"\r\n").removeprefix(BOM_UTF8).lower() == wanted for line in lines)
+    except OSError as error:
+        raise RefusedError(f"server.refused_passwords: {path}: {error.strerror}") from None
+
+
+def _matches(hash_: str, password: str) -> bool:
     if not hash_:
         _HASHER.hash(_normal(password))  # An unknown name takes as long as a known one.
         return False

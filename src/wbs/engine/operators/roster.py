@@ -16,6 +16,7 @@ class AccountRow(Struct):
     created: datetime
     password_set: datetime
     last_sign_in: datetime | None
+    second_factor: bool
 
 
 class Roster(Struct):

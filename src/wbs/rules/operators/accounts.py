@@ -78,7 +78,7 @@ def change(
     now: datetime,
 ) -> list[Event]:
     """None leaves a thing as it is."""
-    account = _account_named(state, name)
+    account = account_named(state, name)
     stations_named(state.centre.config, stations or ())
     rights = (role or account.role, account.stations if stations is None else stations)
     events: list[Event] = []
@@ -90,13 +90,13 @@ def change(
 
 
 def set_password(state: State, name: str, password: str, author: str, now: datetime) -> list[Event]:
-    account = _account_named(state, name)
+    account = account_named(state, name)
     check_password(state.centre.config.accounts.password, account.name, password)
     return [PasswordSet(account.name, author, at=now)]
 
 
 def remove(state: State, name: str, author: str, now: datetime) -> list[Event]:
-    return [AccountRemoved(_account_named(state, name).name, author, at=now)]
+    return [AccountRemoved(account_named(state, name).name, author, at=now)]
 
 
 def issue_token(
@@ -112,7 +112,7 @@ def revoke_token(state: State, name: str, author: str, now: datetime) -> list[Ev
     return [TokenRevoked(token.name, author, at=now)]
 
 
-def _account_named(state: State, name: str) -> Account:
+def account_named(state: State, name: str) -> Account:
     if not (account := state.accounts.find(name)):
         raise RefusedError(f'there is no account "{name}"{did_you_mean(name, state.accounts.people)}')
     return account

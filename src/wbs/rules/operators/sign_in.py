@@ -6,7 +6,7 @@ from ipaddress import IPv6Address, ip_address, ip_network
 
 from wbs.events import Event
 from wbs.events.accounts import LockedOut, LockReleased, SignInFailed
-from wbs.model.accounts import Lock, LockKind
+from wbs.model.accounts import Account, AccountPolicy, Lock, LockKind, Owed
 from wbs.model.errors import RefusedError
 from wbs.model.value import key_of
 from wbs.projections.state import State
@@ -20,6 +20,22 @@ class LockedError(RefusedError):
     def __init__(self, text: str, seconds: int | None) -> None:
         super().__init__(text)
         self.seconds = seconds
+
+
+def owed(policy: AccountPolicy, account: Account, now: datetime) -> Owed | None:
+    """Asked only at sign-in, so that nobody is cut off in the middle of a storm."""
+    rule = policy.password
+    lapsed = rule.expires_after and now - account.password_set >= rule.expires_after
+    if lapsed or (rule.change_given and not account.own_password):
+        return "password"
+    return "second_factor" if account.role in policy.second_factor and not account.second_factor else None
+
+
+def check_session_holds(state: State, name: str, epoch: int | None) -> None:
+    """A slow request can outlast its session, and would then get a new one with no second factor asked."""
+    account = state.accounts.find(name)
+    if epoch is not None and (not account or account.epoch != epoch):
+        raise WrongPasswordError("the token is unknown, revoked or signed out")
 
 
 def node_of(address: str) -> str:

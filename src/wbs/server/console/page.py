@@ -59,7 +59,7 @@ class View(NamedTuple):
             for code, kind in (self.config.every_type() if caller.permissions else {}).items()
         }
         context = {
-            "user": caller.name if caller.permissions else "",
+            "user": caller.name if admitted(self.request.scope).identity else "",
             "permissions": sorted(caller.permissions),
             "stations": None if caller.stations is None else sorted(caller.stations),
             "csrf": self.csrf,

@@ -89,6 +89,15 @@ async def reset(
     await gate.keyring.set_password(name, data.password, caller.name)
 
 
+@delete("/api/v1/accounts/{name:str}/second-factor", opt=_NEEDS)
+async def remove_second_factor(
+    name: FromPath[str], request: AnyRequest, gate: TheGate, caller: TheCaller
+) -> None:
+    """Removes someone else's second factor, and signs them out."""
+    _not_ones_own(request, name)
+    await gate.keyring.remove_second_factor(name, caller.name)
+
+
 @delete("/api/v1/accounts/{name:str}", opt=_NEEDS)
 async def remove(name: FromPath[str], request: AnyRequest, gate: TheGate, caller: TheCaller) -> None:
     """Removes an account. The log keeps what it did."""
@@ -128,6 +137,7 @@ ROUTES: list[ControllerRouterHandler] = [
     create,
     change,
     reset,
+    remove_second_factor,
     remove,
     unlock,
     issue,

@@ -9,11 +9,13 @@ from litestar.types import ControllerRouterHandler
 from msgspec import Meta, Struct
 
 from wbs.model.access import ForbiddenError, Permission
+from wbs.model.accounts import Owed
 from wbs.model.errors import RefusedError
 from wbs.rules.operators.sign_in import WrongPasswordError
 from wbs.server.access import COOKIE, Gate, Identity, node_calling
 from wbs.server.door import admitted
 from wbs.server.given import AnyRequest, TheCaller, TheGate
+from wbs.server.sessions import Session
 
 Typed = Annotated[str, Meta(max_length=1_024)]
 
@@ -21,11 +23,18 @@ Typed = Annotated[str, Meta(max_length=1_024)]
 class Credentials(Struct):
     username: Typed
     password: Typed
+    code: Typed = ""  # from the authenticator, if the account has a second factor
 
 
 class NewPassword(Struct, forbid_unknown_fields=True):
     current: Typed
     new: Typed
+
+
+class NewSecondFactor(Struct, forbid_unknown_fields=True):
+    password: Typed
+    key: Typed  # 20 random bytes, in base 32
+    code: Typed
 
 
 class UseNotice(Struct):
@@ -40,6 +49,7 @@ class SessionView(Struct):
     stations: list[str] | None  # None is every station
     csrf: str | None
     idle_seconds_left: float | None
+    owed: Owed | None  # until it is set, this session can do nothing else
     token: str | None = None  # only when it is new
 
 
@@ -58,7 +68,7 @@ async def notice(gate: TheGate) -> UseNotice:
 async def login(data: JSONBody[Credentials], request: AnyRequest, gate: TheGate) -> Response[SessionView]:
     """Gives a bearer token, and sets it as a cookie. 401 if wrong, and 429 while locked out."""
     node = node_calling(request)
-    account = await gate.keyring.authenticate(data.username, data.password, node)
+    account = await gate.keyring.authenticate(data.username, data.password, node, data.code)
     return _welcome(request, gate, gate.sessions.begin(account, node))
 
 
@@ -81,16 +91,19 @@ async def logout(request: AnyRequest, gate: TheGate) -> Response[None]:
 @post("/api/v1/password", status_code=200, opt={"needs": "sign-in"})
 async def password(data: JSONBody[NewPassword], request: AnyRequest, gate: TheGate) -> Response[SessionView]:
     """Changes the caller's own password. Every session of the account ends, and a new one is given."""
-    own, node = _identity(request).session, node_calling(request)
-    if not own or own.epoch is None:
-        raise ForbiddenError("you did not sign in with a password; use wbs users password NAME")
-    try:
-        await gate.keyring.authenticate(own.name, data.current, node)
-    except WrongPasswordError:
-        raise RefusedError("the current password is wrong") from None
-    await gate.keyring.set_password(own.name, data.new, own.name)
-    account = await gate.keyring.authenticate(own.name, data.new, node)
-    return _welcome(request, gate, gate.sessions.begin(account, node))
+    own = await _proven(request, gate, data.current)
+    await gate.keyring.set_password(own.name, data.new, own.name, own.epoch)
+    return await _afresh(request, gate, own.name, data.new)
+
+
+@post("/api/v1/second-factor", status_code=200, opt={"needs": "sign-in"})
+async def second_factor(
+    data: JSONBody[NewSecondFactor], request: AnyRequest, gate: TheGate
+) -> Response[SessionView]:
+    """Sets up the caller's second factor. Every session of the account ends, and a new one is given."""
+    own = await _proven(request, gate, data.password)
+    await gate.keyring.enrol_second_factor(own.name, data.key, data.code, own.epoch)
+    return await _afresh(request, gate, own.name, data.password)
 
 
 @post("/api/v1/sign-in-link", status_code=200, opt={"needs": "local"})
@@ -108,6 +121,23 @@ async def enter(request: AnyRequest, gate: TheGate, code: FromQuery[str] = "") -
     return response
 
 
+async def _proven(request: AnyRequest, gate: Gate, password: str) -> Session:
+    """The caller's session, if this is their password: a desk that was left signed in is not enough."""
+    own = _identity(request).session
+    if not own or own.epoch is None:
+        raise ForbiddenError("you did not sign in with a password; use wbs users password NAME")
+    try:
+        await gate.keyring.authenticate(own.name, password, node_calling(request), None)
+    except WrongPasswordError:
+        raise RefusedError("the current password is wrong") from None
+    return own
+
+
+async def _afresh(request: AnyRequest, gate: Gate, name: str, password: str) -> Response[SessionView]:
+    account = await gate.keyring.authenticate(name, password, node := node_calling(request), None)
+    return _welcome(request, gate, gate.sessions.begin(account, node))
+
+
 def _identity(request: AnyRequest) -> Identity:
     identity = admitted(request.scope).identity
     assert identity, "the door lets nobody else in"
@@ -117,8 +147,10 @@ def _identity(request: AnyRequest) -> Identity:
 def _view(gate: Gate, identity: Identity, token: str | None = None) -> SessionView:
     caller, own = identity.caller, identity.session
     stations = None if caller.stations is None else sorted(caller.stations)
-    csrf, left = (own.csrf, gate.sessions.idle_left(own)) if own else (None, None)
-    return SessionView(caller.name, identity.role, sorted(caller.permissions), stations, csrf, left, token)
+    csrf, left, owed = (own.csrf, gate.sessions.idle_left(own), own.owed) if own else (None, None, None)
+    return SessionView(
+        caller.name, identity.role, sorted(caller.permissions), stations, csrf, left, owed, token
+    )
 
 
 def _welcome(request: AnyRequest, gate: Gate, token: str) -> Response[SessionView]:
@@ -136,4 +168,13 @@ def _set_cookie(request: AnyRequest, response: Response[Any], token: str) -> Non
     )
 
 
-ROUTES: list[ControllerRouterHandler] = [notice, login, session, logout, password, sign_in_link, enter]
+ROUTES: list[ControllerRouterHandler] = [
+    notice,
+    login,
+    session,
+    logout,
+    password,
+    second_factor,
+    sign_in_link,
+    enter,
+]

@@ -1,13 +1,18 @@
 """Settings, dictionaries, accounts and backups."""
 
+import base64
+import secrets
+
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
 from wbs.model.access import Caller
 from wbs.model.config import Config
+from wbs.rules.operators.second_factor import KEY_BYTES
 from wbs.server.console.page import Html, TheView, page
 from wbs.server.door import admitted
+from wbs.server.given import TheEngine
 
 # "areas" and "associations" show one key of every station or type. The rest are the file's own sections.
 _FIRST = ("stations", "areas", "groups", "programs", "types", "associations", "mapping", "feeds", "voices")
@@ -47,11 +52,17 @@ async def accounts(view: TheView) -> Html:
 
 
 @page("/account", needs="sign-in")
-async def account(view: TheView) -> Html:
+async def account(view: TheView, engine: TheEngine) -> Html:
     identity = admitted(view.request.scope).identity
     assert identity, "the door lets nobody else in"
-    has_password = identity.session is not None and identity.session.epoch is not None
-    return view.render("account.html", role=identity.role, has_password=has_password)
+    own = identity.session
+    return view.render(
+        "account.html",
+        role=identity.role,
+        account=engine.state.accounts.find(own.name) if own and own.epoch is not None else None,
+        owed=own and own.owed,
+        key=base64.b32encode(secrets.token_bytes(KEY_BYTES)).decode(),
+    )
 
 
 @page("/backup", needs="maintain")

@@ -15,6 +15,7 @@ async def sign_in(view: TheView, engine: TheEngine) -> Html:
         notice=notices.get(language, ""),
         notice_language=language,
         has_accounts=bool(engine.state.accounts.people),
+        asks_code=any(it.second_factor for it in engine.state.accounts.people.values()),
     )
 
 

@@ -1,20 +1,18 @@
-// Changing one's own password.
+// Changing one's own password, and setting up a second factor.
 import { post } from "./api.js";
 import { byId } from "./dom.js";
-import { FieldError, onSubmit, toast } from "./forms.js";
+import { FieldError, onSubmit } from "./forms.js";
+import { leave } from "./sending.js";
 import { t } from "./words.js";
 
-const CHANGED = "#changed";
-
-onSubmit(byId("password"), async (values) => {
-  if (values.get("new") !== values.get("again")) throw new FieldError("again", t("accounts.differ"));
-  await post("/api/v1/password", { current: values.get("current"), new: values.get("new") });
-  // The page's connection belonged to the session that has just ended.
-  location.hash = CHANGED;
-  location.reload();
+// The page is opened again, since its connection belonged to the session that has just ended.
+const whenSubmitted = (id, news, action) => byId(id) && onSubmit(byId(id), async (values) => {
+  await action(Object.fromEntries(values));
+  leave("/account", {}, [t(news)]);
 });
 
-if (location.hash === CHANGED) {
-  history.replaceState(null, "", location.pathname);
-  toast(t("accounts.password_changed"));
-}
+whenSubmitted("password", "accounts.password_changed", ({ again, ...passwords }) => {
+  if (passwords.new !== again) throw new FieldError("again", t("accounts.differ"));
+  return post("/api/v1/password", passwords);
+});
+whenSubmitted("second-factor", "accounts.done", (values) => post("/api/v1/second-factor", values));

@@ -37,7 +37,7 @@ const button = (key, name, more) =>
 
 const ROLES = ["viewer", "operator", "technician", "admin"];
 
-function actions({ name, role, stations, disabled }) {
+function actions({ name, role, stations, disabled, second_factor: hasFactor }) {
   const change = (json) => api("PATCH", path("accounts", name), { json: { ...json, was: { role, stations } } }).finally(show);
   return h("div", { class: "row" },
     button("change", name, () => ({ body: rightsFields(ROLES, role, stations), action: (values) => change(rightsIn(values)) })),
@@ -45,6 +45,7 @@ function actions({ name, role, stations, disabled }) {
       body: passwordFields(),
       action: (values) => api("PUT", `${path("accounts", name)}/password`, { json: passwordIn(values) }),
     })),
+    hasFactor && button("remove_factor", name, () => ({ danger: true, action: () => api("DELETE", `${path("accounts", name)}/second-factor`) })),
     button(disabled ? "reactivate" : "disable", name, () => ({ action: () => change({ disabled: !disabled }) })),
     button("remove", name, () => ({ danger: true, action: () => api("DELETE", path("accounts", name)) })));
 }

@@ -7,7 +7,7 @@ import { capital, has, t } from "./words.js";
 
 export const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
 export const worded = (key, otherwise) => (has(key) ? t(key) : otherwise);
-export const choiceWords = (choice) => worded(`settings.choices.${choice}`, choice);
+export const choiceWords = (choice) => worded(`settings.choices.${choice}`, worded(`accounts.roles.${choice}`, choice));
 export const keyWords = (owner, key, what) =>
   worded(`settings.${what}.${owner}.${key}`, worded(`settings.${what}.${key}`, what === "labels" ? capital(key.replaceAll("_", " ")) : ""));
 

@@ -24,7 +24,7 @@ onSubmit(form, async (values) => {
     await post("/api/v1/login", Object.fromEntries(values));
   } catch (error) {
     form.elements.password.value = "";
-    throw error.status === 401 ? new FieldError("password", t("sign_in.wrong")) : error;
+    throw error.status === 401 ? new FieldError("password", t(values.has("code") ? "sign_in.wrong_with_code" : "sign_in.wrong")) : error;
   }
   location.replace(nextPage());
 });
