@@ -1,24 +1,16 @@
 """An Icecast server of the test's own, on a free loopback port."""
 
 import os
-import socket
 import subprocess
-import tempfile
 import threading
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import httpx
 
 from tests.daemon import until
+from tests.servers import OwnServer, free_port
 
 PASSWORD = "sécret-of-the-source"
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def decoded(data, *options):
@@ -27,14 +19,14 @@ def decoded(data, *options):
     return subprocess.run(command, input=bytes(data), capture_output=True).stdout
 
 
-class Icecast:
+class Icecast(OwnServer):
     def __init__(self):
-        self._folder = tempfile.TemporaryDirectory()
-        self.port, self.process = free_port(), None
+        super().__init__()
+        self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
 
     def start(self):
-        folder = Path(self._folder.name)
+        folder = self.folder
         folder.chmod(0o755)
         owner = "<changeowner><user>nobody</user><group>nogroup</group></changeowner>" * (os.getuid() == 0)
         # With a large burst, a listener who comes a moment late still hears the stream from its start.
@@ -53,18 +45,6 @@ class Icecast:
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         self.process = subprocess.Popen(["icecast2", "-c", str(folder / "icecast.xml")], **quiet)
         until(lambda: self.sources() is not None, what="Icecast's start")
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait(30)
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()
-        self._folder.cleanup()
 
     def sources(self):
         """What the server says of each mount, or None while it does not answer."""

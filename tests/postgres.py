@@ -3,7 +3,6 @@
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import tempfile
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,6 +14,7 @@ import psutil
 import psycopg
 
 from tests.daemon import Daemon, until
+from tests.servers import free_port
 
 # PostgreSQL refuses to run as root.
 _USER = {"user": "postgres", "group": "postgres", "extra_groups": []} if os.geteuid() == 0 else {}
@@ -36,8 +36,7 @@ class Postgres:
 
     def __init__(self, replica_of=None):
         self._origin, self._numbers = replica_of, count(1)
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
+        self.port = free_port()
 
     def __enter__(self):
         # Not under pytest's folder, which another user may not enter.

@@ -2,27 +2,20 @@
 
 import os
 import subprocess
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
 from tests.daemon import until
+from tests.servers import OwnServer
 
 
-class Pulse:
+class Pulse(OwnServer):
     def __init__(self):
-        # A socket's path must be short, which pytest's folders are not.
-        self._folder = tempfile.TemporaryDirectory()
-        self.socket = Path(self._folder.name) / "socket"
+        super().__init__()
+        self.socket = self.folder / "socket"
         self.env = {"PULSE_SERVER": f"unix:{self.socket}"}
-        self.process = None
 
     def start(self):
-        home = {
-            "HOME": self._folder.name,
-            "XDG_RUNTIME_DIR": self._folder.name,
-            "XDG_CONFIG_HOME": self._folder.name,
-        }
+        home = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"), str(self.folder))
         command = [
             *("pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no"),
             *("-L", f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}"),
@@ -41,18 +34,6 @@ class Pulse:
 
     def mend_loop(self):
         self.pactl("set-source-mute", "air.monitor", "0")
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait(30)
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()
-        self._folder.cleanup()
 
     @contextmanager
     def recording(self, path, channels=1):

@@ -3,26 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from tests.rig import station
 from wbs.cli import main
 from wbs.model.dictionary import DictionaryEntry
 
-CONFIG = """
-[groups]
-NORTH = ["A"]
-
-[stations.A]
-name = "A"
-country = "CA"
-timezone = "America/Toronto"
-languages = ["fr", "en"]
-areas = ["041410"]
-"""
-
-
-@pytest.fixture(autouse=True)
-def _no_configuration(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("WBS_CONFIG", raising=False)
+CONFIG = '[groups]\nNORTH = ["A"]\n' + station(
+    areas=["041410"], country="CA", languages=["fr", "en"], zone="America/Toronto"
+)
 
 
 def test_print_gives_the_spoken_words_with_no_configuration(capsys):

@@ -2,26 +2,18 @@ from pathlib import Path
 
 import pytest
 
+from tests.rig import station
 from tests.speech import hub
 from wbs.cli import main
 from wbs.speech.voices import installed_voices
 
-BILINGUAL = """
-voices_dir = "own"
-
-[stations.A]
-name = "A"
-country = "CA"
-timezone = "America/Toronto"
-languages = ["fr", "en"]
-areas = ["041410"]
-"""
+BILINGUAL = 'voices_dir = "own"\n' + station(
+    areas=["041410"], country="CA", languages=["fr", "en"], zone="America/Toronto"
+)
 
 
 @pytest.fixture(autouse=True)
 def _empty_machine(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("WBS_CONFIG", raising=False)
     monkeypatch.setenv("WBS_VOICES", str(tmp_path / "voices"))
     with hub.serving(monkeypatch):
         yield

@@ -13,10 +13,11 @@ import soundfile
 from tests.daemon import Daemon, now, until
 from tests.decoders import minimodem, multimon, samples_of
 from tests.engine.test_daemon import QUICK, finished, fresh
-from tests.icecast import PASSWORD, Icecast, decoded, free_port
+from tests.icecast import PASSWORD, Icecast, decoded
 from tests.playout.outputs.test_contract import ffmpeg_receiving, read
 from tests.pulse import Pulse
 from tests.rig import station
+from tests.servers import free_port
 
 
 def side(path, index):

@@ -133,7 +133,6 @@ def empty_machine(tmp_path, monkeypatch):
     pages = {}
     with serving(pages) as mirror:
         monkeypatch.chdir(tmp_path)
-        monkeypatch.delenv("WBS_CONFIG", raising=False)
         monkeypatch.setenv("WBS_PLACES", str(tmp_path / "store"))
         monkeypatch.setenv("WBS_PLACES_MIRROR", mirror)
         yield pages

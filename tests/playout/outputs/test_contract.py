@@ -12,8 +12,9 @@ import pytest
 
 from tests.daemon import until
 from tests.decoders import multimon
-from tests.icecast import PASSWORD, Icecast, decoded, free_port
+from tests.icecast import PASSWORD, Icecast, decoded
 from tests.pulse import Pulse
+from tests.servers import free_port
 from wbs.model.audio import RATE, silence
 from wbs.model.config import Local
 from wbs.model.output import CommandOutput, DeviceOutput, FilesOutput, IcecastOutput, RtpOutput, WavOutput

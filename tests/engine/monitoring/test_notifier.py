@@ -15,6 +15,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.daemon import Daemon, until
 from tests.server.people import TWO_STATIONS, add, signed_in
+from tests.servers import free_port
 
 pytestmark = pytest.mark.xdist_group("alarms")
 SECRET = "s3cret-path"
@@ -45,8 +46,7 @@ def mail_server(received):
             received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
             return "250 OK"
 
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     controller = Controller(Handler(), "127.0.0.1", port, ready_timeout=60, server_hostname="localhost")
     controller.start()
     yield port
