@@ -1,5 +1,9 @@
+import errno
+import os
+
 from tests.rig import station
 from wbs.cli import main
+from wbs.engine.config_file import read_config, record_revision
 
 
 def test_config_check_warns_of_traps_and_a_stale_revision_is_refused(here, capsys):
@@ -10,3 +14,14 @@ def test_config_check_warns_of_traps_and_a_stale_revision_is_refused(here, capsy
     (here / "wbs.toml").write_text("revision = 0\n" + station())
     assert main(["config", "apply"]) == 1
     assert "based on revision 0" in capsys.readouterr().err
+
+
+def test_a_full_disk_leaves_the_file_as_it_was_when_its_revision_is_noted(here, monkeypatch):
+    def fill_up(descriptor):
+        os.ftruncate(descriptor, 0)
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    (here / "wbs.toml").write_text(text := "revision = 0\n" + station())
+    monkeypatch.setattr(os, "fsync", fill_up)
+    record_revision(read_config(here / "wbs.toml"), 1)
+    assert {path.name: path.read_text() for path in here.iterdir()} == {"wbs.toml": text}

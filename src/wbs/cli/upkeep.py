@@ -107,6 +107,7 @@ def maintain(*, config: ConfigOption = None) -> None:
 
 def _restore_configuration(found: "Backup", current: "ConfigFile") -> None:
     from wbs.cli.config import apply
+    from wbs.engine.config_file import write_config
     from wbs.engine.history import stored_state
     from wbs.engine.upkeep.restoring import file_for, write_files
     from wbs.events.upkeep import BackupRestored
@@ -116,7 +117,7 @@ def _restore_configuration(found: "Backup", current: "ConfigFile") -> None:
     try:
         apply(config=current.path)
     except RefusedError:
-        current.path.write_text(current.text, "utf-8")
+        write_config(current.path, current.text)
         raise
     _note(
         data_dir, BackupRestored(found.name, found.made, "configuration", user_name(), at=datetime.now(UTC))

@@ -1,7 +1,9 @@
-"""Finding and reading the configuration file."""
+"""Finding, reading and rewriting the configuration file."""
 
+import errno
 import os
 import re
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,13 +29,36 @@ def read_config(path: Path) -> ConfigFile:
     return parse_config(text, path)
 
 
+def write_config(path: Path, text: str) -> None:
+    """Whole or not at all, where the folder allows it; the file keeps its owner and mode."""
+    path = path.resolve()
+    with path.open("r+", encoding="utf-8") as file:
+        beside, found = path.with_name(f".{path.name}.new"), path.stat()
+        try:
+            beside.touch(0o600)
+            os.chown(beside, found.st_uid, found.st_gid)
+            with beside.open("w", encoding="utf-8") as whole:
+                whole.write(text)
+                whole.flush()
+                os.fsync(whole.fileno())
+            shutil.copymode(path, beside)
+            beside.replace(path)
+        except OSError as error:
+            with suppress(OSError):
+                beside.unlink()
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            file.write(text)
+            file.truncate()
+
+
 def record_revision(file: ConfigFile, revision: int) -> None:
     """A file that says which revision it is based on is kept up to date, so that it can be edited again."""
     if file.revision not in (None, revision):
         with suppress(OSError, RefusedError):
             text = _text(file.path.read_bytes())
             if text == file.text:
-                file.path.write_text(with_revision(text, revision), "utf-8")
+                write_config(file.path, with_revision(text, revision))
 
 
 def with_revision(text: str, revision: int) -> str:
