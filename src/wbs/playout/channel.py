@@ -118,16 +118,16 @@ class Channel:
     async def _air_next(self) -> None:
         if repeater := self._settings.repeater:
             booth = Booth(
-                *(
-                    self.pacer,
-                    self._clock,
-                    self.studio,
-                    self.transmitter,
-                    self._due,
-                    self._air,
-                    self._perform,
-                ),
-                *(self._gather_for_live, self._raise, lambda: self.stopping),
+                self.pacer,
+                self._clock,
+                self.studio,
+                self.transmitter,
+                due=self._due,
+                air=self._air,
+                perform=self._perform,
+                gather=self._gather_for_live,
+                alarm=self._raise,
+                stopping=lambda: self.stopping,
             )
             await Transmission(booth, self._settings, repeater, self._config.same, self._station.suite).run()
         else:

@@ -13,11 +13,11 @@ from wbs.model.config import Same
 from wbs.model.levels import Sound, Tone
 from wbs.speech.levels import FULL_SCALE, PEAK_DBFS, band_pass
 
-BIT_SECONDS = 0.00192
+_BIT_SECONDS = 0.00192
 MARK_CYCLES, SPACE_CYCLES = 4, 3  # in one bit: 2083.3 Hz and 1562.5 Hz
-PREAMBLE = b"\xab" * 16
+_PREAMBLE = b"\xab" * 16
 ALERT_HZ = 1_050
-TRANSFER_HZ = (1_800, 2_400)
+_TRANSFER_HZ = (1_800, 2_400)
 _VOICE_TEST_HZ = 400  # far from the alert tone, so that it wakes no receiver
 PEAK = 16_384  # -6 dBFS
 _BURSTS = 3
@@ -59,10 +59,10 @@ def tone_segments(tone: Tone, same: Same) -> list[Segment]:
             return [Segment(sine(ALERT_HZ, tone.seconds), "alert")]
         case "same":  # mark, then space: no receiver can take them for a header
             return [
-                Segment(sine(n / BIT_SECONDS, tone.seconds / 2), "same") for n in (MARK_CYCLES, SPACE_CYCLES)
+                Segment(sine(n / _BIT_SECONDS, tone.seconds / 2), "same") for n in (MARK_CYCLES, SPACE_CYCLES)
             ]
         case "to-spare" | "to-main":
-            pair = TRANSFER_HZ if tone.kind == "to-spare" else TRANSFER_HZ[::-1]
+            pair = _TRANSFER_HZ if tone.kind == "to-spare" else _TRANSFER_HZ[::-1]
             return [Segment(sine(hz, same.transfer_seconds), "transfer") for hz in pair]
 
 
@@ -75,9 +75,9 @@ def _thrice(text: str) -> Iterator[Segment]:
 
 @lru_cache(maxsize=64)
 def burst(text: str) -> Pcm:
-    bits = np.unpackbits(np.frombuffer(PREAMBLE + text.encode("ascii"), np.uint8), bitorder="little")
+    bits = np.unpackbits(np.frombuffer(_PREAMBLE + text.encode("ascii"), np.uint8), bitorder="little")
     # A bit is 42.336 samples. Each holds whole cycles, so its phase starts at zero wherever it falls.
-    elapsed = np.arange(int(len(bits) * BIT_SECONDS * RATE)) / (BIT_SECONDS * RATE)
+    elapsed = np.arange(int(len(bits) * _BIT_SECONDS * RATE)) / (_BIT_SECONDS * RATE)
     bit = elapsed.astype(np.intp)
     cycles = np.where(bits, MARK_CYCLES, SPACE_CYCLES)[bit] * (elapsed - bit)
     signal = np.sin(2 * np.pi * cycles) * np.where(bit < 8, _FIRST_BYTE_GAIN, 1)

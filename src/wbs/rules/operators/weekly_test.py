@@ -14,6 +14,7 @@ from wbs.model.value import digest
 from wbs.projections.state import State
 from wbs.projections.station import Progress
 from wbs.rules.admission import Arrival, admit
+from wbs.rules.in_force import warnings_in_force
 from wbs.rules.operators.drafts import message_of, native_xml
 from wbs.rules.surroundings import Surroundings
 
@@ -105,8 +106,6 @@ def _real_work(state: State, settings: Station, now: datetime) -> str:
     station, config = state.stations[settings.id], state.centre.config
     if station.live:
         return "an operator is on the air"
-    for entry in station.entries.values():
-        grave = config.type_at(settings, entry.placement.type).priority != "routine"
-        if grave and not entry.placement.ending and entry.is_live(now):
-            return f"{entry.placement.type} {entry.message.id} is in force"
+    for entry in warnings_in_force(config, station, now):
+        return f"{entry.placement.type} {entry.message.id} is in force"
     return ""
