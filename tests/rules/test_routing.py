@@ -10,12 +10,17 @@ TWO = (
     + station("B", ["039095"], "position = [43.0, -83.65]")
     + '[groups]\nboth = ["A", "B"]\n'
 )
+ELSEWHERE = station("A", ["012001"]) + station("B", ["012001"]) + '[groups]\nboth = ["A"]\n'
 ONLY_FORECASTS = '[[programs.p.suites]]\nname = "g"\nlevel = "general"\ntypes = ["STATION_ID", "FORECAST"]\n'
 
 
 def reached(tmp_path, config, data):
-    result = run(tmp_path, config, send(0, data), length="5s")
-    return sorted(result.logged(MessageRouted)[0].placed)
+    """They must be the same whether the message or the configuration comes first."""
+    placed = run(tmp_path, config, send(0, data), length="5s").logged(MessageRouted)[0].placed
+    (tmp_path / "later").mkdir()
+    later = run(tmp_path / "later", ELSEWHERE, send(0, data), reconfigure(1, config), length="5s")
+    assert {name for it in later.logged(MessageRouted) for name in it.placed} == placed.keys()
+    return sorted(placed)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +52,8 @@ def test_a_code_matches_its_parents_and_children_in_its_own_country(one, other, 
         (native("m", "SPS", "039095"), ["B"]),
         (native("m", "SPS", "139095"), ["B"]),
         (native("m", "SPS", "CA:039095"), []),
+        (native("m", "SPS", "US:039000"), ["A", "B"]),
+        (cap("m", areas="OHC095", scheme="UGC"), ["B"]),
         (native("m", "SPS", "039095", inner="<stations>A</stations>"), ["A"]),
         (native("m", "SPS", "", inner="<groups>both</groups>"), ["A", "B"]),
         (native("m", "SPS", "039095", inner=f"<polygon>{NEAR}</polygon>"), ["A"]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from msgspec import Meta
 
 from wbs.model.accounts import AccountPolicy
 from wbs.model.authoring import CapSettings
+from wbs.model.directory import Directory
 from wbs.model.duty import AlarmSettings, Notify
 from wbs.model.feed import Feed
 from wbs.model.hook import Hook
@@ -65,7 +67,7 @@ class LiveSettings(Value, frozen=True):
     warning_waits: timedelta | None = timedelta(seconds=20)
 
 
-class Config(Value, frozen=True):
+class Config(Value, frozen=True, dict=True):
     """Everything that decides what airs, with built-in types and the default program filled in."""
 
     types: Mapping[str, MessageType] = {}
@@ -84,6 +86,10 @@ class Config(Value, frozen=True):
     alarms: AlarmSettings = AlarmSettings()
     accounts: AccountPolicy = AccountPolicy()
     retention: Retention = Retention()
+
+    @cached_property
+    def directory(self) -> Directory:
+        return Directory(self.stations.values())
 
     def type_at(self, station: Station, name: str) -> MessageType:
         """A type that a new configuration no longer defines is routine."""

@@ -25,9 +25,9 @@ _DONE.set_result(None)
 
 
 class Line:
-    """Once it has its audio it lets go of the future.
+    """Once it has its audio it lets go of the future and of the means to ask again.
 
-    A future is a dozen objects, and a network's worth would make each garbage collection a gap on the air.
+    Those are twenty objects, and a network's worth would make each garbage collection a gap on the air.
     """
 
     def __init__(self, sentence: Sentence, ask: Callable[[], Future[Speech]], *, blob: str = "") -> None:
@@ -65,6 +65,7 @@ class Line:
         done, speech = audio.done(), outcome(audio)
         if speech and not speech.fallback:
             self._final, self._audio, self._retry = speech, None, None
+            self._ask, self._source = Future, None
         elif done and (not self._retry or self._retry.done()):
             self.problem = "" if speech or audio.cancelled() else str(audio.exception())
             self._retry = self._ask()

@@ -23,6 +23,7 @@ class Passed(NamedTuple):
 def place_everywhere(
     centre: Centre, filed: Filed, standing: Standing, world: Surroundings
 ) -> dict[str, Placement | Passed]:
+    """Why the distant stations are passed is only said once: a new configuration routes everything again."""
     route = Route(centre.config, filed.message, standing, world.places)
     carried = {
         station
@@ -32,7 +33,7 @@ def place_everywhere(
     }
     return {
         station.id: _place(centre.config, station, filed, standing, route, world, station.id in carried)
-        for station in centre.config.stations.values()
+        for station in (route.candidates() if filed.routed else centre.config.stations.values())
     }
 
 

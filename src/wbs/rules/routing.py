@@ -23,7 +23,7 @@ class Route:
     """One message's addressing, worked out once and then asked about each station."""
 
     def __init__(self, config: Config, message: Message, standing: Standing, places: Places) -> None:
-        self._message, self._standing, self._places = message, standing, places
+        self._config, self._message, self._standing, self._places = config, message, standing, places
         self.mapped = apply_mapping(config, message)
         self._named = config.members(message.stations + message.groups) or self.mapped.send_to
         self._own = standing.areas or (places.region_areas(message.region) if message.region else ())
@@ -54,6 +54,19 @@ class Route:
         else:
             served = self._served(self._census_areas, station)
         return _either(bool(served), "by its area codes", "the station lists none of its areas")
+
+    def candidates(self) -> list[Station]:
+        """All that it reaches, and few that it does not."""
+        message, config = self._message, self._config
+        if message.is_ending or ((message.polygons or message.circles) and not self._named):
+            return list(config.stations.values())
+        if self._named:
+            names = self._named
+        else:
+            areas = self._codes + self._census_areas
+            codes = {canonical(area, country) for area in areas for country in ("CA", "US")}
+            names = config.directory.listing(codes, message.site)
+        return [config.stations[name] for name in sorted(names) if name in config.stations]
 
     def header_areas(self, station: Station) -> tuple[tuple[str, ...], str]:
         """Six-digit areas, and a note if they are not simply the message's that the station serves."""
