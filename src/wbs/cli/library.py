@@ -57,7 +57,7 @@ def list_stored(*, as_json: JsonOption = False, target: Target = DAEMON) -> None
     """
     stored = target.call("library")
     if as_json:
-        return sending.print_json(stored)
+        return terminal.show_json(stored)
     for it in stored:
         draft = it["draft"]
         where = ", ".join(

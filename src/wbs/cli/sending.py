@@ -95,10 +95,6 @@ def show_preview(messages: list[dict[str, Any]]) -> None:
             terminal.show(f"  {', '.join(stations)}, {text}")
 
 
-def print_json(value: object) -> None:
-    terminal.show_json(value)
-
-
 def by_language(option: str, values: list[str] | None, languages: list[str] | None) -> dict[str, str]:
     languages = languages or ["en"]
     if values and len(values) != len(languages):

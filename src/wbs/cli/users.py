@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
 
-import msgspec
 from cyclopts import Parameter
 
 from wbs.cli import terminal
@@ -49,7 +48,7 @@ def list_users(*, as_json: JsonOption = False, config: ConfigOption = None) -> N
     """
     roster = review(config)
     if as_json:
-        print(msgspec.json.encode({"accounts": roster.accounts, "locks": roster.locks}).decode())
+        terminal.show_json({"accounts": roster.accounts, "locks": roster.locks})
         return
     width = max((len(it.name) for it in roster.accounts), default=0)
     for it in roster.accounts:

@@ -9,6 +9,7 @@ import anyio
 
 from wbs.feeds.inlet import Inlet
 from wbs.model import limits
+from wbs.model.errors import first_of
 
 _JITTER = 0.25  # so that stations that lost a server together do not return together
 
@@ -75,8 +76,7 @@ class Backoff:
 
 def explain(error: BaseException) -> str:
     """The cause of a failure, dug out from under the libraries' own errors."""
-    while isinstance(error, BaseExceptionGroup):
-        error = error.exceptions[0]
+    error = first_of(error)
     if isinstance(error, SourceError):
         return str(error)
     if isinstance(error, TimeoutError):

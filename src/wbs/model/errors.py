@@ -25,3 +25,10 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     by_fold = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_fold, n=1)
     return f'; did you mean "{by_fold[nearest[0]]}"?' if nearest else ""
+
+
+def first_of(error: BaseException) -> BaseException:
+    """The error itself, from inside the groups in which tasks wrap it."""
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
+    return error

@@ -19,7 +19,7 @@ class Server(Value, frozen=True):
         if self.key and not self.certificate:
             yield "certificate", "is needed with a key"
         host, colon, _ = self.listen.rpartition(":")
-        if colon and not (self.certificate or self.allow_plain_http or _is_loopback(host.strip("[]"))):
+        if colon and not (self.certificate or self.allow_plain_http or is_loopback(host.strip("[]"))):
             yield (
                 "listen",
                 f'"{self.listen}" would carry passwords over the network in the clear; '
@@ -32,7 +32,7 @@ class Server(Value, frozen=True):
                 yield "proxies", f'"{proxy}" is not an address or a network such as "10.0.0.0/24"'
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ip_address(host).is_loopback
     except ValueError:

@@ -1,12 +1,12 @@
 """A site: the same program at a transmitter, holding only its own stations."""
 
-import ipaddress
 from datetime import timedelta
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from msgspec import Meta
 
+from wbs.model.server import is_loopback
 from wbs.model.value import Value
 
 
@@ -28,13 +28,6 @@ class SiteSettings(Value, frozen=True):
             sound = False
         if not sound or parts.username or parts.query or parts.fragment:
             return f'"{centre}" is not an address such as "https://centre.example.org:8750"'
-        if parts.scheme == "http" and not (self.plain_http or _is_loopback(parts.hostname or "")):
+        if parts.scheme == "http" and not (self.plain_http or is_loopback(parts.hostname or "")):
             return f'"{centre}" is not encrypted; use https, or inside a VPN set plain_http = true'
         return ""
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

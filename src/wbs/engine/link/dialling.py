@@ -12,7 +12,7 @@ from wbs.engine.daemon import Daemon
 from wbs.engine.link import frames
 from wbs.engine.link.site import Uplink
 from wbs.engine.link.wire import LinkError, Wire
-from wbs.model.errors import RefusedError
+from wbs.model.errors import RefusedError, first_of
 from wbs.model.limits import LINK_FRAME_BYTES, LINK_RETRY_SECONDS, LINK_SILENCE_SECONDS
 from wbs.model.site import SiteSettings
 
@@ -84,8 +84,7 @@ class Dialler:
 
 
 def _cause(error: BaseException) -> str:
-    while isinstance(error, BaseExceptionGroup):
-        error = error.exceptions[0]
+    error = first_of(error)
     if isinstance(error, InvalidStatus):
         return _STATUSES.get(error.response.status_code, f"it answered {error.response.status_code}")
     if not isinstance(error, OSError | WebSocketException | RefusedError):
