@@ -6,8 +6,9 @@ from importlib.util import find_spec
 import anyio
 
 from wbs.feeds import folder, naads, nws, polling
+from wbs.feeds.backoff import Backoff
 from wbs.feeds.courier import Courier
-from wbs.feeds.health import Backoff, Health, SourceError, explain
+from wbs.feeds.health import Health, SourceError, explain
 from wbs.feeds.inlet import FeedContext, Inlet
 from wbs.feeds.web import Web, new_client, secret, tls_context
 from wbs.model import limits

@@ -12,8 +12,9 @@ import anyio
 from anyio.abc import TaskGroup
 
 from wbs.feeds import amqp, datamart_files, interests
+from wbs.feeds.backoff import Backoff
 from wbs.feeds.courier import Courier
-from wbs.feeds.health import Backoff, Health, SourceError, explain
+from wbs.feeds.health import Health, SourceError, explain
 from wbs.feeds.inlet import FeedContext
 from wbs.feeds.recent import Recent
 from wbs.model import limits

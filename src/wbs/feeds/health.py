@@ -1,17 +1,12 @@
-"""Whether a feed can be relied on, and how long it waits before it tries again."""
+"""Whether a feed can be relied on, and why not."""
 
 import os
-import random
 import ssl
 from datetime import datetime
-
-import anyio
 
 from wbs.feeds.inlet import Inlet
 from wbs.model import limits
 from wbs.model.errors import first_of
-
-_JITTER = 0.25  # so that stations that lost a server together do not return together
 
 
 class SourceError(Exception):
@@ -54,24 +49,6 @@ class Health:
         # A reason may quote a source, and ends up on a terminal.
         shown = reason[: limits.FEED_REASON_CHARACTERS]
         self._inlet.failed("".join(each if each.isprintable() else " " for each in shown))
-
-
-class Backoff:
-    """Waits that double, up to half a minute or four times the first."""
-
-    def __init__(self, first: float = limits.FIRST_RETRY_SECONDS) -> None:
-        self._first = self._next = first
-
-    def reset(self) -> None:
-        self._next = self._first
-
-    def step(self) -> float:
-        seconds = self._next
-        self._next = min(2 * seconds, max(limits.LONGEST_RETRY_SECONDS, 4 * self._first))
-        return seconds * random.uniform(1, 1 + _JITTER)
-
-    async def wait(self, at_least: float = 0) -> None:
-        await anyio.sleep(max(self.step(), at_least))
 
 
 def explain(error: BaseException) -> str:

@@ -7,9 +7,10 @@ from urllib.parse import urlsplit
 import anyio
 from anyio.abc import ByteStream, TaskGroup
 
+from wbs.feeds.backoff import Backoff
 from wbs.feeds.courier import Courier, Document
 from wbs.feeds.framing import Framer
-from wbs.feeds.health import Backoff, Health, SourceError, explain
+from wbs.feeds.health import Health, SourceError, explain
 from wbs.feeds.naads_archive import Archive
 from wbs.model import limits
 from wbs.model.feed import NaadsFeed

@@ -5,8 +5,9 @@ from datetime import timedelta
 import anyio
 
 from wbs.feeds import interests
+from wbs.feeds.backoff import Backoff
 from wbs.feeds.courier import Courier
-from wbs.feeds.health import Backoff, Health, SourceError
+from wbs.feeds.health import Health, SourceError
 from wbs.feeds.polling import Poller, poll
 from wbs.model import limits
 from wbs.model.feed import NwsFeed

@@ -7,8 +7,9 @@ from urllib.parse import urljoin
 
 import anyio
 
+from wbs.feeds.backoff import Backoff
 from wbs.feeds.courier import Courier
-from wbs.feeds.health import Backoff, Health, SourceError
+from wbs.feeds.health import Health, SourceError
 from wbs.ingest.reading import Link
 from wbs.model import limits
 from wbs.model.value import Value

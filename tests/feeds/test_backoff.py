@@ -1,6 +1,6 @@
 """How long a feed waits."""
 
-from wbs.feeds.health import Backoff
+from wbs.feeds.backoff import Backoff
 
 
 def test_waits_double_up_to_a_bound_with_jitter_and_start_again_after_a_success():
