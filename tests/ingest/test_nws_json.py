@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.ingest.samples import (
     NEW_TORNADO,
     alert,
@@ -104,3 +106,11 @@ def test_an_observation_is_in_american_units_without_missing_or_rejected_reading
 def test_a_text_product_is_read_from_the_json_in_which_the_service_wraps_it():
     wrapped = {"issuanceTime": "2026-06-01T18:00:00+00:00", "productText": f"\n{warning()}"}
     assert only(json.dumps(wrapped)) == only(warning())
+
+
+@pytest.mark.parametrize(("celsius", "said"), [(22, False), (35, True)])
+def test_a_heat_index_is_given_only_in_the_heat(celsius, said):
+    reading = {"value": celsius, "unitCode": "wmoUnit:degC"}
+    where = {"station": f"{API}/stations/KTOL", "timestamp": "2026-06-01T17:52:00+00:00"}
+    message = only(json.dumps({"properties": where | {"temperature": reading, "heatIndex": reading}}))
+    assert ("Heat index" in message.contents[0].script) is said

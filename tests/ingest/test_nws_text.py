@@ -50,6 +50,14 @@ def test_ugc_has_ranges_wraps_and_changes_state():
         ("291200", "700 AM EST MON DEC 29 2025", "051900", "2025-12-29T12:00", "2026-01-05T19:00"),
         ("010005", "705 PM EST WED DEC 31 2025", "312355", "2026-01-01T00:05", "2025-12-31T23:55"),
         ("010005", "805 PM EDT TUE MAR 31 2026", "312355", "2026-04-01T00:05", "2026-03-31T23:55"),
+        ("040211", "600 PM SAT JAN 03 2026", "050200", "2026-01-04T02:11", "2026-01-05T02:00"),
+        (
+            "020057",
+            "857 PM EDT (757 PM CDT) MON JUN 1 2026",
+            "020130",
+            "2026-06-02T00:57",
+            "2026-06-02T01:30",
+        ),
         ("282000", "600 AM ChST Sun Mar 1 2026", "010200", "2026-02-28T20:00", "2026-03-01T02:00"),
         (
             "181018",
@@ -207,3 +215,81 @@ def test_a_product_with_no_area_is_one_message():
 def test_a_marine_zones_name_keeps_its_nautical_miles():
     product = segmented("CWFCLE", ("LEZ162-012300-", "Open lake from 5 to 20 NM-", ".TODAY...Calm."))
     assert "5 to 20 NM" in only(product).contents[0].script
+
+
+def product_of(product, body):
+    return only(segmented(product, ("OHZ003-020000-", "Lucas-", body)))
+
+
+CLIMATE = """...THE {place} CLIMATE SUMMARY FOR JANUARY 9 2026...
+
+CLIMATE NORMAL PERIOD 1991 TO 2020
+
+TEMPERATURE (F)
+ YESTERDAY
+  MAXIMUM         {high}    215 PM  61    1950  32
+  MINIMUM         -4R   640 AM  -3    1970  19
+
+PRECIPITATION (IN)
+  YESTERDAY        {rain}          1.10 1930   0.08
+  MONTH TO DATE    0.52                      0.70
+
+SNOWFALL (IN)
+  YESTERDAY        {snow}           6.0  1999   0.4
+
+JANUARY 10 2026.......SUNRISE   801 AM EST   SUNSET   522 PM EST
+JANUARY 11 2026.......SUNRISE   800 AM EST   SUNSET   523 PM EST
+
+MM INDICATES DATA IS MISSING.
+"""
+
+
+def test_a_climate_report_gives_each_places_readings_and_not_the_key_to_its_tables():
+    toledo = CLIMATE.format(place="TOLEDO", high=18, rain="0.21", snow="T")
+    findlay = CLIMATE.format(place="FINDLAY", high="MM", rain="0.00", snow="0.0")
+    sun = "On JANUARY 11, sunrise is at 800 AM and sunset at 523 PM."
+    assert product_of("CLITOL", toledo + findlay).contents[0].script.split("\n\n")[-10:] == [
+        "THE TOLEDO CLIMATE SUMMARY FOR JANUARY 9 2026.",
+        "The high was 18 degrees.",
+        "The low was -4 degrees.",
+        "Precipitation was 0.21 inches.",
+        "There was a trace of snowfall.",
+        sun,
+        "THE FINDLAY CLIMATE SUMMARY FOR JANUARY 9 2026.",
+        "The low was -4 degrees.",
+        "There was no precipitation.",
+        sun,
+    ]
+
+
+STAGES = "Waterville      9     4.2     -0.1\n" * 3
+
+
+@pytest.mark.parametrize(
+    ("product", "body"),
+    [
+        ("RVACLE", f"MORNING RIVER STAGES\n\n{STAGES}"),
+        ("PFMCLE", "M means missing."),
+        ("WWP1", "Odds follow."),
+    ],
+)
+def test_the_title_or_key_of_a_table_does_not_air_alone(product, body):
+    assert product_of(product, body).not_for_air == "it holds nothing but codes and tables"
+
+
+@pytest.mark.parametrize("body", ["...FOG NEAR THE LAKE...", f"Rivers are falling.\n\n{STAGES}"])
+def test_a_short_statement_airs(body):
+    assert not product_of("RVSCLE", body).not_for_air
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        ".B CLE 0601 E DH07/HG\n\n:MAUMEE RIVER\n\nWTVO1 4.2\n.END",
+        ".A WTVO1 260601 Z DH1200/HG 4.2",
+        "*** NOTE *** NOTE *** NOTE ***",
+    ],
+)
+def test_gauge_codes_and_banners_are_left_out(codes):
+    script = product_of("RVDCLE", f"Lucas is dry.\n\n{codes}\n\n.A FRONT arrives late.").contents[0].script
+    assert script == "Lucas is dry.\n\n.A FRONT arrives late."

@@ -34,6 +34,7 @@ SAVED = {
     "cr cr lf": lambda text: text.replace("\n", "\r\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines around": lambda text: f"\n \n{text}\n\n".encode(),
+    "from a terminal": lambda text: f"\x1b[1;32m{text}\x1b[0m".encode(),
     "end-of-file mark": lambda text: f"{text}\x1a".encode(),
 }
 

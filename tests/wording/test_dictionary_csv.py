@@ -63,3 +63,8 @@ def test_written_cells_are_never_formulas_and_read_back_the_same(written, spoken
 
 def test_the_shipped_entries_round_trip():
     assert read_entries(write_entries(shipped_entries())) == shipped_entries()
+
+
+def test_a_name_pasted_with_a_no_break_space_is_the_plain_name():
+    (entry,) = read_entries(HEADER + "substitution,en,Pt\xa0Pelee,Point\xa0Pelee")
+    assert (entry.written, entry.spoken) == ("Pt Pelee", "Point Pelee")

@@ -19,6 +19,7 @@ def cases(table):
     1 in/hr, up to 4" => One inch per hour, up to four inches.
     From -5 to +4 => From minus five to plus four.
     Wind chill -20F => Wind chill minus twenty degrees Fahrenheit.
+    35kn, HUMIDITY 20 PCT => Thirty-five knots, humidity twenty percent.
     101.3 kPa => One hundred one point three kilopascals.
     >95% => More than ninety-five percent.
     Hail <.75IN => Hail less than zero point seven five inches.
@@ -39,6 +40,7 @@ def test_amounts_keep_their_value_and_gain_their_unit(written, spoken):
 @cases("""
     412 PM CDT => Four twelve PM Central Daylight Time.
     UNTIL 700 PM => Until seven PM.
+    The wettest since March 1987, by far => The wettest since March nineteen eighty-seven, by far.
     1005 AM => Ten oh five AM.
     At 4:51 p.m. EDT, rain => At four fifty-one PM Eastern Daylight Time, rain.
     12:30am => Twelve thirty AM.
@@ -123,3 +125,12 @@ def test_a_language_without_phrases_leaves_numbers_to_its_voice_but_names_its_un
         == "Viento de 2,5 kilómetros por hora hoy."
     )
     assert said("Upp till 10 cm snö", Lexicon(language="sv")) == "Upp till 10 centimetres snö."
+
+
+@cases("""
+    Along I–75 and US–24 => Along Interstate seventy-five and U-S twenty-four.
+    County Road 250 N is closed => County Road two fifty north is closed.
+    CENTRE...24.1N 80.5W ABOUT 9 MI OFFSHORE => Centre, about nine miles offshore.
+""")
+def test_roads_and_positions_are_said_as_a_person_would(written, spoken):
+    assert said(written) == spoken

@@ -13,6 +13,7 @@ _MARKS = (
 )
 # macOS may store é as e and an accent. They are joined a letter at a time: NFC is quadratic on a long run.
 _SPLIT_ACCENT = re.compile("[A-Za-z][\\u0300-\\u036f]{1,3}")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,40}m")  # in what was saved from a terminal
 _SNIFFED_BYTES = 200
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,30})["']""")
 # Declarations that stay in a file after an editor has saved it otherwise, so that the bytes must decide.
@@ -21,7 +22,7 @@ _WESTERN = ("ascii", "iso8859-1", "cp1252")
 
 def decode_text(data: bytes) -> str:
     """The text, with no byte-order mark and with every line ended by a line feed alone."""
-    text = _decode(data).lstrip("\ufeff")
+    text = _COLOUR_CODE.sub("", _decode(data).lstrip("\ufeff"))
     text = _SPLIT_ACCENT.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
     # The weather wire ends its lines with two returns and a feed.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,7 +10,8 @@ from wbs.ingest.vtec import Vtec
 
 # "354 PM CDT THU JUL 19 2018", "432 AM AST LUNES 18 DE ABRIL DE 2016", "0300 UTC MON AUG 29 2005"
 DATE_LINE = re.compile(
-    r"^ */?(?P<time>(?:\d{1,2}:?\d\d +(?:[AP]M +[A-Z]{1,4}|UTC|GMT)|(?:NOON|MIDNIGHT) +[A-Z]{3,4}))"
+    r"^ */?(?P<time>(?:\d{1,2}:?\d\d +(?:[AP]M(?: +[A-Z]{1,4})?|UTC|GMT)|(?:NOON|MIDNIGHT) +[A-Z]{3,4}))"
+    r"(?: +[(/]\d[\w :]{4,15}[)/])?"  # the same time in a second zone
     r" +(?P<weekday>[^\W\d]{3,9})\.?,? +(?P<date>[\w ,.]{5,25}) (?P<year>(?:19|2\d)\d\d)\b(?: */.{0,60})? *$",
     re.I | re.M,
 )

@@ -15,9 +15,14 @@ _PRECAUTIONS = re.compile(
 )
 _HEADLINE = re.compile(r"^\.\.\.(\w.{0,400}?)\.\.\.$", re.M | re.S)
 _GAP = re.compile(r"(?<=[^\s.!?*])  ++(?=\S)")  # between columns; some typists put two spaces after a stop
-_RULE = re.compile(r"[-=_*:+| ]{5,}")
+_RULE = re.compile(r"[-=_*:+| ]{5,}|(?:\*++ \w++ ){3,}\*++")  # or a banner: "*** NOTE *** NOTE ..."
+# Gauge readings in the Standard Hydrometeorological Exchange Format: a line, or a block up to .END.
+_SHEF = re.compile(
+    r"^\.(?:[AE]|(B))R? +\w{3,8} +\d{4,8} [A-Z ]{0,4}D[A-Z].*+(?(1)(?:\n(?!\.END).*+)*+(?:\n\.END)?)", re.M
+)
 _WIDE_GAP = 6
 _CAPTION_INDENT = 16
+_TABLE_ROWS = 3
 _ROUNDUP_ROW = re.compile(
     r"^(?P<place>\S.{14})(?P<sky>.{8}) +(?P<temperature>-?\d{1,3}) +\S+ +\S+ +"
     r"(?P<wind>CALM|MISG|(?P<from>[A-Z]{1,3})(?P<speed>\d{1,3})(?:G(?P<gust>\d{1,3}))?)\b",
@@ -27,7 +32,7 @@ _ROUNDUP_ROW = re.compile(
 
 def prose(text: str, *, lists: bool = False) -> str:
     """The text up to its tags. Columns are left out, or with `lists` are parted by commas."""
-    body = _END_OF_PROSE.split(text, maxsplit=1)[0]
+    body = _SHEF.sub("", _END_OF_PROSE.split(text, maxsplit=1)[0])
     paragraphs = re.split(r"\n\n+", "\n".join(line.rstrip() for line in body.split("\n")))
     kept = (_without_table(paragraph.strip("\n").split("\n"), lists) for paragraph in paragraphs)
     return "\n\n".join(filter(None, kept)).strip()
@@ -36,6 +41,12 @@ def prose(text: str, *, lists: bool = False) -> str:
 def script_and_instruction(text: str, *, lists: bool = False) -> tuple[str, str]:
     script, *rest = _PRECAUTIONS.split(text, maxsplit=1)
     return prose(script, lists=lists), prose(rest[0]) if rest else ""
+
+
+def is_caption(script: str, text: str) -> bool:
+    """Whether the script is only the title of a table that was left out of the text."""
+    is_title = "\n" not in script and "." not in re.sub(r"\.{3,}", "", script)
+    return is_title and sum(map(_is_row, text.split("\n"))) >= _TABLE_ROWS
 
 
 def headlines(script: str) -> list[str]:

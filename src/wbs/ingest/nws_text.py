@@ -11,6 +11,7 @@ from wbs.ingest import nws_dates, nws_prose, shapes, vtec
 from wbs.ingest.bulletins import phrase, written_list
 from wbs.ingest.event_types import is_same_code, type_of_product
 from wbs.ingest.fields import at_most, one_line, table
+from wbs.ingest.nws_climate import climate
 from wbs.ingest.nws_segments import Product, Segment, dissect
 from wbs.ingest.reading import Reading, gather
 from wbs.ingest.threats import threat_in
@@ -111,6 +112,8 @@ def _message(message: Message, product: Product, segment: Segment, time: str) ->
         type_name = type_of_product(message.product, product.header.title, nws_prose.headlines(script))
         named = is_same_code(type_name) or not product.header.title
         event = built_in_types()[type_name].name["en"] if named else product.header.title.lower()
+    if type_name == "CLIMATE":
+        script = climate(segment.body) or script
     live = not events or vtec.leading(events).is_live
     content = Content(
         "es" if _SPANISH.search(product.header.text) else "en",
@@ -135,14 +138,19 @@ def _message(message: Message, product: Product, segment: Segment, time: str) ->
         threat=threat_in(segment.body) if live else Threat(),
         not_for_air=_unfit(product, segment, type_name),
     )
-    if not (script or instruction or events or message.not_for_air or _has_words(message)):
+    if not (events or instruction or message.not_for_air or _has_words(message, script, segment)):
         message = replace(message, not_for_air="it holds nothing but codes and tables")
     return replace(message, notes=tuple(notes))
 
 
-def _has_words(message: Message) -> bool:
-    grave = built_in_types()[message.type].priority != "routine"
-    return grave or any(content.script for content in message.contents)
+def _has_words(message: Message, script: str, segment: Segment) -> bool:
+    if built_in_types()[message.type].priority != "routine":
+        return True
+    if message.product[:3] in table("events")["text"]["table_products"]:
+        return False
+    if message.type != "OBSERVATION" and nws_prose.is_caption(script, segment.body):  # a roundup's is read
+        return False
+    return any(content.script for content in message.contents)
 
 
 def _expiry(stamp: str, issued: datetime, notes: list[str]) -> datetime | None:

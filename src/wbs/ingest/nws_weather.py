@@ -27,6 +27,7 @@ _TO_AMERICAN = {
 }
 _FAILED_CHECKS = ("X", "Q", "B")  # quality control: rejected, questioned, and judged bad
 _LARGEST_READING = 1e6
+_LEAST_HEAT_INDEX_F = 80
 
 
 class _Period(msgspec.Struct, rename="camel"):
@@ -94,6 +95,9 @@ def read_observation(observation: Observation) -> Reading:
         pressure=_american(observation.barometric_pressure),
         visibility=_american(observation.visibility),
     )
+    # The service works out a heat index in mild weather too, where it means nothing.
+    if (conditions.heat_index or 0) < _LEAST_HEAT_INDEX_F:
+        conditions = replace(conditions, heat_index=None)
     if not (readings := bulletins.describe_conditions(conditions, bulletins.AMERICAN, "en")):
         return Reading()
     place = observation.station_name or " ".join(site)

@@ -30,7 +30,7 @@ _HEADINGS = {
     "coverage_km": ("coveragekm",),
     "program": ("program", "programme"),
 }
-_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f]")  # colour codes and padding
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")  # padding
 _LISTS = ("areas", "sites", "languages")
 _COUNTRIES = {"ca": "CA", "canada": "CA", "us": "US", "usa": "US", "united states": "US"}
 

@@ -76,9 +76,12 @@ def say_dates(text: str, phrases: Phrases) -> str:
             rf"\b({any_of(phrases.months)}) (\d\d?) ?[-–] ?(\d\d?)(?=$|[.,]| [a-z])", r"\1 \2 to \1 \3", text
         )
         text = _MONTH_AND_DAY.sub(lambda it: date(it[0], int(it[1]), int(it[2]), None), text)
-        text = _YEAR.sub(lambda it: f"{it[1]} {numbers.year(int(it[2]), phrases)}", text)
     for pattern in named:
         text = pattern.sub(lambda it: date(it[0], month(it["month"]), int(it["day"]), it["year"]), text)
+    if phrases.language == "en":
+        after_month = rf"(?i)\b({any_of(phrases.months)}) ((?:19|20)\d\d)\b(?! ?(?:UTC|GMT|[.,:]\d))"
+        for year in (_YEAR, after_month):
+            text = re.sub(year, lambda it: f"{it[1]} {numbers.year(int(it[2]), phrases)}", text)
     return text
 
 

@@ -128,7 +128,8 @@ def _entry(header: list[str], cells: list[str]) -> DictionaryEntry:
         raise RefusedError("it has more cells than the header; put a cell that holds a comma in quotes")
     row = dict.fromkeys(_COLUMNS, "")
     for name, cell in zip(header, cells, strict=False):
-        row[name] = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+        text = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+        row[name] = text.replace("\N{NO-BREAK SPACE}", " ")  # which no message's words would match
     if row["kind"].lower() not in _KINDS:
         raise _unknown_kind(row["kind"])
     language = re.sub(r"[-_][a-z]{2}$", "", row["language"].lower())
