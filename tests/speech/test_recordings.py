@@ -112,3 +112,9 @@ def test_stored_audio_comes_back_exactly(pcm):
 def test_damaged_stored_audio_is_refused():
     with pytest.raises(RefusedError, match="damaged"):
         from_flac(b"fLaC and then nothing")
+
+
+def test_channels_of_opposite_polarity_do_not_cancel():
+    speech = talk() / 32768
+    pcm = prepare_recording(encoded(np.column_stack([speech, -speech]), RATE, "WAV"))
+    assert speaking_dbfs(pcm) == pytest.approx(SPEECH_DBFS, abs=1.5)

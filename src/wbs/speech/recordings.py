@@ -14,6 +14,7 @@ from wbs.speech.same_guard import DELAY, SameGuard
 
 _BLOCK = 65_536  # frames decoded at a time, since a small file can hold hours
 _LOWEST_HZ = 4_000
+_CANCELLED = 0.1  # a mix this much weaker than one channel
 
 
 def prepare_recording(data: bytes, gain_db: float | None = None) -> Pcm:
@@ -85,5 +86,12 @@ def _mono(file: soundfile.SoundFile) -> Signal:
                 f"The recording is longer than {limits.RECORDING_SECONDS / 60:g} minutes; shorten it."
             )
         # A file of floats can hold anything.
-        parts.append(resampler.resample_chunk(np.nan_to_num(block).clip(-1, 1).mean(axis=1)))
+        parts.append(resampler.resample_chunk(_mixed(np.nan_to_num(block).clip(-1, 1))))
     return np.concatenate([*parts, resampler.resample_chunk(np.zeros(0, np.float32), last=True)])
+
+
+def _mixed(channels: Signal) -> Signal:
+    """A balanced microphone in a stereo socket gives opposite channels, whose mean is silence."""
+    mean: Signal = channels.mean(axis=1)
+    first = np.ascontiguousarray(channels[:, 0])
+    return first if mean.std() < first.std() * _CANCELLED else mean
