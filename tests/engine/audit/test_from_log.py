@@ -2,7 +2,9 @@ import json
 
 from tests.engine.audit.storm import CONFIG, ask, time, wbs
 from tests.rig import command, native, run, send, station
+from tests.speakers import Speaker, speaks, voice
 from wbs.events.base import Origin
+from wbs.model.live import LiveRequest
 from wbs.rules.control import pin_suite, release
 
 
@@ -74,3 +76,10 @@ def test_the_log_that_is_read_is_never_overwritten(folder, tmp_path):
     result = wbs("simulate", "--config", tmp_path / "new.toml", "--from-log", folder, "--out", folder)
     assert "choose another folder" in result.err
     assert ask(folder, "log", "verify").status == 0
+
+
+def test_an_overrides_recording_joins_the_cycle_again(tmp_path):
+    pat = Speaker(LiveRequest(stations=("A",), type="CEM", tones="none"), voice(3), "speaker", None)
+    first = run(tmp_path / "first", CONFIG, speaks(5, pat), length="1m")
+    out, _ = again(first.folder, tmp_path, CONFIG)
+    assert pat.id in {row["message"] for row in airings(out, "1m")}

@@ -24,6 +24,7 @@ from wbs.events.messages import (
     MessageWithdrawn,
 )
 from wbs.events.operation import SuitePinned
+from wbs.ingest.reading import Reading
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
 from wbs.model.message import Message
@@ -93,7 +94,9 @@ async def _arrive(document: _Input, store: Store, warn: Callable[[str], object],
     if (data := store.blob(document.blob)) is None:
         warn(f"{name} is left out: its bytes are not in the log")
         return
-    reading = None
+    # An override's recording never was a document: its bytes are its audio.
+    recorded = tuple(it for it in document.accepted if any(own.audio == document.blob for own in it.contents))
+    reading = Reading(recorded) if recorded else None
     with suppress(RefusedError):  # It is rejected again on arrival.
         reading = ingest.read(data, document.received)
         if document.names != {""}:
@@ -102,7 +105,9 @@ async def _arrive(document: _Input, store: Store, warn: Callable[[str], object],
             reading = replace(reading, messages=chosen or reading.messages, problems=())
     linked = [it for message in document.accepted for it in message.contents if it.audio and it.audio_url]
     audio = {it.audio_url: store.blob(it.audio) or b"" for it in linked}
-    send = partial(receive, engine, data, name, document.origin, reading=reading, audio=audio)
+    send = partial(
+        receive, engine, data, name, document.origin, reading=reading, audio=audio, prepared=(document.blob,)
+    )
     receipt = await send()
     if receipt.confirm:
         receipt = await send(confirm=receipt.confirm)
