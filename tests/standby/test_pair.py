@@ -99,6 +99,7 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert primary_and_standby([one, two]) == (one, two)
             assert two.send(native("x", "FORECAST", issued=now())).status_code == 503
             assert "is the standby; the primary is" in command(two, "status").err
+            assert "ok      daemon: it is running, as a standby" in command(two, "doctor").out
             assert not list(two.folder.glob("*.wav"))
             listed = one.request("GET", "/api/v1/centres").json()
             assert sorted(it["role"] for it in listed) == ["primary", "standby"]

@@ -14,6 +14,7 @@ import msgspec
 from wbs.engine.data_dir import ADDRESS, CERTIFICATE, OPERATOR_TOKEN, is_running
 from wbs.model.errors import RefusedError
 
+HEALTH = "/healthz"  # the one route outside the API
 _TIMEOUT_SECONDS = 60
 _NO_CHECK_TIME = 0x200000  # OpenSSL's X509_V_FLAG_NO_CHECK_TIME
 
@@ -72,7 +73,8 @@ def _exchange(
         else http.client.HTTPConnection(host, timeout=_TIMEOUT_SECONDS)
     )
     payload = body if body is None or isinstance(body, bytes) else msgspec.json.encode(body)
-    path = f"/api/v1/{quote(route, safe='/%', errors='replace')}?{urlencode(query, errors='replace')}"
+    route = route if route == HEALTH else f"/api/v1/{route}"
+    path = f"{quote(route, safe='/%', errors='replace')}?{urlencode(query, errors='replace')}"
     try:
         with closing(link):
             # It may refuse before it has read all.

@@ -23,7 +23,8 @@ def check(*, config: ConfigOption = None) -> None:
     traps = list(traps_in(file.config, load_places(file.local.places_dir)))
     for trap in traps:
         terminal.warn(f"{file.path}: warning: {trap}")
-    terminal.show(f"{file.path}: no mistakes; stations: {len(file.config.stations)}, warnings: {len(traps)}")
+    stations = file.local.wiring if file.local.site else file.config.stations
+    terminal.show(f"{file.path}: no mistakes; stations: {len(stations)}, warnings: {len(traps)}")
 
 
 def apply(file: Path | None = None, /, *, config: ConfigOption = None) -> None:

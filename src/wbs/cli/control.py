@@ -53,4 +53,5 @@ def suite(
     if bool(name) == unpin:
         raise UsageError("suite needs either the name of a suite or --unpin")
     call(load(config).local.data_dir, "suite", {"suite": name or "", "stations": stations_option(stations)})
-    terminal.show(f"{name or 'No suite'} is pinned on {stations or 'every station'}.")
+    where = stations or "every station"
+    terminal.show(f"{name} is pinned on {where}." if name else f"Triggers choose the suite on {where}.")

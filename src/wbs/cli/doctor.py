@@ -3,7 +3,7 @@
 import msgspec
 
 from wbs.cli import terminal
-from wbs.cli.client import call
+from wbs.cli.client import HEALTH, call
 from wbs.cli.options import ConfigOption, JsonOption, load
 from wbs.engine.data_dir import is_running
 from wbs.model.errors import RefusedError
@@ -21,8 +21,13 @@ def doctor(*, as_json: JsonOption = False, config: ConfigOption = None) -> None:
     findings = [Finding("ok", "configuration", f"{file.path} has no mistakes")]
     if is_running(file.local.data_dir):
         try:
-            status = msgspec.convert(call(file.local.data_dir, "stations"), Status)
-            findings.append(Finding("ok", "daemon", "it is running"))
+            if (health := call(file.local.data_dir, HEALTH))["role"] != "standby":
+                status = msgspec.convert(call(file.local.data_dir, "stations"), Status)
+                findings.append(Finding("ok", "daemon", "it is running"))
+            elif health["problem"]:
+                findings.append(Finding("failed", "daemon", health["problem"], "check the database"))
+            else:
+                findings.append(Finding("ok", "daemon", "it is running, as a standby"))
         except (RefusedError, OSError) as error:
             findings.append(Finding("failed", "daemon", str(error), "run this as its user, or restart it"))
     findings += check_up(file, status)

@@ -15,6 +15,7 @@ from wbs.cli.options import JsonOption, UsageError, read_input
 from wbs.cli.sending import DAEMON, SILENT, Hearing, Target, YesOption
 from wbs.model.errors import RefusedError
 from wbs.model.limits import RECORDING_SECONDS
+from wbs.model.times import format_time, parse_time
 
 IdArgument = Annotated[str, Parameter(name="ID", help="Its id, as wbs message list shows it.")]
 _METER_DB = 60  # below full scale, where the meter starts
@@ -168,7 +169,7 @@ def list_active(*, as_json: JsonOption = False, target: Target = DAEMON) -> None
         return terminal.show_json(active)
     for it in active:
         where = "held" if it["held"] else f"on {', '.join(it['stations'])}"
-        terminal.show(f"{it['type']} {it['id']}: {where} until {it['expires']}")
+        terminal.show(f"{it['type']} {it['id']}: {where} until {format_time(parse_time(it['expires']))}")
         terminal.show(f"  {' '.join(it['text'].split()) or '(a recording)'}")
     return None if active else terminal.show("No message is active.")
 

@@ -44,5 +44,5 @@ def portaudio(what: str) -> Iterator[Any]:
     try:
         yield sounddevice
     except (sounddevice.PortAudioError, ValueError) as error:
-        cause = "there is none" if "device -1" in str(error) else str(error).splitlines()[0]
+        cause = "there is no default one" if "device -1" in str(error) else str(error).splitlines()[0]
         raise RefusedError(f"{what} cannot be used: {cause}; choose one with --device") from None

@@ -67,7 +67,7 @@ def import_(
     for name, fault in list(faults.items())[:_FAULTS_SHOWN]:
         terminal.warn(f"{file}: {name}: {fault}")
     if faults and not skip_bad:
-        raise RefusedError(f"nothing was imported; mend those {len(faults)}, or add --skip-bad")
+        raise RefusedError("nothing was imported; mend what is named above, or add --skip-bad")
     if not stations:
         raise RefusedError(f"{file}: has no station{f' in {states}' if states else ''}")
     text = with_stations(old.text if old else "", stations)

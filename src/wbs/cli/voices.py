@@ -47,6 +47,10 @@ def install(*names: str, config: ConfigOption = None) -> None:
     if not names and not has_piper():
         print("Piper is not installed, so espeak-ng speaks and there is nothing to fetch.", file=sys.stderr)
         return
+    if not (names or needed):
+        raise RefusedError(
+            "a site's voices are set at the centre; name those that wbs voices list shows there"
+        )
     failed = []
     for voice in dict.fromkeys(names or needed):
         try:

@@ -157,7 +157,7 @@ def _disk(file: ConfigFile) -> Iterator[Finding]:
 
 
 def _feeds(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
-    if not file.config.feeds:
+    if not (file.config.feeds or file.local.site):
         yield Finding(
             "warning", "feed", "there is none, so no warning comes by itself", "add a [feeds.NAME] table"
         )
