@@ -19,6 +19,7 @@ from wbs.model.audio import RATE
 from wbs.model.errors import RefusedError
 
 _SETTLING_SECONDS = 10
+_REWORDING_SECONDS = 45
 _POLL_SECONDS = 15  # Prometheus's usual interval
 _LIQUIDSOAP = f"""settings.init.allow_root.set(true)
 settings.frame.audio.samplerate.set({RATE})
@@ -110,6 +111,14 @@ def national(options: Namespace) -> Iterator[Figure]:
         yield Figure(f"  least audio received in {elapsed:.0f} s", least, "s", at_least=elapsed - 2)
         yield Figure("  longest silence", max(it.longest_silence for it in heard), "s", under=10)
         yield Figure("gaps that the daemon counted", daemon.gaps() - before, "", at_most=0)
+        receivers.reset()
+        with daemon.config.open("a") as file:
+            file.write(f'[groups]\nnew = ["{stations[0].id}"]\n')
+        daemon.run("config", "apply")
+        time.sleep(_REWORDING_SECONDS)
+        yield Figure("gaps after a new configuration", sum(it.gaps for it in heard), "", at_most=0)
+        yield Figure("  latest packet", 1_000 * max(it.latest for it in heard), "ms")
+        yield Figure("  longest silence", max(it.longest_silence for it in heard), "s", under=10)
     yield Figure("CPU", cost.percent, "% core")
     yield Figure("memory, voices included", cost.megabytes, "MB")
     for route, times in answers.items():

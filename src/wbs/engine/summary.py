@@ -9,7 +9,7 @@ from wbs.model.limits import SUMMARY_MESSAGES
 from wbs.model.output import FilesOutput
 from wbs.model.times import format_time
 from wbs.playout.outputs.sink import InForce
-from wbs.playout.studio import Take
+from wbs.playout.takes import Take
 from wbs.projections.state import State
 from wbs.projections.station import Entry
 from wbs.rules.in_force import warnings_in_force

@@ -17,7 +17,8 @@ from wbs.playout.morse import morse
 from wbs.playout.pacer import Pacer
 from wbs.playout.performance import Performance, Stage
 from wbs.playout.spoken import SpokenPerformance
-from wbs.playout.studio import Studio, Take
+from wbs.playout.studio import Studio
+from wbs.playout.takes import Take
 from wbs.playout.tones import end_of_message, opening
 from wbs.playout.transmitter import Transmitter
 

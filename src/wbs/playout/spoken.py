@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from wbs.model.audio import RATE, seconds_of, silence
 from wbs.playout.line import Line, outcome
 from wbs.playout.performance import Performance, Stage
-from wbs.playout.studio import Take
+from wbs.playout.takes import Take
 from wbs.speech.levels import fade_out
 from wbs.speech.speaker import Speech
 from wbs.wording.script import shorten

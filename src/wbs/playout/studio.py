@@ -3,15 +3,17 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
-from wbs.model.airing import Airing
+from wbs.model.airing import Airing, Placement
 from wbs.model.message import PRIORITY_RANK, Message
 from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.station import Station
 from wbs.model.voice import Utterance
 from wbs.playout.clock import Clock
 from wbs.playout.line import Line, Voice
+from wbs.playout.takes import Take, Takes
 from wbs.projections.state import State
 from wbs.projections.station import Entry
 from wbs.speech.estimate import estimate_seconds
@@ -23,19 +25,8 @@ from wbs.wording.script import Script, Sentence, script_for, script_of
 
 # How long after a message arrives its next language is likely to be needed.
 _LANGUAGE_SECONDS = 45
-
-
-class Take(NamedTuple):
-    """What is said in one airing."""
-
-    voice: str
-    opening: tuple[Line, ...]  # the lead-in, which is never shortened
-    lines: tuple[Line, ...]
-    recording: Line | None = None  # airs in place of the lines
-
-    @property
-    def wanted(self) -> tuple[Line, ...]:
-        return self.opening + ((self.recording,) if self.recording else self.lines)
+# Ahead of any backlog of forecasts: a station's own words are what keep it from silence.
+_OWN_PRIORITY = 1
 
 
 class _Desk(NamedTuple):
@@ -56,7 +47,7 @@ class Studio:
         self._closed = False
         self._loader = ThreadPoolExecutor(1, "recordings")
         self._lexicons: dict[Hashable, Lexicon] = {}
-        self._takes: dict[Hashable, Take] = {}
+        self._takes = Takes(clock)
         self._wanted: dict[str, dict[tuple[str, str], Hashable]] = {}  # by station, then key and language
         self._last_words: dict[tuple[str, str, str], Take] = {}
 
@@ -64,27 +55,25 @@ class Studio:
         """Starts on what these stations have gained. `afresh` rewords all, for a new dictionary or voice."""
         if self._closed:  # A speaker's recording may be stored after the engine has stopped.
             return
-        old, config = list(self._takes.values()), self._state.centre.config
+        config, dropped = self._state.centre.config, []
         if afresh:
-            self._takes, self._lexicons, self._wanted = {}, {}, {}
+            dropped, self._lexicons, self._wanted = self._takes.keep(()), {}, {}
         for name in names:
             if name in config.stations:
                 self._wanted[name] = dict(self._wanted_by(config.stations[name]))
-        needed = {key for wanted in self._wanted.values() for key in wanted.values()}
-        self._takes = {key: take for key, take in self._takes.items() if key in needed}
-        kept = set(map(id, self._takes.values()))
-        for take in old:
-            for line in take.wanted if id(take) not in kept else ():
+        dropped += self._takes.keep({key for wanted in self._wanted.values() for key in wanted.values()})
+        self._takes.make_some()
+        for take in dropped:
+            for line in take.wanted:
                 line.withdraw()
 
     def ready(self, name: str, airing: Airing) -> bool:
         """A message joins the cycle whole, though a language that cannot be spoken holds up no other."""
-        wanted = self._wanted[name]
         languages = self._state.stations[name].entries[airing.key].placement.languages
-        lines = (line for language in languages for line in self._takes[wanted[airing.key, language]].wanted)
-        if not all(self._clock.is_done(line.start()) for line in lines):
+        takes = [self._takes.made.get(self._wanted[name][airing.key, language]) for language in languages]
+        if not all(take and all(self._clock.is_done(line.start()) for line in take.wanted) for take in takes):
             return False
-        take = self._takes[wanted[airing.key, airing.language]]
+        take = self._takes.get(self._wanted[name][airing.key, airing.language])
         if take.recording:
             return True
         unspoken = [line for line in take.lines if not line.speech()]  # which asks for each of them again
@@ -98,7 +87,7 @@ class Studio:
         elif airing.key == FEEDS_DOWN:
             text = announcements.feeds_down(since or now, now, station.timezone, language)
         else:
-            take = self._takes[self._wanted[name][airing.key, language]]
+            take = self._takes.get(self._wanted[name][airing.key, language])
             if airing.turn == "interrupt" and station.interrupt_announcement:
                 take = take._replace(opening=self._announcement(station, airing) + take.opening)
             return take
@@ -118,15 +107,14 @@ class Studio:
 
     def close(self) -> None:
         self._closed = True
+        self._takes.stop()
         self._loader.shutdown(cancel_futures=True)
 
     def _wanted_by(self, station: Station) -> Iterator[tuple[tuple[str, str], Hashable]]:
         key: Hashable
         for language in station.languages:
             key = (station.id, language)
-            if key not in self._takes:
-                text = announcements.station_identification(station, language)
-                self._takes[key] = self._own_words(station, STATION_ID, language, text)
+            self._takes.want(key, _OWN_PRIORITY, partial(self._identification, station, language))
             yield (STATION_ID, language), key
         for entry in self._state.stations[station.id].entries.values():
             placement = entry.placement
@@ -138,8 +126,10 @@ class Studio:
                 brief = (placement.brief, _is_terse(station))
                 variant = (placement.type, brief, station.timezone, station.speech, lead_in, desk)
                 key = (entry.message.key, *variant)
-                if key not in self._takes:
-                    self._takes[key] = self._message(station, entry, kind, desk)
+                if key not in self._takes.made:
+                    message = self._state.centre.active[entry.message.key].message
+                    make = partial(self._message, station, message, placement, kind, desk)
+                    self._takes.want(key, desk.priority, make)
                 yield (entry.message.key, language), key
 
     def _desk(self, station: Station, kind: MessageType, language: str) -> _Desk:
@@ -152,8 +142,9 @@ class Studio:
             self._lexicons[language, voice, groups] = lexicon
         return _Desk(self._lexicons[language, voice, groups], voice, 2 - PRIORITY_RANK[kind.priority])
 
-    def _message(self, station: Station, entry: Entry, kind: MessageType, desk: _Desk) -> Take:
-        message, placement = self._state.centre.active[entry.message.key].message, entry.placement
+    def _message(
+        self, station: Station, message: Message, placement: Placement, kind: MessageType, desk: _Desk
+    ) -> Take:
         language = desk.lexicon.language
         delay = _LANGUAGE_SECONDS * placement.languages.index(language)
         script = _script(message, kind, station, desk, placement.brief)
@@ -168,10 +159,13 @@ class Studio:
         )
         return _started(Take(desk.voice, opening, self._lines(script, desk, delay), recording))
 
+    def _identification(self, station: Station, language: str) -> Take:
+        text = announcements.station_identification(station, language)
+        return self._own_words(station, STATION_ID, language, text)
+
     def _own_words(self, station: Station, type_name: str, language: str, text: str) -> Take:
         kind = self._state.centre.config.type_at(station, type_name)
-        # Ahead of any backlog of forecasts: these are what keep the station from silence.
-        desk = self._desk(station, kind, language)._replace(priority=1)
+        desk = self._desk(station, kind, language)._replace(priority=_OWN_PRIORITY)
         lines = self._lines(script_of(text, desk.lexicon), desk, 0)
         return _started(Take(desk.voice, self._lead_in(kind, desk, 0), lines))
 

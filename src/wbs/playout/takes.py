@@ -1,0 +1,66 @@
+"""The takes that stations want, made a few at a time: wording a whole network's would be a gap on the air."""
+
+import asyncio
+from collections.abc import Callable, Container, Hashable
+from datetime import timedelta
+from typing import NamedTuple
+
+from wbs.playout.clock import Clock
+from wbs.playout.line import Line
+
+_TURN = timedelta(milliseconds=20)  # of wording, and then as long for everything else
+
+
+class Take(NamedTuple):
+    """What is said in one airing."""
+
+    voice: str
+    opening: tuple[Line, ...]  # the lead-in, which is never shortened
+    lines: tuple[Line, ...]
+    recording: Line | None = None  # airs in place of the lines
+
+    @property
+    def wanted(self) -> tuple[Line, ...]:
+        return self.opening + ((self.recording,) if self.recording else self.lines)
+
+
+class Takes:
+    """On the virtual clock, where work takes no time, all are made at once."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.made: dict[Hashable, Take] = {}
+        self._clock = clock
+        self._unmade: dict[Hashable, tuple[int, Callable[[], Take]]] = {}
+        self._next_turn: asyncio.TimerHandle | None = None
+
+    def want(self, key: Hashable, priority: int, make: Callable[[], Take]) -> None:
+        if key not in self.made:
+            self._unmade[key] = (priority, make)
+
+    def get(self, key: Hashable) -> Take:
+        """One that is due is made out of turn."""
+        if key in self._unmade:
+            self.made[key] = self._unmade.pop(key)[1]()
+        return self.made[key]
+
+    def keep(self, keys: Container[Hashable]) -> list[Take]:
+        """Returns the others."""
+        self._unmade = {key: it for key, it in self._unmade.items() if key in keys}
+        return [self.made.pop(key) for key in list(self.made) if key not in keys]
+
+    def make_some(self) -> None:
+        """Lower priorities go first, and the rest follow by themselves."""
+        self.stop()
+        began = self._clock.now()
+        try:
+            for key in sorted(self._unmade, key=lambda key: self._unmade[key][0]):
+                self.get(key)
+                if abs(self._clock.now() - began) > _TURN:
+                    break
+        finally:
+            if self._unmade:
+                self._next_turn = asyncio.get_running_loop().call_later(_TURN.total_seconds(), self.make_some)
+
+    def stop(self) -> None:
+        if self._next_turn:
+            self._next_turn.cancel()
