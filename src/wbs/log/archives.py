@@ -38,6 +38,8 @@ class Archives:
             try:
                 lines = gzip.decompress(self.shelf.read(archive.name) or b"").splitlines()
                 rows = [_row(*line.split(b"\t", 4)) for line in lines]
+                if not rows:
+                    raise ValueError("it is empty")
             except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, TypeError) as error:
                 raise RefusedError(f"the archive {archive.name} is damaged: {error}") from None
             self._open = {archive: rows}

@@ -5,7 +5,9 @@ So whatever is gone, the log says that it was removed on purpose.
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import Literal
 
 import msgspec
@@ -33,12 +35,24 @@ def archive_events(store: Store, before: datetime, now: datetime) -> Iterator[Ev
     folded, end = last_checkpoint(store), store.last_position()
     for archive in store.archives.listed():
         if archive.last > folded.position:  # A crash came before its checkpoint.
+            _require_copy(store, archive)
             store.archives.shelf.remove(archive.name)
+    # A checkpoint that was stored late, or again on a promoted replica, may be there without its archive.
+    held = max([live_start(store) - 1, *(it.last for it in store.archives.listed())])
+    if rows := list(islice(store.rows(held, live=True), max(0, folded.position - held))):
+        store.archives.write(rows)
     _delete_rows(store, folded.position)
     while rows := _fold_old_rows(store, folded, end, before, now):
         store.archives.write(rows)
         yield checkpoint_of(folded, now)
         _delete_rows(store, folded.position)
+
+
+def _require_copy(store: Store, archive: Archive) -> None:
+    """A log that was begun afresh may lie beside all that is left of the one before."""
+    own = next(store.rows(archive.last - 1, live=True), None)
+    if not own or own.state != store.archives.rows(archive)[-1].state:
+        raise RefusedError(f"the archive {archive.name} is not of this log; move it out of the data folder")
 
 
 def _fold_old_rows(
@@ -70,11 +84,15 @@ def finished_archives(store: Store) -> list[Archive]:
     return [archive for archive in store.archives.listed() if archive.last < start]
 
 
-def archives_before(store: Store, before: datetime) -> Iterator[Archive]:
-    for archive in finished_archives(store):
-        if store.decode(store.archives.rows(archive)[-1]).event.at >= before:
-            return
-        yield archive
+def archives_before(store: Store, before: datetime) -> list[Archive]:
+    """A damaged one cannot tell its age, so it goes with the next."""
+    archives, lapsed = finished_archives(store), 0
+    for count, archive in enumerate(archives, 1):
+        with suppress(RefusedError):
+            if store.decode(store.archives.rows(archive)[-1]).event.at >= before:
+                break
+            lapsed = count
+    return archives[:lapsed]
 
 
 def delete_archives(store: Store, oldest: Sequence[Archive], cause: Cause, now: datetime) -> Iterator[Event]:

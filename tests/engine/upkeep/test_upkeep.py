@@ -165,6 +165,37 @@ def test_archiving_that_was_broken_off_is_finished_the_next_time(folder, origina
     assert ask(folder, "log", "verify").status == 0
 
 
+def test_a_checkpoint_that_is_stored_late_costs_no_events(folder, original):
+    """A full disk keeps it waiting in memory, so the next try takes its archive for a crash's."""
+    with Store(folder) as store, closing(Journal(store)) as journal:
+        with closing(steps_of(journal, messages=9 * HOUR)) as steps:
+            checkpoint = next(steps)
+        list(steps_of(journal, messages=9 * HOUR, logs=9 * HOUR))
+        record_now(journal, [checkpoint])
+    maintained(folder)
+    with Store(folder) as store:
+        assert [it.event for it in store.read()][: len(original.events)] == original.events
+
+
+def test_the_archives_of_a_log_that_was_lost_are_not_deleted_by_the_next(folder, original):
+    maintained(folder)
+    archives = sorted(folder.glob("archives/*"))
+    shutil.copy(original.folder / "log.sqlite", folder)
+    sql(folder / "log.sqlite", "DELETE FROM events WHERE rowid > 20")
+    with pytest.raises(RefusedError, match="is not of this log"):
+        maintained(folder)
+    assert sorted(folder.glob("archives/*")) == archives
+
+
+@pytest.mark.parametrize("remains", [b"", b"ruined"])
+def test_a_damaged_archive_is_named_and_does_not_outlast_its_retention(folder, remains):
+    maintained(folder)
+    (first := min(folder.glob("archives/*"))).write_bytes(remains)
+    assert f"{first.name} is damaged" in ask(folder, "log", "verify").err
+    maintained(folder, archives=HOUR)
+    assert (first.exists(), ask(folder, "log", "verify").status) == (False, 0)
+
+
 def test_a_log_that_was_tampered_with_is_not_archived(folder):
     sql(folder / "log.sqlite", "UPDATE events SET state = CAST(replace(state, 'TOR', 'SVR') AS BLOB)")
     with pytest.raises(RefusedError, match="not sound at position"):

@@ -73,7 +73,7 @@ def maintain(job: Job, author: str) -> Steps:
         yield from pruning.archive_events(store, now - retention.logs, now)
         _prune_logbook(job.local.data_dir)
         if retention.archives:
-            lapsed = list(pruning.archives_before(store, now - retention.archives))
+            lapsed = pruning.archives_before(store, now - retention.archives)
             yield from pruning.delete_archives(store, lapsed, "retention", now)
     yield from keep_to_budget(job)
     store.database.compact()
