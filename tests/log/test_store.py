@@ -1,12 +1,14 @@
 import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
 
+from tests.daemon import until
 from tests.rig import at, cap, native, run, send, station
 from wbs.events.airings import AiringEnded
 from wbs.events.operation import EngineStopped
-from wbs.log import journal
+from wbs.log import journal, writer
 from wbs.log.snapshots import restore
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
@@ -57,6 +59,22 @@ def test_a_routine_airing_refers_to_words_recorded_once(storm):
 def test_a_second_writer_cannot_fork_a_chain(storm):
     with pytest.raises(RefusedError, match="UNIQUE"), Store(storm.folder) as store:
         store.append([EngineStopped(at=at(0))], {})
+
+
+def test_a_write_that_hangs_is_a_failure_so_what_waits_is_bounded(storm, monkeypatch):
+    """As on a dying card, or with a synchronous replica gone."""
+    monkeypatch.setattr(writer, "STORE_SECONDS", 0.05)
+    monkeypatch.setattr(writer, "UNWRITTEN_BLOB_BYTES", 3)
+    answered = threading.Event()
+    with Store(storm.folder) as store, closing(journal.Journal(store)) as live:
+        append = store.append
+        monkeypatch.setattr(store, "append", lambda *it: answered.wait(10) and append(*it))
+        live.record([EngineStopped(at=at(0))], {"first": b"data"})
+        assert "no answer" in until(lambda: live.writer.failure, 5)
+        stored = live.record([EngineStopped(at=at(1))], {"second": b"data"})
+        answered.set()
+        assert stored.result()
+        assert (live.writer.failure, store.blob("first"), store.blob("second")) == ("", b"data", None)
 
 
 def test_a_log_from_a_later_release_or_another_program_is_refused(storm):

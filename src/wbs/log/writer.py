@@ -1,6 +1,7 @@
 """The one thread that writes the log, in batches, so that no commit delays audio."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
@@ -27,7 +28,8 @@ class Writer:
     """What cannot be written stays queued, in order, and is written when the database returns."""
 
     def __init__(self, store: Store, heads: dict[str, Head], at: datetime | None) -> None:
-        self.failure = ""  # why the last write failed; empty once one has succeeded
+        self._failure = ""
+        self._began: float | None = None  # when the write in hand did
         self._store, self._heads, self._at = store, heads, at
         self._jobs: deque[_Job] = deque()
         self._blob_bytes = 0
@@ -35,6 +37,13 @@ class Writer:
         self._closing = False
         self._thread = threading.Thread(target=self._run, name="log writer", daemon=True)
         self._thread.start()
+
+    @property
+    def failure(self) -> str:
+        """Why the last write failed, or that this one hangs. Empty once one has succeeded."""
+        began = self._began
+        hung = began is not None and time.monotonic() - began > STORE_SECONDS
+        return self._failure or f"no answer has come for {STORE_SECONDS:g} s" * hung
 
     @property
     def backlog(self) -> int:
@@ -82,7 +91,7 @@ class Writer:
                 continue
             self._at = events[-1].at if events else self._at
             with self._changed:
-                self.failure = ""
+                self._failure, self._began = "", time.monotonic()
                 for job in batch:
                     self._jobs.popleft()
                     self._blob_bytes -= sum(map(len, job.blobs.values()))
@@ -96,7 +105,9 @@ class Writer:
 
     def _next_batch(self) -> list[_Job]:
         with self._changed:
+            self._began = None
             self._changed.wait_for(lambda: self._jobs or self._closing)
+            self._began = time.monotonic() if self._jobs else None
             batch = []
             for job in self._jobs:
                 batch.append(job)
@@ -106,7 +117,7 @@ class Writer:
 
     def _fail(self, error: Exception) -> None:
         with self._changed:
-            self.failure = str(error) or type(error).__name__
+            self._failure = str(error) or type(error).__name__
             for job in reversed(self._jobs):
                 if job.stored.done():
                     break
