@@ -102,12 +102,23 @@ def test_a_commit_whose_answer_was_lost_is_not_stored_twice(stores, monkeypatch)
 def test_what_a_promoted_replica_never_received_is_written_again(stores):
     store, other = stores
     store.put_blobs({"name": b"data"})
+    store.put_secret("ann", "new")
+    store.put_secret("bob", None)
     heads = store.append(started("1", "2", "3"), {})
     other.database.select("DELETE FROM events WHERE notification_id > 1")
     other.database.select("DELETE FROM blobs")
+    other.database.select("UPDATE secrets SET hash = 'old'")
+    other.database.select("INSERT INTO secrets VALUES ('bob', 'revoked')")
     other.database.select("UPDATE lease SET epoch = 0, holder = ''")
     store.append(started("4"), heads)
     assert (versions(store), store.blob("name"), verify(store).faults) == (["1", "2", "3", "4"], b"data", [])
+    assert store.secrets() == {"ann": "new"}
+
+
+def test_a_failure_while_the_log_is_being_filled_gives_its_own_cause(stores):
+    store, _ = stores
+    with pytest.raises(PersistenceError, match="duplicate key"), store.database.filling():
+        store.database.change("INSERT INTO secrets VALUES (?, '')", ("ann",), ("ann",))
 
 
 def test_a_primary_gives_up_a_log_that_holds_what_it_did_not_write(stores):

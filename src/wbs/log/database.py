@@ -14,6 +14,13 @@ PUT_BLOB = (
 )
 
 
+def secret_change(name: str, hash_: str | None) -> tuple[str, Sequence[object]]:
+    if not hash_:
+        return "DELETE FROM secrets WHERE name = ?", (name,)
+    statement = "INSERT INTO secrets VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET hash = excluded.hash"
+    return statement, (name, hash_)
+
+
 class Shelf(Protocol):
     """Where archives are kept."""
 
@@ -57,6 +64,8 @@ class Database(Protocol):
     def append(self, rows: Sequence[StoredEvent]) -> None: ...
 
     def put_blobs(self, blobs: Mapping[str, bytes], stamp: str) -> None: ...
+
+    def put_secret(self, name: str, hash_: str | None) -> None: ...
 
     def load(self, rows: Sequence[Notification]) -> None:
         """Stores events from another log, at the positions that they had there."""

@@ -3,6 +3,7 @@
 Each write is one statement, so a centre that freezes never leaves a lock for its successor to wait on.
 """
 
+import threading
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,8 +11,9 @@ from typing import Any
 
 from eventsourcing.persistence import Notification, PersistenceError, StoredEvent
 from eventsourcing.postgres import PostgresAggregateRecorder, PostgresApplicationRecorder
+from psycopg.errors import DivisionByZero
 
-from wbs.log.database import PUT_BLOB
+from wbs.log.database import PUT_BLOB, secret_change
 from wbs.log.lease import Lease
 from wbs.log.postgres_link import SCHEMA, Link
 from wbs.model.limits import REWRITABLE_BLOB_BYTES, REWRITABLE_EVENTS
@@ -75,6 +77,8 @@ class PostgresLog:
         self._written: deque[Notification] = deque(maxlen=REWRITABLE_EVENTS)
         self._blobs: deque[tuple[str, str, bytes]] = deque()
         self._blob_bytes = 0
+        self._secrets: dict[tuple[int, str], str | None] = {}  # by epoch and name
+        self._secrets_lock = threading.Lock()
 
     def format(self) -> int:
         ((found,),) = self.select("SELECT to_regclass('format') IS NOT NULL")
@@ -107,8 +111,9 @@ class PostgresLog:
         for row in rows:
             try:
                 self.select(f"WITH changed AS ({statement}) {guard}", *row, self.lease.epoch, self.lease.id)
-            except PersistenceError:
-                self._confirm_lease()
+            except PersistenceError as error:
+                if isinstance(error.__cause__, DivisionByZero):
+                    self._confirm_lease()
                 raise
 
     def append(self, rows: Sequence[StoredEvent]) -> None:
@@ -131,6 +136,11 @@ class PostgresLog:
             self._blob_bytes += len(data)
         while self._blob_bytes > REWRITABLE_BLOB_BYTES:
             self._blob_bytes -= len(self._blobs.popleft()[2])
+
+    def put_secret(self, name: str, hash_: str | None) -> None:
+        with self._secrets_lock:
+            self.change(*secret_change(name, hash_))
+            self._secrets[self.lease.epoch, name] = hash_
 
     def load(self, rows: Sequence[Notification]) -> None:
         self.change(_INSERT, _columns(rows))
@@ -174,6 +184,10 @@ class PostgresLog:
             )
             raise PersistenceError(self.lease.lost)
         self.change(PUT_BLOB, *self._blobs)
+        with self._secrets_lock:
+            for (epoch, name), hash_ in self._secrets.items():
+                if epoch == self._epoch:
+                    self.change(*secret_change(name, hash_))
         if (lacking := [it for it in ours if it.id > end]) and not self._insert(lacking):
             raise PersistenceError("the log changed while it was being mended")
 

@@ -10,7 +10,7 @@ from typing import Any
 from eventsourcing.persistence import Notification, StoredEvent
 from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteApplicationRecorder, SQLiteDatastore
 
-from wbs.log.database import PUT_BLOB
+from wbs.log.database import PUT_BLOB, secret_change
 from wbs.log.location import LOG_FILE
 
 ARCHIVES = "archives"
@@ -48,12 +48,12 @@ class FolderShelf:
 
 def put_in_place(finished: Path, path: Path) -> None:
     """Renames a file so that, after a power cut, it is there whole or not at all."""
-    _sync(finished)
+    sync(finished)
     finished.replace(path)
-    _sync(path.parent)
+    sync(path.parent)
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -102,6 +102,9 @@ class SqliteLog:
 
     def put_blobs(self, blobs: Mapping[str, bytes], stamp: str) -> None:
         self.change(PUT_BLOB, *((name, stamp, data) for name, data in blobs.items()))
+
+    def put_secret(self, name: str, hash_: str | None) -> None:
+        self.change(*secret_change(name, hash_))
 
     def load(self, rows: Sequence[Notification]) -> None:
         self.change(

@@ -218,13 +218,7 @@ class Store:
 
     def put_secret(self, name: str, hash_: str | None) -> None:
         """None removes it."""
-        if hash_:
-            statement = (
-                "INSERT INTO secrets VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET hash = excluded.hash"
-            )
-            self.database.change(statement, (name, hash_))
-        else:
-            self.database.change("DELETE FROM secrets WHERE name = ?", (name,))
+        self.database.put_secret(name, hash_)
 
     def close(self) -> None:
         self.database.close()
