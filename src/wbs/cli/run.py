@@ -37,15 +37,14 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
     """Until a signal comes or `meanwhile`, which is given the server's address, returns."""
     import anyio
 
-    from wbs.engine.data_dir import sole_writer
+    from wbs.engine.data_dir import sole_writer, use_database
     from wbs.engine.upkeep.disk import use_reserve_if_full
-    from wbs.log.location import point_to
     from wbs.server.app import bind
     from wbs.server.process import Process
 
     use_reserve_if_full(file.local.data_dir)
     with sole_writer(file.local.data_dir), bind(file.local.server.listen) as listener:
-        point_to(file.local.data_dir, file.local.database)
+        use_database(file.local.data_dir, file.local.database)
         try:
             anyio.run(Process(file, user_name(), listener, meanwhile).run)
         except* (RefusedError, OSError) as refusals:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from wbs.log.location import point_to
+from wbs.log.location import LOG_FILE, database_of, point_to
 from wbs.model.errors import RefusedError
 
 ADDRESS = "address"
@@ -55,9 +55,19 @@ def is_running(data_dir: Path) -> bool:
 
 def note_database(data_dir: Path, database: str) -> None:
     """A running daemon keeps the database that it started with, and so do the commands beside it."""
-    with suppress(OSError):  # A folder that cannot be written is refused by whatever needs to.
+    with suppress(OSError, RefusedError):  # Whatever needs to write there refuses for itself.
         if not is_running(data_dir):
-            point_to(data_dir, database)
+            use_database(data_dir, database)
+
+
+def use_database(data_dir: Path, database: str) -> None:
+    """A file from before a move to PostgreSQL must not start a second primary, with a log of its own."""
+    if not database and database_of(data_dir) and not (data_dir / LOG_FILE).exists():
+        raise RefusedError(
+            f"{data_dir}: its log is in PostgreSQL, but the configuration file names no database; put that "
+            f"key back, restore a backup, or delete {data_dir / 'database'} to begin an empty log"
+        )
+    point_to(data_dir, database)
 
 
 def token(data_dir: Path, name: str) -> str:

@@ -10,6 +10,7 @@ from wbs.engine.data_dir import sole_writer
 from wbs.events import Event
 from wbs.log.journal import Journal
 from wbs.log.location import LOG_FILE
+from wbs.log.replacing import finish_replacing
 from wbs.log.store import Store
 from wbs.model.errors import RefusedError
 from wbs.model.limits import STANDBY_POLL_SECONDS
@@ -18,6 +19,7 @@ from wbs.projections.centre import Centre
 
 def open_for_writing(data_dir: Path) -> Store:
     """A shared log is not begun while the station's own is still waiting to be moved there."""
+    finish_replacing(data_dir)
     store = Store(data_dir, create=True)
     if store.lease and (data_dir / LOG_FILE).exists() and not store.last_position():
         store.close()

@@ -1,22 +1,26 @@
 """Backups and restores, of logs that were written on the virtual clock."""
 
+import os
 import shutil
 import zipfile
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import timedelta
+from itertools import count
 
 import pytest
 
-from tests.daemon import now
+from tests.daemon import Daemon, now
 from tests.engine.audit.storm import ask, sql, time, wbs
 from tests.postgres import Postgres
 from tests.rig import cap, command, native, run, send, station
 from wbs.engine.core import Engine
 from wbs.engine.history import stored_state
+from wbs.engine.offline import offline_journal
 from wbs.engine.simulation import Step, drive
 from wbs.engine.upkeep.backups import back_up
 from wbs.engine.virtual_clock import VirtualClock
 from wbs.events.airings import AiringEnded, AiringStarted
+from wbs.events.sites import CentreFollowed
 from wbs.log.journal import Journal
 from wbs.log.store import Store
 from wbs.model.places import Places
@@ -85,7 +89,7 @@ def contents(folder):
 def play_on(folder, *steps):
     """What is on the station five minutes on, and what it has toned meanwhile."""
     clock, events = VirtualClock(now()), []
-    with Store(folder / "data") as store, closing(Journal(store)) as journal:
+    with offline_journal(folder / "data") as journal:
         journal.watchers.append(events.append)
 
         async def main():
@@ -120,9 +124,102 @@ def test_a_backup_restores_into_an_empty_folder_to_the_same_replay(storm, backup
 def test_what_the_old_log_knows_is_neither_toned_again_nor_brought_back(backup, installed, damage):
     sql(installed / "data/log.sqlite", damage)
     assert "send them again: later" in restore(backup, installed, "--yes").out
+    assert "send them again: later" in stored_state(installed / "data").centre.alarm("restored").text
     aired, toned = play_on(installed, send(now(), alert("later", "CEM", 200)))
     assert (aired, toned) == ({"aired", "in-header", "waiting", "later"}, [])
     assert len(list(installed.glob("data/replaced-*/log.sqlite"))) == 1
+
+
+def test_a_warning_that_was_since_cancelled_for_one_station_stays_off_there(tmp_path):
+    config, times = CONFIG + station("B", ["039095"]), {"expires": after(7_200)}
+
+    async def backup(engine):
+        engine.journal.writer.write((), {}).result()
+        back_up(engine.journal.store, config, tmp_path / "backup.zip", engine.clock.now())
+
+    steps = (
+        send(after(0), cap("t", areas="039063 039095", issued=START, **times)),
+        Step(after(60), backup),
+        send(after(70), cap("c", kind="Cancel", refers="t", issued=after(70), **times)),
+    )
+    run(tmp_path, config, *steps, start=START, length="2m").folder.rename(tmp_path / "data")
+    assert restore(tmp_path / "backup.zip", tmp_path, "--yes").status == 0
+    assert play_on(tmp_path) == (set(), [])
+    assert len(stored_state(tmp_path / "data").stations["B"].entries) == 1
+
+
+def test_a_station_that_only_a_later_configuration_emptied_has_its_warnings_back(backup, installed):
+    (installed / "wbs.toml").write_text(station("A", ["039095"]))
+    assert wbs("config", "apply", "--config", installed / "wbs.toml").status == 0
+    assert play_on(installed) == (set(), [])
+    assert restore(backup, installed, "--yes").status == 0
+    assert play_on(installed) == ({"aired", "in-header", "waiting"}, [])
+
+
+class Crash(BaseException):
+    pass
+
+
+def crash_at_rename(patch, number):
+    calls = count()
+
+    def counted(rename):
+        def renaming(*arguments):
+            if next(calls) >= number:
+                raise Crash
+            rename(*arguments)
+
+        return renaming
+
+    for name in ("rename", "replace"):
+        patch.setattr(os, name, counted(getattr(os, name)))
+
+
+def test_a_crash_at_any_step_of_a_restore_leaves_the_old_log_or_the_new(backup, installed, monkeypatch):
+    (installed / "data/archives").mkdir()
+    (installed / "data/archives/notes").touch()
+    for step in count():
+        folder, result = shutil.copytree(installed, installed.with_name(f"{installed.name}-{step}")), None
+        with monkeypatch.context() as patch, suppress(Crash):
+            crash_at_rename(patch, step)
+            result = restore(backup, folder, "--yes")
+        aired, toned = play_on(folder)
+        assert (aired - {"later"}, toned) == ({"aired", "in-header", "waiting"}, []), step
+        assert len(list(folder.glob("data/**/notes"))) == 1
+        assert len(list(folder.glob("data/replaced-*/log.sqlite"))) == ("later" not in aired)
+        if result:
+            break
+    assert step > 3
+
+
+def test_archives_that_have_lost_their_log_are_kept_too(backup, installed):
+    (installed / "data/log.sqlite").unlink()
+    (installed / "data/archives").mkdir()
+    (installed / "data/archives/notes").touch()
+    assert restore(backup, installed, "--yes").status == 0
+    assert list(installed.glob("data/replaced-*/archives/notes"))
+
+
+def test_a_restore_that_fails_leaves_the_configuration_file_as_it_was(backup, installed, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    (installed / "wbs.toml").write_text(station("B"))
+    monkeypatch.setattr(shutil, "move", full)
+    assert restore(backup, installed, "--yes").status == 1
+    assert (installed / "wbs.toml").read_text() == station("B")
+
+
+def test_a_sites_backup_is_refused_at_a_centre(backup, installed, tmp_path_factory):
+    site = shutil.copytree(installed / "data", tmp_path_factory.mktemp("site") / "data")
+    with Store(site) as store:
+        with closing(Journal(store)) as journal:
+            journal.record([CentreFollowed("hill", "log", 0, "enrolment", 0, 1, at=now())])
+        back_up(store, CONFIG, site / "site.zip", now())
+    before = contents(installed)
+    assert "is the backup of a site" in restore(site / "site.zip", installed, "--yes").err
+    (installed / "data/lock").unlink()
+    assert contents(installed) == before
 
 
 def test_a_log_that_is_no_longer_a_database_is_replaced(backup, installed):
@@ -140,9 +237,26 @@ def test_a_backup_goes_into_postgres_and_comes_out_again(backup, tmp_path):
         assert wbs("backup", tmp_path / "again.zip", "--config", tmp_path / "wbs.toml").status == 0
         assert wbs("maintain", "--config", tmp_path / "wbs.toml").status == 0
         active = stored_state(tmp_path / "data").centre.active
-    (tmp_path / "wbs.toml").write_text(CONFIG)
-    assert restore(tmp_path / "again.zip", tmp_path, "--yes").status == 0
+        assert play_on(tmp_path)[1] == ["waiting"]
+        # A file from before the move must not put a second primary on the air, with a log of its own.
+        old_file = Daemon(tmp_path, CONFIG)
+        assert "names no database" in old_file.wbs("run").stderr
+        assert restore(tmp_path / "again.zip", tmp_path, "--yes").status == 0
     assert stored_state(tmp_path / "data").centre.active == active
+    assert play_on(tmp_path)[1] == []
+
+
+def test_a_move_to_postgres_that_a_crash_broke_off_is_finished_by_running_it_again(installed, monkeypatch):
+    config, before = installed / "wbs.toml", stored_state(installed / "data")
+    with Postgres() as server:
+        config.write_text(f'database = "{server.new_database()}"\n{CONFIG}')
+        assert wbs("config", "check", "--config", config).status == 0
+        with monkeypatch.context() as patch, pytest.raises(Crash):  # noqa: PT012
+            crash_at_rename(patch, 0)
+            wbs("migrate", "--config", config)
+        assert wbs("migrate", "--config", config)[::2] == (0, "")
+        assert not (installed / "data/log.sqlite").exists()
+        assert stored_state(installed / "data") == before
 
 
 def repacked(backup, path, change):

@@ -1,13 +1,10 @@
 """Moving a station's log from SQLite to PostgreSQL."""
 
-from datetime import UTC, datetime
-from pathlib import Path
-
 from wbs.engine.data_dir import sole_writer
 from wbs.engine.offline import borrowed_lease
 from wbs.log.copying import copy_log
 from wbs.log.location import LOG_FILE, point_to
-from wbs.log.sqlite import ARCHIVES
+from wbs.log.replacing import new_folder, set_aside
 from wbs.log.store import Store
 from wbs.log.verify import require_sound
 from wbs.model.config_text import ConfigFile
@@ -23,26 +20,20 @@ def migrate_log(file: ConfigFile) -> str:
         raise RefusedError(f"{folder}: there is no SQLite log here to move")
     with sole_writer(folder):
         with Store(folder, address="") as source, Store(folder, create=True, address=address) as target:
-            if target.last_position():
+            if not target.last_position():
+                with borrowed_lease(target), target.database.filling():
+                    copy_log(source, target)
+                    verdict = require_sound(target, str(source.path))
+            elif _was_copied(source, target):  # by a run that was broken off
+                verdict = require_sound(target, str(target.path))
+            else:
                 raise RefusedError(f"{target.path}: already holds a log; migrate into an empty database")
-            with borrowed_lease(target), target.database.filling():
-                copy_log(source, target)
-                verdict = require_sound(target, str(source.path))
-        kept = set_aside(folder, "migrated")
         point_to(folder, address)
+        set_aside(folder, kept := new_folder(folder, "migrated"))
     moved = f"{verdict.events} events and {verdict.blobs} blobs are now in the {target.path}"
     return f"{moved}. The SQLite log is kept in {kept}, which can be deleted."
 
 
-def new_folder(data_dir: Path, purpose: str) -> Path:
-    folder = data_dir / f"{purpose}-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}"
-    folder.mkdir(0o700)
-    return folder
-
-
-def set_aside(data_dir: Path, purpose: str) -> Path:
-    """Moves the SQLite log and its archives into a new folder, where they can still be read."""
-    folder = new_folder(data_dir, purpose)
-    for path in [*data_dir.glob(f"{LOG_FILE}*"), *data_dir.glob(ARCHIVES)]:
-        path.rename(folder / path.name)
-    return folder
+def _was_copied(source: Store, target: Store) -> bool:
+    last, copy = (store.row_at(source.last_position()) for store in (source, target))
+    return bool(last and copy and last.state == copy.state)

@@ -13,15 +13,14 @@ from typing import NamedTuple
 from eventsourcing.persistence import PersistenceError
 from msgspec.structs import replace
 
-from wbs.engine.network.migration import new_folder, set_aside
 from wbs.engine.offline import borrowed_lease, record_now
 from wbs.events.upkeep import BackupRestored
 from wbs.log.backup_file import CONFIG_FILE, UNFINISHED, unpack_backup
 from wbs.log.copying import copy_log, last_epoch
 from wbs.log.journal import Journal
-from wbs.log.location import LOG_FILE, point_to
+from wbs.log.location import LOG_FILE, database_of, point_to
+from wbs.log.replacing import REPLACED, finish_replacing, new_folder, replace_log, set_aside
 from wbs.log.snapshots import Restored, newest_start, restore
-from wbs.log.sqlite import ARCHIVES, put_in_place
 from wbs.log.store import Store
 from wbs.model.config import Local
 from wbs.model.config_text import ConfigFile, parse_config
@@ -58,6 +57,9 @@ def opened(path: Path, data_dir: Path) -> Iterator[Backup]:
 
 def file_for(backup: Backup, current: ConfigFile, revision: int) -> ConfigFile:
     """The backup's configuration with this machine's own settings, in a text with comments if one fits."""
+    if bool(backup.centre.followed) != bool(current.local.site):
+        theirs, ours = ("a centre", "a site") if current.local.site else ("a site", "a centre")
+        raise RefusedError(f"{backup.name}: is the backup of {theirs}, and {current.path} is that of {ours}")
     if current.local.site:
         return current
     config, local = backup.centre.config, current.local
@@ -80,6 +82,11 @@ def file_for(backup: Backup, current: ConfigFile, revision: int) -> ConfigFile:
 
 def write_files(backup: Backup, file: ConfigFile) -> None:
     """The configuration file, keeping the one before, and any lead-in that is missing from its folder."""
+    _write_lead_ins(backup, file)
+    _write_config(file)
+
+
+def _write_lead_ins(backup: Backup, file: ConfigFile) -> None:
     with Store(backup.folder, address="") as store:
         for name, blob in backup.centre.lead_ins.items():
             path = (file.local.folder / name).resolve()
@@ -90,6 +97,9 @@ def write_files(backup: Backup, file: ConfigFile) -> None:
             ):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(data)
+
+
+def _write_config(file: ConfigFile) -> None:
     if not file.path.exists():
         file.path.parent.mkdir(parents=True, exist_ok=True)
         file.path.touch(0o600)
@@ -107,18 +117,27 @@ def restore_everything(backup: Backup, current: ConfigFile, author: str) -> str:
     if local.database:
         with Store(local.data_dir, create=True, address=local.database) as target:
             require_alone(target)
+    finish_replacing(local.data_dir)
     replaced = _as_far_as_it_reads(local)
     with Store(backup.folder, address="") as store, closing(Journal(store)) as journal:
         restored = BackupRestored(backup.name, backup.made, "everything", author, at=now)
-        record_now(journal, [restored, *since_backup(journal.state, replaced, author, now)])
         lost = lost_since_backup(journal.state, replaced, now)
+        record_now(journal, [restored, *since_backup(journal.state, replaced, author, now)])
     said = [f"Everything is as it was at {format_time(backup.made)}."]
-    write_files(backup, file)
-    if kept := _into_postgres(backup, local) if local.database else _into_folder(backup, local.data_dir):
+    _write_lead_ins(backup, file)
+    if (
+        kept := _into_postgres(backup, local)
+        if local.database
+        else replace_log(local.data_dir, backup.folder)
+    ):
         said.append(f"The log that it replaces is kept in {kept}.")
     point_to(local.data_dir, local.database)
+    try:
+        _write_config(file)
+    except OSError as error:
+        said.append(f"{file.path} cannot be written ({error.strerror}); update it from wbs config show.")
     if lost:
-        said.append(f"These came later and are still in force, so send them again: {', '.join(lost)}.")
+        said.append(f"{lost.text[0].upper()}{lost.text[1:]}.")
     return " ".join(said)
 
 
@@ -130,24 +149,17 @@ def require_alone(store: Store, but: str = "") -> None:
 
 
 def _as_far_as_it_reads(local: Local) -> State:
-    """The log being replaced may be damaged: that is often why."""
+    """The log being replaced may be damaged: that is often why. It may be in another database, too."""
     old = Restored()
-    with suppress(RefusedError, PersistenceError), Store(local.data_dir, address=local.database) as store:
-        old = newest_start(store)
-        for row in store.rows(old.position):
-            with suppress(RefusedError):
-                old.fold(store, [store.decode(row)])
+    for address in dict.fromkeys((local.database, database_of(local.data_dir), "")):
+        with suppress(RefusedError, PersistenceError), Store(local.data_dir, address=address) as store:
+            old = newest_start(store)
+            for row in store.rows(old.position):
+                with suppress(RefusedError):
+                    old.fold(store, [store.decode(row)])
+        if old.position:
+            break
     return old.state
-
-
-def _into_folder(backup: Backup, data_dir: Path) -> Path | None:
-    arriving = data_dir / "arriving.sqlite"
-    shutil.move(backup.folder / LOG_FILE, arriving)
-    kept = set_aside(data_dir, "replaced") if any(data_dir.glob(f"{LOG_FILE}*")) else None
-    shutil.rmtree(data_dir / ARCHIVES, ignore_errors=True)
-    shutil.move(backup.folder / ARCHIVES, data_dir / ARCHIVES)
-    put_in_place(arriving, data_dir / LOG_FILE)
-    return kept
 
 
 def _into_postgres(backup: Backup, local: Local) -> Path | None:
@@ -156,8 +168,11 @@ def _into_postgres(backup: Backup, local: Local) -> Path | None:
         target.shared().raise_epoch(last_epoch(source))
         with borrowed_lease(target):
             if target.last_position():
-                with Store(kept := new_folder(local.data_dir, "replaced"), create=True, address="") as copy:
+                with Store(kept := new_folder(local.data_dir, REPLACED), create=True, address="") as copy:
                     copy_log(target, copy)
             with target.database.filling():
                 copy_log(source, target)
+    if (local.data_dir / LOG_FILE).exists():
+        set_aside(local.data_dir, own := new_folder(local.data_dir, REPLACED))
+        kept = kept or own
     return kept
