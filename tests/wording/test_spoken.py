@@ -129,8 +129,22 @@ def test_a_language_without_phrases_leaves_numbers_to_its_voice_but_names_its_un
 
 @cases("""
     Along I–75 and US–24 => Along Interstate seventy-five and U-S twenty-four.
+    Oak Mun. incl. Ash Rec. Area => Oak Municipality including Ash Recreation Area.
     County Road 250 N is closed => County Road two fifty north is closed.
     CENTRE...24.1N 80.5W ABOUT 9 MI OFFSHORE => Centre, about nine miles offshore.
 """)
 def test_roads_and_positions_are_said_as_a_person_would(written, spoken):
     assert said(written) == spoken
+
+
+def test_a_french_region_is_not_cut_at_its_abbreviations():
+    assert said("La mun. de Chêne incl. le ch. du Lac", FRENCH) == (
+        "La municipalité de Chêne incluant le chemin du Lac."
+    )
+
+
+@pytest.mark.parametrize("language", ["en", "tr"])
+def test_a_turkish_i_makes_no_unit(language):
+    words = said("5 mı, 2 ınhg", Lexicon((), language=language))
+    assert "mı" in words
+    assert "ınhg" in words

@@ -33,7 +33,7 @@ def say_quantities(text: str, phrases: Phrases) -> str:
 def name_units(text: str, phrases: Phrases) -> str:
     """Only the abbreviated units, leaving digits and signs as they are."""
     lettered = any_of(unit for unit in phrases.units if unit[0].isalpha())
-    pattern = rf"(?i)(?<=\d) ?({lettered})\b"
+    pattern = rf"(?<=\d) ?((?ai:{lettered}))\b"
     return re.sub(pattern, lambda match: " " + phrases.units[match[1].casefold()][1], text)
 
 
@@ -60,11 +60,12 @@ def _fraction(match: re.Match[str], phrases: Phrases) -> str:
 @cache
 def _units(phrases: Phrases) -> re.Pattern[str]:
     # After a number, the case of a lone letter matters: "5 m" is a length, but "5 M" may be anything.
+    # Only ASCII's case is ignored, or a Turkish dotless i would match a unit that the table lacks.
     letters = [unit for unit in phrases.units_after_number if len(unit) == 1]
     longer = [unit for unit in phrases.units_after_number if len(unit) > 1]
     return re.compile(
-        rf"(?:(?<![^\W\d])(?i:{any_of(phrases.units)})"
-        rf"|(?<=[\d{_ONE}{_MANY}])[ -]?(?:(?i:{any_of(longer)})|{any_of(letters)}(?!['-]|/[a-z]\b))"
+        rf"(?:(?<![^\W\d])(?ai:{any_of(phrases.units)})"
+        rf"|(?<=[\d{_ONE}{_MANY}])[ -]?(?:(?ai:{any_of(longer)})|{any_of(letters)}(?!['-]|/[a-z]\b))"
         r")(?![^\W\d])(?:\.(?= [a-z(]|[,)]))?|(?<=\d)[%°]"
     )
 
