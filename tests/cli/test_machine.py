@@ -82,3 +82,13 @@ def test_bash_completes_commands_and_options(capsys):
 def test_the_other_shells_scripts_hold_every_group(capsys, shell):
     assert main(["completion", shell]) == 0
     assert "override-silence" in capsys.readouterr().out
+
+
+def test_a_site_is_not_asked_for_what_its_centre_sets(config, capsys):
+    config.write_text(f'[site]\ncentres = ["http://127.0.0.1:1"]\ntoken = "{"ab" * 32}"\n[stations.A]\n')
+    main(["doctor", "--json"])
+    assert {it["subject"] for it in json.loads(capsys.readouterr().out)} & {"disk", "feed"} == {"disk"}
+    assert main(["config", "check"]) == 0
+    assert "stations: 1," in capsys.readouterr().out
+    assert main(["voices", "install"]) == 1
+    assert "set at the centre" in capsys.readouterr().err
