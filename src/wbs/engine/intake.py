@@ -16,6 +16,7 @@ from wbs.model.access import Caller, ForbiddenError
 from wbs.model.errors import RefusedError
 from wbs.model.limits import STORE_SECONDS
 from wbs.model.message import Content, Message
+from wbs.model.sentence import Sentence
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival, admit, judge
 from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
@@ -29,14 +30,14 @@ class Outcome(Struct):
     id: str
     type: str
     verdict: str  # those of `wbs inspect`, or "duplicate"
-    reason: str
+    reason: Sentence
     stations: list[str]
 
 
 class Receipt(Struct):
     stored: bool = False
     messages: list[Outcome] = []
-    rejected: list[str] = []
+    rejected: list[Sentence] = []
     # If there are tones to confirm, nothing was done: send the same bytes again with `confirm`.
     tones: list[PlannedTones] = []
     confirm: str | None = None

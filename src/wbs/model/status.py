@@ -4,6 +4,8 @@ from datetime import datetime
 
 from msgspec import Struct
 
+from wbs.model.sentence import Sentence
+
 
 class OnAir(Struct):
     message: str
@@ -69,7 +71,7 @@ class AlarmStatus(Struct):
     severity: str
     component: str
     station: str | None
-    text: str
+    text: Sentence
     since: datetime
     site: str | None = None
     acknowledged_by: str | None = None
@@ -82,7 +84,7 @@ class AlarmStatus(Struct):
 
 class Shelf(Struct):
     key: str
-    text: str
+    text: Sentence
     until: datetime
     by: str
     reason: str
@@ -98,7 +100,7 @@ class HeldStatus(Struct):
     message: str
     key: str
     type: str
-    reason: str
+    reason: Sentence
     until: datetime | None
     texts: dict[str, str]
 
@@ -107,7 +109,7 @@ class FeedStatus(Struct):
     name: str
     kind: str
     healthy: bool
-    problem: str | None
+    problem: Sentence | None
     last_healthy: datetime | None = None
 
 

@@ -30,6 +30,7 @@ from wbs.server.connections import BoundedProtocol
 from wbs.server.console.page import lone_page, wants_page
 from wbs.server.door import Door, admitted, check_declarations
 from wbs.server.given import AnyRequest
+from wbs.server.language import answer_as_asked, with_language
 from wbs.server.refusals import refusal
 from wbs.server.routes import ROUTES
 from wbs.server.tls import tls_context
@@ -63,6 +64,7 @@ def build_app(daemon: Daemon, gate: Gate) -> Litestar:
         dependencies={name: Provide(provider) for name, provider in providers.items()},
         middleware=[partial(Door, daemon=daemon, gate=gate)],
         exception_handlers={Exception: refuse},
+        after_request=answer_as_asked,
         request_max_body_size=INPUT_BYTES,
         logging_config=None,
         openapi_config=None,
@@ -93,7 +95,7 @@ async def serve(app: ASGIApp, local: Local, listener: socket.socket) -> AsyncIte
     """Gives the server's address, which it also leaves in the data folder for the other commands."""
     tls, proxies = tls_context(local), list(local.server.proxies)
     settings = uvicorn.Config(
-        with_safety_headers(app),
+        with_safety_headers(with_language(app)),
         interface="asgi3",
         http=BoundedProtocol,
         ws_max_size=WEBSOCKET_FRAME_BYTES,

@@ -11,6 +11,7 @@ from wbs.engine.core import NotStoredError
 from wbs.model.access import ForbiddenError
 from wbs.model.errors import ConflictError, FieldsError, RefusedError
 from wbs.rules.operators.sign_in import LockedError, WrongPasswordError
+from wbs.server.language import said_as_asked
 
 _STATUS: dict[type[RefusedError], int] = {
     WrongPasswordError: 401,
@@ -21,6 +22,12 @@ _STATUS: dict[type[RefusedError], int] = {
 
 
 def refusal(scope: Scope, error: Exception) -> Response[dict[str, Any]]:
+    answer = _in_english(scope, error)
+    answer.content = said_as_asked(answer.content)
+    return answer
+
+
+def _in_english(scope: Scope, error: Exception) -> Response[dict[str, Any]]:
     match error:
         case LockedError():
             wait = {"Retry-After": str(error.seconds)} if error.seconds else {}

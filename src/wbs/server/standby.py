@@ -9,6 +9,7 @@ from wbs.engine.network.standby import Standby
 from wbs.server.console import assets
 from wbs.server.console.page import lone_page, wants_page
 from wbs.server.given import AnyRequest
+from wbs.server.language import said_as_asked
 
 
 def standby_app(standby: Standby) -> ASGIApp:
@@ -22,7 +23,8 @@ def standby_app(standby: Standby) -> ASGIApp:
         if wants_page(request):
             return lone_page(request, "standby.html", 503, primary=standby.primary)
         where = f"the primary is {standby.primary}" if standby.primary else "no primary is answering"
-        return Response({"error": f"this centre is the standby; {where}", "role": "standby"}, status_code=503)
+        cause = said_as_asked(f"this centre is the standby; {where}")
+        return Response({"error": cause, "role": "standby"}, status_code=503)
 
     app = Litestar(
         [healthz, *assets.ROUTES],

@@ -13,6 +13,7 @@ from wbs.model.limits import WATCH_SECONDS, WATCH_SHARE
 from wbs.model.status import Status
 from wbs.rules.operators import overview
 from wbs.rules.status import alarm_list
+from wbs.server.language import as_asked, asked_language
 
 Part = Literal["alarms", "duty", "network", "hazards", "status", "station", "levels"]
 Stations = frozenset[str] | None
@@ -28,7 +29,7 @@ class Watching:
         self._until = 0.0  # monotonic
         self._asked: dict[str, float] = {}  # when each station's own page last did
         self._queued: frozenset[str] = frozenset()  # the stations whose queues the status has
-        self._encoded: dict[tuple[Part, str, Stations], bytes] = {}
+        self._encoded: dict[tuple[Part, str, Stations, str], bytes] = {}
 
     def state(self, daemon: Daemon, engine: Engine, part: Part, station: str, allowed: Stations) -> bytes:
         if part == "levels":
@@ -44,9 +45,10 @@ class Watching:
             # Half the period, or a view that asks a moment too early would get each state twice.
             self._until = began + WATCH_SECONDS / 2
             self._encoded.clear()
-        if (slot := (part, station, allowed)) not in self._encoded:
+        if (slot := (part, station, allowed, asked_language())) not in self._encoded:
             status = overview.within(self._status, allowed)
-            self._encoded[slot] = msgspec.json.encode(_part(daemon, engine, status, part, station, allowed))
+            state = _part(daemon, engine, status, part, station, allowed)
+            self._encoded[slot] = msgspec.json.encode(as_asked(state))
         self._until += (time.thread_time() - spent) / WATCH_SHARE
         return self._encoded[slot]
 
@@ -63,7 +65,8 @@ def _part(
             ends = {it.station: end for it in status.stations if (end := it.silence_overridden_until)}
             return replace(duty, alarms=status.alarms, silence_overrides=ends)
         case "network":
-            feeds = [{"name": it.name, "healthy": it.healthy, "problem": it.problem} for it in status.feeds]
+            # With the time, the state would be new every second.
+            feeds = [replace(it, last_healthy=None) for it in status.feeds]
             return {"stations": list(overview.glances(status, centre.config)), "feeds": feeds}
         case "hazards":
             return {"hazards": overview.hazards(centre, allowed, status.at)}

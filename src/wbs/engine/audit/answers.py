@@ -1,7 +1,7 @@
 """The process that answers one question: `python -m wbs.engine.audit.answers DATA_DIR`.
 
-It reads the question on standard input. It writes one line, which is empty or a refusal in JSON, and then the
-answer.
+It reads the question and a language on standard input. It writes one line, which is empty or a refusal in
+JSON, and then the answer. A file is always in English.
 """
 
 import signal
@@ -32,21 +32,22 @@ from wbs.model.times import parse_time
 from wbs.projections.logbook import queries
 from wbs.projections.logbook.queries import Filter
 from wbs.rules.operators.overview import within
+from wbs.translation import said, translated
 
 _MARKED = ("suite", "pinned", "alarm", "cleared", "undelivered")
 
 
 class Answering:
-    def __init__(self, question: questions.Question, out: TextIO) -> None:
+    def __init__(self, question: questions.Question, language: str, out: TextIO) -> None:
         self.begun = False
-        self._question, self._out = question, out
+        self._question, self._language, self._out = question, language, out
 
     async def answer(self, book: Book) -> None:
         if self.begun:
             raise RefusedError("the logbook was damaged, so the answer is incomplete")
         match question := self._question:
             case questions.AskExport():
-                chosen = _holding(question.text, rows(book, question.kind, question.wanted))
+                chosen = _holding(question.text, self._language, rows(book, question.kind, question.wanted))
                 row = await anext(chosen, None)
                 write = row_writer(self._begin(), question.form, fields_of(question.kind))
                 while row is not None:
@@ -59,7 +60,7 @@ class Answering:
                 for row in getattr(made, section):
                     write(row)
             case _:
-                text = to_json(await _value(book, question))
+                text = to_json(translated(await _value(book, question, self._language), self._language))
                 self._begin().write(text)
 
     def _begin(self) -> TextIO:
@@ -68,23 +69,24 @@ class Answering:
         return self._out
 
 
-async def _value(book: Book, question: questions.Question) -> object:
+async def _value(book: Book, question: questions.Question, language: str) -> object:
     match question:
         case questions.AskTimeline():
             return await _timeline(book, question)
         case questions.AskStatus():
             book.check_stations(question.stations)
             status, note = await status_at(book, question.at)
-            return {"status": within(status, frozenset(question.stations) or None), "note": note}
+            return {
+                "status": within(status, frozenset(question.stations) or None),
+                "note": said(note, language),
+            }
         case questions.AskWhy(stations=own):
             parts = await explain(book, question.name)
             return [
                 replace(it, stations=[s for s in it.stations if not own or s.station in own]) for it in parts
             ]
         case questions.AskLog():
-            return await _newest(
-                book, replace(question.wanted, log=question.kind), question.text, question.last
-            )
+            return await _newest(book, question, language)
     assert isinstance(question, questions.AskReport)
     made = await report(book, question.start, question.end, question.stations)
     # The report gives its period to the second, and its end is not included.
@@ -118,19 +120,23 @@ async def _timeline(book: Book, question: questions.AskTimeline) -> object:
     }
 
 
-async def _newest(book: Book, wanted: Filter, text: str, last: int) -> object:
+async def _newest(book: Book, question: questions.AskLog, language: str) -> object:
+    wanted, text, last = replace(question.wanted, log=question.kind), question.text, question.last
     check_filter(book, wanted)
     found: deque[Struct] = deque(maxlen=last + 1)
-    async for entry in _holding(text, queries.entries(book.db, wanted, last=None if text else last + 1)):
+    async for entry in _holding(
+        text, language, queries.entries(book.db, wanted, last=None if text else last + 1)
+    ):
         found.appendleft(entry)
     return {"entries": list(found)[:last], "more": len(found) > last}
 
 
-async def _holding(text: str, every: AsyncIterator[Struct]) -> AsyncIterator[Struct]:
-    """The rows that have each word of the text somewhere, whatever its case and accents."""
+async def _holding(text: str, language: str, every: AsyncIterator[Struct]) -> AsyncIterator[Struct]:
+    """The rows that have each word of the text, in English or as shown, in any case and accents."""
     words = fold(text).split()
     async for row in every:
-        whole = fold(" ".join(it for it in astuple(row) if isinstance(it, str))) if words else ""
+        values = (*astuple(row), *astuple(translated(row, language))) if words else ()
+        whole = fold(" ".join(it for it in values if isinstance(it, str)))
         if all(word in whole for word in words):
             yield row
 
@@ -140,9 +146,9 @@ def main() -> None:
     # Like any filter, it ends without a word when its reader has gone.
     for ending in (signal.SIGPIPE, signal.SIGINT):
         signal.signal(ending, signal.SIG_DFL)
-    question = msgspec.json.decode(sys.stdin.buffer.read(), type=questions.Question)
+    question, language = msgspec.json.decode(sys.stdin.buffer.read(), type=tuple[questions.Question, str])
     with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="", closefd=False) as out:
-        answering = Answering(question, out)
+        answering = Answering(question, language, out)
         try:
             anyio.run(ask, Path(sys.argv[1]), answering.answer)
         except RefusedError as error:

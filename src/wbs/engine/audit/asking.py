@@ -32,7 +32,7 @@ class Auditors:
         self._running: list[Process] = []
         self._turn = anyio.Lock()
 
-    async def answer(self, data_dir: Path, question: Question) -> AsyncGenerator[bytes]:
+    async def answer(self, data_dir: Path, question: Question, language: str = "en") -> AsyncGenerator[bytes]:
         """The first piece is empty, and comes once the question is known not to be refused."""
         process = await self._start(data_dir)
         try:
@@ -40,7 +40,7 @@ class Auditors:
             assert process.stdout
             answer = BufferedByteReceiveStream(process.stdout)
             try:
-                await process.stdin.send(msgspec.json.encode(question))
+                await process.stdin.send(msgspec.json.encode((question, language)))
                 await process.stdin.aclose()
                 refusal = await answer.receive_until(b"\n", _LONGEST_REFUSAL)
             except (anyio.IncompleteRead, anyio.BrokenResourceError, OSError):

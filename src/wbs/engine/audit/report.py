@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from wbs.engine.audit.book import Book
 from wbs.engine.audit.replay import INSTANT, check_period, span
+from wbs.model.sentence import Sentence
 from wbs.model.times import format_time
 from wbs.projections.logbook.rows import HOUR, moment_of, stamp
 from wbs.projections.logbook.tables import json_list, select
@@ -60,7 +61,7 @@ class Undelivered(Struct):
     due: str
     message: str
     type: str
-    reason: str
+    reason: Sentence
 
 
 class Toned(Struct):

@@ -9,6 +9,7 @@ from wbs.model.alarm import Alarm
 from wbs.model.duty import Notify
 from wbs.model.errors import RefusedError
 from wbs.model.limits import NOTICE_RETRY_SECONDS
+from wbs.model.sentence import Sentence
 from wbs.rules import alarms
 from wbs.rules.operators.notices import Notice, failure_key, notice_due
 
@@ -20,7 +21,7 @@ _UNREADABLE = "Apprise cannot use its url; check it against Apprise's page for t
 
 class Tested(Struct):
     recipient: str
-    problem: str | None
+    problem: Sentence | None
 
 
 async def keep_notified(daemon: Daemon) -> None:

@@ -17,6 +17,7 @@ from wbs.model.audio import RATE, Pcm, seconds_of
 from wbs.model.errors import RefusedError
 from wbs.model.limits import LIVE_BACKLOG_SECONDS, LIVE_SILENCE_SECONDS, RECORDED_LIVE_SECONDS
 from wbs.model.live import ENDINGS, Live, LiveEnd
+from wbs.model.sentence import Sentence
 from wbs.model.value import digest
 from wbs.playout.live import LiveFeed
 from wbs.playout.tones import ALERT_HZ, sine
@@ -38,7 +39,7 @@ class Notice(Struct, omit_defaults=True):
 
     event: Literal["started", "speak", "warning", "stations", "confirm", "tone", "ended", "refused"]
     id: str = ""
-    text: str = ""
+    text: Sentence = ""
     stations: list[str] = []
     tones: list[PlannedTones] = []
     confirm: str = ""

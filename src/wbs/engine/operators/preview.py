@@ -20,6 +20,7 @@ from wbs.model.errors import RefusedError
 from wbs.model.levels import Sound
 from wbs.model.limits import PREVIEW_SECONDS, PREVIEWED_MESSAGES, PREVIEWS_AT_ONCE
 from wbs.model.message import Message
+from wbs.model.sentence import Sentence
 from wbs.model.voice import Utterance
 from wbs.playout.line import Voice
 from wbs.playout.pacer import Pacer
@@ -40,7 +41,7 @@ class PreviewedAiring(Struct, frozen=True):
     turn: Turn
     same: str
     alert_tone: bool
-    tones_withheld: str
+    tones_withheld: Sentence
     spoken: str
     recorded: bool
     shortened: bool  # to fit between the header and the end of message
@@ -49,7 +50,7 @@ class PreviewedAiring(Struct, frozen=True):
 
 class PreviewedStation(Struct):
     station: str
-    how: str
+    how: Sentence
     airings: list[PreviewedAiring]
 
 
@@ -57,7 +58,7 @@ class PreviewedMessage(Struct):
     id: str
     type: str
     verdict: str
-    reason: str
+    reason: Sentence
     effective: datetime
     expires: datetime | None
     stations: list[PreviewedStation]

@@ -19,6 +19,7 @@ from wbs.model.config_rewriting import rewritten
 from wbs.model.config_tables import Edit, edits_between, tables_of
 from wbs.model.config_text import ConfigFile, parse_config
 from wbs.model.errors import ConflictError, FieldsError, RefusedError
+from wbs.model.sentence import Sentence
 from wbs.rules.configure import fingerprint_of
 from wbs.rules.operators import settings
 from wbs.rules.operators.settings import Difference
@@ -30,7 +31,7 @@ _REVISION_LINE = "revision = 0  # that this file is based on; wbs keeps it up to
 class SettingsChange(Struct):
     revision: int  # in force
     differences: list[Difference]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 async def change_settings(

@@ -8,6 +8,7 @@ from aiosqlite import Connection
 from msgspec import Struct
 
 from wbs.model.alarm import SEVERITIES, Severity
+from wbs.model.sentence import Sentence
 from wbs.model.times import format_time
 from wbs.projections.asrun import AsRun
 from wbs.projections.logbook.rows import moment_of, stamp
@@ -49,7 +50,7 @@ class Entry(Struct):
     component: str
     subject: str
     outcome: Literal["success", "failure"]
-    text: str
+    text: Sentence
     key: str | None
     position: int
 

@@ -12,8 +12,9 @@ from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
 from wbs.model.value import digest
-from wbs.server.console.phrasebook import language_of, phrases
+from wbs.server.console.phrasebook import phrases
 from wbs.server.given import AnyRequest
+from wbs.server.language import asked_language
 
 _KINDS = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
@@ -58,7 +59,7 @@ async def static(name: FromPath[str], request: AnyRequest) -> Response[bytes]:
 
 @get("/console/phrases.js", opt={"needs": None}, include_in_schema=False)
 async def phrases_module(request: AnyRequest) -> Response[bytes]:
-    return _phrases(language_of(request)).answer(request)
+    return _phrases(asked_language()).answer(request)
 
 
 ROUTES: list[ControllerRouterHandler] = [static, phrases_module]

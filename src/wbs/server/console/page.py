@@ -22,9 +22,10 @@ from wbs.model.config import Config
 from wbs.model.limits import NATIVE_VERTICES
 from wbs.model.times import format_time
 from wbs.server.console.menu import menu
-from wbs.server.console.phrasebook import LANGUAGES, language_of, phrase, phrases
+from wbs.server.console.phrasebook import phrase, phrases
 from wbs.server.door import admitted, handlers
 from wbs.server.given import AnyRequest, Given, TheEngine
+from wbs.server.language import LANGUAGES, asked_language
 from wbs.server.refusals import refusal
 
 Html: TypeAlias = Response[str]
@@ -50,7 +51,7 @@ class View(NamedTuple):
 
     @property
     def language(self) -> str:
-        return language_of(self.request)
+        return asked_language()
 
     def render(self, template: str, /, **values: object) -> Html:
         caller, language = self.caller, self.language
@@ -125,7 +126,7 @@ def _pages(app: Litestar) -> dict[str, Mapping[str, Any]]:
 
 
 def _html(request: AnyRequest, template: str, values: Mapping[str, object], status: int = 200) -> Html:
-    language, theme = language_of(request), request.cookies.get("wbs_theme", "")
+    language, theme = asked_language(), request.cookies.get("wbs_theme", "")
     common = {"t": partial(phrase, language), "language": language, "theme": theme, "here": request.url.path}
     text = _TEMPLATES.get_template(template).render({**common, **values})
     return Response(text, media_type=MediaType.HTML, status_code=status)

@@ -7,12 +7,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from wbs.server.given import AnyRequest
+from wbs.translation.catalogue import with_french_spaces
 
-LANGUAGES = ("en", "fr")
 _BLANK = re.compile(r"\{(\w+)\}")
-# French parts these signs from the word beside them by a space at which a line must not break.
-_FRENCH_SPACE = re.compile(r" (?=[:;?!»%])|(?<=«) ")
 
 
 @cache
@@ -21,7 +18,7 @@ def phrases(language: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for group, table in _groups().items():
         found |= _flattened(table, group, language)
-    return {key: _FRENCH_SPACE.sub("\u00a0", text) for key, text in found.items()}
+    return {key: with_french_spaces(text) for key, text in found.items()}
 
 
 def phrase(language: str, key: str, /, **values: object) -> str:
@@ -30,12 +27,6 @@ def phrase(language: str, key: str, /, **values: object) -> str:
     if key not in known and "count" in values:
         key += ".one" if values["count"] in ((0, 1) if language == "fr" else (1,)) else ".other"
     return _BLANK.sub(lambda blank: str(values[blank[1]]), known[key])
-
-
-def language_of(request: AnyRequest) -> str:
-    """The operator's choice, or else the browser's."""
-    asked = [request.cookies.get("wbs_language", ""), *request.headers.get("accept-language", "").split(",")]
-    return next((code for it in asked if (code := it.strip()[:2].lower()) in LANGUAGES), LANGUAGES[0])
 
 
 @cache

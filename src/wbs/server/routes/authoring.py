@@ -18,7 +18,7 @@ from wbs.rules.operators import authoring
 from wbs.rules.operators.cap_feed import CAP_MEDIA_TYPE, atom_feed, public_document
 from wbs.rules.operators.conflicts import check_publishable, check_saved, version_of
 from wbs.server.given import AnyRequest, TheCaller, TheDaemon, TheEngine
-from wbs.server.routes.compose import BY_FIELD, Reach, Short, answer, reach_of, require_own, wav
+from wbs.server.routes.compose import Reach, Short, answer, reach_of, require_own, wav
 from wbs.server.routes.library import Named
 
 _CAP = {"needs": "cap", "practice": True}
@@ -106,7 +106,7 @@ async def saved_draft(engine: TheEngine, name: Short) -> Saved:
     return _listed(authoring.saved_draft(engine.state, name))
 
 
-@post("/api/v1/cap/save", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+@post("/api/v1/cap/save", status_code=200, opt=_CAP)
 async def save(data: JSONBody[Save], engine: TheEngine, caller: TheCaller) -> Saved:
     """Keep a draft or a template under a name.
 
@@ -132,12 +132,12 @@ async def remove(data: JSONBody[Named], engine: TheEngine, caller: TheCaller) ->
 
 
 @post("/api/v1/cap/reach", status_code=200, opt=_CAP)
-async def reach(data: JSONBody[CapDraft], request: AnyRequest, engine: TheEngine) -> Reach:
+async def reach(data: JSONBody[CapDraft], engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and circle reach."""
-    return reach_of(engine, data, request)
+    return reach_of(engine, data)
 
 
-@post("/api/v1/cap/preview", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+@post("/api/v1/cap/preview", status_code=200, opt=_CAP)
 async def preview(data: JSONBody[CapDraft], engine: TheEngine, caller: TheCaller) -> CapPreview:
     """The document, stations, headers and words that a draft would have."""
     revision, reading = read_draft(engine, data, caller.name, engine.clock.now())
@@ -145,7 +145,7 @@ async def preview(data: JSONBody[CapDraft], engine: TheEngine, caller: TheCaller
     return CapPreview(revision.identifier, list(revision.references), revision.document, messages)
 
 
-@post("/api/v1/cap/preview.wav", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+@post("/api/v1/cap/preview.wav", status_code=200, opt=_CAP)
 async def hear(
     data: JSONBody[CapDraft],
     engine: TheEngine,
@@ -158,7 +158,7 @@ async def hear(
     return wav(await Preview(engine, reading.messages).wav(station, tones=tones))
 
 
-@post("/api/v1/cap/publish", status_code=200, opt=_CAP, exception_handlers=BY_FIELD)
+@post("/api/v1/cap/publish", status_code=200, opt=_CAP)
 async def publish_draft(
     data: JSONBody[CapDraft],
     engine: TheEngine,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from litestar import Response, get, post
 from litestar.params import FromQuery, JSONBody, QueryParameter
-from litestar.types import ControllerRouterHandler, ExceptionHandlersMap
+from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 
 from wbs.engine.core import Engine
@@ -17,23 +17,18 @@ from wbs.engine.operators.preview import Preview, PreviewedMessage
 from wbs.events.base import Origin
 from wbs.model.access import Caller
 from wbs.model.authoring import CapDraft
-from wbs.model.errors import FieldsError, RefusedError
+from wbs.model.errors import RefusedError
 from wbs.model.library import Draft
 from wbs.model.message import Message
+from wbs.model.sentence import Sentence
 from wbs.model.value import digest
 from wbs.rules.admission import Arrival
 from wbs.rules.operators.area_choices import AreaChoice, area_choices, names_of
 from wbs.rules.operators.drafts import draft_of, editable, fill_macro, message_of, stations_reached
-from wbs.server.console.mistakes import translated
-from wbs.server.console.phrasebook import language_of
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
+from wbs.server.language import asked_language
 
 SEND = {"needs": "send", "practice": True}
-BY_FIELD: ExceptionHandlersMap = {
-    FieldsError: lambda request, error: Response(
-        {"error": str(error), "fields": translated(request, error.fields)}, status_code=422
-    )
-}
 Short = Annotated[str, QueryParameter(max_length=500)]
 
 
@@ -53,7 +48,7 @@ class Filling(Struct, forbid_unknown_fields=True):
 class Reach(Struct):
     stations: list[str]
     names: tuple[str, ...]  # of its areas
-    fields: dict[str, str]  # what is wrong with the addressing
+    fields: dict[str, Sentence]  # what is wrong with the addressing
 
 
 class ActiveMessage(Struct):
@@ -84,10 +79,10 @@ def answer(receipt: Receipt) -> Response[Receipt]:
     return Response(receipt, status_code=409 if receipt.confirm else 200 if receipt.stored else 503)
 
 
-def reach_of(engine: Engine, draft: Draft | CapDraft, request: AnyRequest) -> Reach:
+def reach_of(engine: Engine, draft: Draft | CapDraft) -> Reach:
     stations, fields = stations_reached(engine.state.centre, draft, engine.world, engine.clock.now())
-    names = names_of(engine.state.centre.config, engine.world.places, draft.areas, language_of(request))
-    return Reach(stations, names, translated(request, fields))
+    names = names_of(engine.state.centre.config, engine.world.places, draft.areas, asked_language())
+    return Reach(stations, names, fields)
 
 
 def require_own(engine: Engine, caller: Caller, draft: Draft | CapDraft) -> None:
@@ -102,7 +97,7 @@ def wav(audio: bytes) -> Response[bytes]:
     return Response(audio, media_type="audio/wav", status_code=200)
 
 
-@post("/api/v1/compose", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/compose", status_code=200, opt=SEND)
 async def compose(
     data: JSONBody[Draft], engine: TheEngine, caller: TheCaller, confirm: FromQuery[str] = ""
 ) -> Response[Receipt]:
@@ -110,7 +105,7 @@ async def compose(
     return answer(await send_draft(engine, caller, data, confirm))
 
 
-@post("/api/v1/compose/preview", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/compose/preview", status_code=200, opt=SEND)
 async def preview_draft(
     data: JSONBody[Draft], engine: TheEngine, caller: TheCaller
 ) -> list[PreviewedMessage]:
@@ -118,7 +113,7 @@ async def preview_draft(
     return await _of_draft(engine, data, caller.name).words()
 
 
-@post("/api/v1/compose/preview.wav", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/compose/preview.wav", status_code=200, opt=SEND)
 async def hear_draft(
     data: JSONBody[Draft],
     engine: TheEngine,
@@ -188,9 +183,9 @@ async def draft(engine: TheEngine, message: Short) -> Draft:
 
 
 @post("/api/v1/compose/reach", status_code=200, opt=SEND)
-async def reach(data: JSONBody[Draft], request: AnyRequest, engine: TheEngine) -> Reach:
+async def reach(data: JSONBody[Draft], engine: TheEngine) -> Reach:
     """The stations that a draft's areas, polygon and stations reach."""
-    return reach_of(engine, data, request)
+    return reach_of(engine, data)
 
 
 @get("/api/v1/areas", opt={"needs": "view", "practice": True})
@@ -213,7 +208,7 @@ async def macros(engine: TheEngine) -> list[ListedMacro]:
     ]
 
 
-@post("/api/v1/macros/fill", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/macros/fill", status_code=200, opt=SEND)
 async def fill(data: JSONBody[Filling], engine: TheEngine) -> Draft:
     """A draft with a macro's type, and its texts filled in."""
     return fill_macro(engine.state.centre.config, data.name, data.fields)

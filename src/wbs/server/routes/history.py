@@ -23,6 +23,7 @@ from wbs.model.limits import HISTORY_ROWS, TIMELINE_PERIOD
 from wbs.model.times import format_duration, parse_time
 from wbs.projections.logbook.queries import Filter, Log
 from wbs.server.given import Given, TheCaller, TheDaemon
+from wbs.server.language import asked_language
 
 _VIEW = {"needs": "view"}
 _Text = Annotated[str, QueryParameter(max_length=1_000)]
@@ -155,7 +156,7 @@ def _auditors() -> Auditors:
 
 
 async def _begin(daemon: Daemon, question: questions.Question) -> AsyncGenerator[bytes]:
-    answer = _auditors().answer(daemon.local.data_dir, question)
+    answer = _auditors().answer(daemon.local.data_dir, question, asked_language())
     try:
         await anext(answer)
     except BusyError as error:

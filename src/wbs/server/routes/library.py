@@ -20,7 +20,7 @@ from wbs.rules.operators.conflicts import check_saved, version_of
 from wbs.rules.operators.library import remove_message, store_message, stored_message
 from wbs.server.given import AnyRequest, TheCaller, TheEngine
 from wbs.server.routes import compose
-from wbs.server.routes.compose import BY_FIELD, SEND, Short, answer, require_own, wav
+from wbs.server.routes.compose import SEND, Short, answer, require_own, wav
 
 
 class Stored(Struct):
@@ -54,7 +54,7 @@ async def show(engine: TheEngine, name: Short) -> Stored:
     return _listed(engine, stored_message(engine.state, name))
 
 
-@post("/api/v1/library", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/library", status_code=200, opt=SEND)
 async def store(data: JSONBody[Store], engine: TheEngine, caller: TheCaller) -> Stored:
     """Keep a draft under a name, in place of any that had it.
 
@@ -70,7 +70,7 @@ async def store(data: JSONBody[Store], engine: TheEngine, caller: TheCaller) -> 
     return _listed(engine, stored_message(engine.state, name))
 
 
-@post("/api/v1/library/send", status_code=200, opt=SEND, exception_handlers=BY_FIELD)
+@post("/api/v1/library/send", status_code=200, opt=SEND)
 async def send(
     data: JSONBody[Named], engine: TheEngine, caller: TheCaller, confirm: FromQuery[str] = ""
 ) -> Response[Receipt]:

@@ -23,6 +23,7 @@ from wbs.model.limits import LIVE_FRAME_BYTES, LIVE_NOTICES, LIVE_REQUEST_SECOND
 from wbs.model.live import Live, LiveRequest
 from wbs.rules.live import open_live, plan_live
 from wbs.server.given import TheCaller, TheDaemon, TheEngine
+from wbs.server.language import as_asked
 from wbs.server.routes import practice
 
 _T = TypeVar("_T")
@@ -130,7 +131,7 @@ async def _send_notices(socket: _Socket, notices: MemoryObjectReceiveStream[Noti
     """In a task of its own, so that a speaker who reads nothing holds up no station."""
     with notices, suppress(*_GONE):
         async for notice in notices:
-            await socket.send_text(msgspec.json.encode(notice).decode())
+            await socket.send_text(msgspec.json.encode(as_asked(notice)).decode())
         await socket.close()
 
 

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from wbs.engine.daemon import Daemon
 from wbs.engine.upkeep import live_restore
 from wbs.events.upkeep import BackupMade, BackupRestored
+from wbs.model.sentence import Sentence
 from wbs.model.upkeep import BackupFile, Storage
 from wbs.server.given import TheCaller, TheDaemon
 
@@ -23,11 +24,11 @@ class Restore(Struct, forbid_unknown_fields=True):
 
 
 class Restored(Struct):
-    text: str
+    text: Sentence
 
 
 class Maintained(Struct):
-    done: list[str]
+    done: list[Sentence]
 
 
 class BackupNote(Struct, forbid_unknown_fields=True):

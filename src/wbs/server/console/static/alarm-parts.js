@@ -61,7 +61,7 @@ export function alarmItem(alarm) {
   return [
     h("div", {}, severityBadge(alarm.severity)),
     h("div", {},
-      h("p", { lang: "en" }, h(alarm.sounding ? "strong" : "span", {}, capital(alarm.text))),
+      h("p", {}, h(alarm.sounding ? "strong" : "span", {}, capital(alarm.text))),
       h("p", { class: "hint" }, facts.map((fact, index) => [index > 0 && " · ", fact]))),
     h("div", { class: "row" }, mayAnswer(alarm) && [
       alarm.sounding && acknowledgeButton(alarm, { look: "primary" }),

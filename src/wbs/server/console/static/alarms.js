@@ -21,7 +21,7 @@ function asideItem(item) {
   return [
     h("div", {}, badge("neutral", t(station ? "alarms.overridden" : "alarms.shelved"))),
     h("div", {},
-      station ? h("p", {}, h("a", { href: stationAddress(station) }, station)) : h("p", { lang: "en" }, capital(text)),
+      station ? h("p", {}, h("a", { href: stationAddress(station) }, station)) : h("p", {}, capital(text)),
       h("p", { class: "hint" }, station ? t("station.silence.overridden", { time: moment(until) }) : shelvedNote(until, by, reason))),
     h("div", {}, may("alarms") && alarmButton(item, t("alarms.restore"), restore)),
   ];

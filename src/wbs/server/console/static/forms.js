@@ -53,7 +53,7 @@ function mark(control, text) {
  * Anything else goes above the form's buttons.
  */
 export function showErrors(form, error) {
-  const [, name, cause] = error.message.match(/^([\w.[\]-]+): (.*)$/s) ?? [];
+  const [, name, cause] = error.message.match(/^([\w.[\]-]+)\s?: (.*)$/s) ?? [];
   const named = (key) => form.querySelector(`[name="${CSS.escape(key)}"]:not([type="hidden"])`);
   const fields = Object.entries(error.body?.fields ?? (name && named(name) ? { [name]: cause } : {}));
   const rest = fields.length ? [] : [error.message];

@@ -16,8 +16,8 @@ export const messageLink = (id, key = id) => h("a", { class: "id", href: whyAddr
 export const download = (words, what, query) =>
   h("a", { class: "button small", href: address(`/api/v1/history/${what}`, query), download: true }, icon("download"), words);
 
-/** A sentence of the log, which is in English, with its times made local. */
-export const sentence = (text) => h("span", { lang: "en" },
+/** A sentence of the log, with its times made local. */
+export const sentence = (text) => h("span", {},
   capital(text).split(/(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z)/).map((part, index) => (index % 2 ? timeOf(part) : part)));
 
 let again = false;

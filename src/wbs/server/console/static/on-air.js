@@ -116,7 +116,7 @@ export class OnAir {
   #showWarnings() {
     fill(byId("warnings"), this.#warnings.map((it) => h("div", { class: "notice danger" },
       h("p", { role: "alert" }, icon("bell"), " ",
-        h("strong", {}, t("speak.warning", { stations: it.stations.join(", ") })), " ", h("span", { lang: "en" }, `${it.text}.`)),
+        h("strong", {}, t("speak.warning", { stations: it.stations.join(", ") })), " ", `${it.text}.`),
       (it.countdown = h("p", {}, t("speak.warning_waits"))))));
     this.#showTime();
   }
@@ -145,7 +145,7 @@ export class OnAir {
     const { event, text, cause = code === STOPPING ? "restart" : "dropped", stations = [], seconds: spoken = 0 } = this.#outcome ?? {};
     if (cause !== "speaker") trySound(); // The speaker may not be looking, and is no longer heard.
     fill(byId("outcome"), event === "refused"
-      ? h("p", { class: "notice danger" }, h("strong", {}, t("speak.refused")), " ", h("span", { lang: "en" }, capital(text)))
+      ? h("p", { class: "notice danger" }, h("strong", {}, t("speak.refused")), " ", capital(text))
       : h("p", { class: `notice ${cause === "speaker" ? "ok" : "danger"}` },
         h("strong", {}, t(`speak.ended.${cause}`)), " ",
         event && t("speak.spoken", { time: minutes(spoken) }), " ",

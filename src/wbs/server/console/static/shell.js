@@ -38,7 +38,7 @@ function show() {
     h("p", { role: "alert" },
       h("strong", {}, [context.practice && t("shell.real_alarm"), t(`shell.severity.${first.severity}`), first.station]
         .filter(Boolean).join(" · ")),
-      " — ", h("span", { lang: "en" }, capital(first.text))),
+      " — ", capital(first.text)),
     unanswered.length > 1 && h("a", { href: "/alarms" }, t("shell.more_alarms", { count: unanswered.length - 1 })),
     isBlocked() && h("button", { class: "small" }, icon("speaker"), t("shell.allow_sound")),
     acknowledgeButton(first, { practice: false }) || (loudest && h("button", { class: "small", onclick: mute }, t("shell.mute"))),
