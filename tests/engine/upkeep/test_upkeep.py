@@ -92,7 +92,12 @@ def recent_as_run(folder):
 
 def check_archiving(folder):
     before, as_run = replays(folder), ask(folder, "log", "export", "--kind", "asrun").rows
+    story = ask(folder, "explain", "tornado")
     state = maintained(folder)
+    assert ask(folder, "explain", "tornado") == story
+    assert ask(folder, "bundle", "tornado", "--out", folder / "incident.zip").status == 0
+    assert "are not counted here" in ask(folder, "explain", "forecast").out
+    assert 'did you mean "thunder"' in ask(folder, "explain", "thundre").err
     with Store(folder) as store, borrowed_lease(store):
         assert len(store.archives.listed()) > 1
         assert next(store.read(live_start(store) - 1)).event.at >= at("2h")

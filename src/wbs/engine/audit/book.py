@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import aiosqlite
 import anyio
+import msgspec
 from anyio.to_thread import run_sync
 
 from wbs.engine.audit import horizon
@@ -54,6 +55,12 @@ class Book(NamedTuple):
         """For a question about the time from this moment on."""
         if moment and self.horizon and moment < self.horizon:
             raise ArchivedError(f"what came before {format_time(self.horizon)} is no longer kept")
+
+    async def reach_name(self, name: str) -> None:
+        """For an id or key that has no rows. Searching the archives is far quicker than reading them in."""
+        edge, _ = await horizon.horizon_of(self.db)
+        if await run_sync(_is_archived, self.store, name, edge):
+            raise ArchivedError(printable(f'"{name}" is in an archive that is partly deleted'))
 
     async def logged(self, positions: Iterable[int]) -> list[Logged]:
         wanted = list(positions)
@@ -241,6 +248,12 @@ def _read_at(store: Store, positions: list[int]) -> list[Logged]:
             with suppress(RefusedError):
                 found.append(store.decode(row))
     return found
+
+
+def _is_archived(store: Store, name: str, edge: int) -> bool:
+    ending = msgspec.json.encode(name)[1:]  # A rejected file's name may follow its folder's.
+    older = (it for it in reversed(store.archives.listed()) if it.last <= edge)
+    return any(ending in row.state for archive in older for row in store.archives.rows(archive))
 
 
 def _is_of(memory: Memory, store: Store) -> bool:

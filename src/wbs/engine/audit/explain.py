@@ -63,6 +63,7 @@ async def keys_for(book: Book, name: str) -> list[str]:
         return [name]
     if await select(book.db, "SELECT 1 FROM airings WHERE key = ? LIMIT 1", name):
         raise RefusedError(f"a station says {name} of its own accord; see wbs log export --message {name}")
+    await book.reach_name(name)
     near = " or ".join(f'"{each}"' for each in await _near(book, name))
     hint = f"did you mean {near}?" if near else "see wbs log export --kind message"
     raise RefusedError(printable(f'the log has no message "{name}"; {hint}'))
@@ -119,6 +120,8 @@ async def _part(book: Book, key: str) -> Part:
         message = accepted.message
         part.id, part.type = message.id, message.type
         part.stations = await _stations(book, accepted, history, ids)
+        if book.horizon and accepted.at < book.horizon:
+            part.sentences.append(f"Its airings before {format_time(book.horizon)} are not counted here.")
     return part
 
 
