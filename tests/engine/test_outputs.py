@@ -124,6 +124,9 @@ def test_a_repeater_keys_by_command_writes_files_and_tells_hooks_once_across_a_r
         ("start", "TOR", text),
         ("clear", "TOR", None),
     ]
+    system_log = daemon.wbs("log", "export", "--kind", "system").stdout
+    assert "hook 1 ran for the start of TOR" in system_log
+    assert "hook 2 failed for the start of TOR: false exited with status 1" in system_log
     assert b"WBS_TYPE=TOR" in read(tmp_path / "environment")
     assert b"pwned" not in read(tmp_path / "environment")
     assert not (tmp_path / "pwned").exists()

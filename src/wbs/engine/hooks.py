@@ -7,10 +7,10 @@ from functools import partial
 
 import anyio
 import msgspec
-import structlog
 
 from wbs.engine.daemon import Daemon
 from wbs.engine.summary import Summaries, facts_of
+from wbs.events.operation import HookRan
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.hook import Hook
@@ -21,8 +21,6 @@ from wbs.rules.in_force import hook_changes, in_force
 
 _CHECK_SECONDS = 0.25
 _ALARM_STANDS = timedelta(hours=24)
-
-log = structlog.get_logger()
 
 
 async def run_hooks(daemon: Daemon) -> None:
@@ -66,7 +64,7 @@ class _Hooks:
         for number, hook in enumerate(hooks, 1):
             for change, type_name in hook_changes(hook, self._told.get(name, []), list(now)):
                 facts = {"change": change, "station": name, "type": type_name, **now.get(type_name, {})}
-                await self._run(f"hook {name} {number}", hook, facts, list(filter(hook.watches, now)))
+                await self._run(number, hook, facts, list(filter(hook.watches, now)))
         self._told[name] = list(now)
         async with self._saving:
             with suppress(OSError):  # A full disk has an alarm of its own.
@@ -75,7 +73,7 @@ class _Hooks:
                 await part.replace(self._path)
         self.busy.discard(name)
 
-    async def _run(self, key: str, hook: Hook, facts: dict[str, str], types: list[str]) -> None:
+    async def _run(self, number: int, hook: Hook, facts: dict[str, str], types: list[str]) -> None:
         if not (command := hook.start if facts["change"] == "start" else hook.clear):
             return
         # The words go only to standard input, where no careless expansion in a script can meet them.
@@ -85,16 +83,16 @@ class _Hooks:
         env["WBS_IN_FORCE"] = " ".join(types)
         data = json.dumps({**facts, "in_force": types}).encode() + b"\n"
         work = partial(run_command, command, self._folder, HOOK_SECONDS, env=env, secrets=hook.env, data=data)
-        engine, station = self._engine, facts["station"]
+        engine, station, failure = self._engine, facts["station"], ""
         try:
             await anyio.to_thread.run_sync(work, abandon_on_cancel=True, limiter=anyio.CapacityLimiter(1))
         except (RefusedError, OSError) as error:
-            text, now = (
-                f"the {facts['change']} hook of {facts['type']}: {cause_of(error)}",
-                engine.clock.now(),
-            )
+            failure = cause_of(error)
+        key, centre, now = f"hook {station} {number}", engine.state.centre, engine.clock.now()
+        ran = HookRan(station, number, facts["change"], facts["type"], failure, at=now)
+        if failure:
+            text = f"the {ran.change} hook of {ran.type}: {failure}"
             alarm = Alarm(key, "hook", "error", text, station, until=now + _ALARM_STANDS)
-            engine.decide(alarms.raise_alarm(engine.state.centre, alarm, now))
+            engine.decide([ran, *alarms.raise_alarm(centre, alarm, now)])
         else:
-            log.info("hook-ran", station=station, change=facts["change"], type=facts["type"])
-            engine.decide(alarms.clear_alarm(engine.state.centre, key, engine.clock.now()))
+            engine.decide([ran, *alarms.clear_alarm(centre, key, now)])

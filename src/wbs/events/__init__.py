@@ -28,6 +28,7 @@ from wbs.events.operation import (
     EngineStopped,
     FeedsLost,
     FeedsRestored,
+    HookRan,
     SuitePinned,
 )
 from wbs.events.sites import SiteEvent
@@ -53,6 +54,7 @@ CentreEvent: TypeAlias = (
     | AlarmCleared
     | FeedsLost
     | FeedsRestored
+    | HookRan
     | LiveEvent
     | UpkeepEvent
     | DutyEvent

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from wbs.events.base import Recorded
+from wbs.events.base import Note, Recorded
 from wbs.model.alarm import Alarm
 from wbs.model.config import Config
 from wbs.model.dictionary import DictionaryEntry
@@ -44,6 +44,22 @@ class AlarmRaised(Recorded, frozen=True, tag="alarm-raised"):
 
 class AlarmCleared(Recorded, frozen=True, tag="alarm-cleared"):
     key: str
+
+
+class HookRan(Recorded, frozen=True, tag="hook-ran"):
+    station: str
+    number: int  # among the station's hooks, from 1
+    change: str  # start or clear
+    type: str
+    failure: str = ""
+
+    def note(self) -> Note:
+        what = f"for the {self.change} of {self.type}"
+        if self.failure:
+            return Note(
+                "hook", f"hook {self.number} failed {what}: {self.failure}", "error", (self.station,), True
+            )
+        return Note("hook", f"hook {self.number} ran {what}", stations=(self.station,))
 
 
 class FeedsLost(Recorded, frozen=True, tag="feeds-lost"):
