@@ -20,23 +20,28 @@ def decoded(data, *options):
 
 
 class Icecast(OwnServer):
-    def __init__(self):
+    def __init__(self, certificate=None):
+        """With a certificate of trustme's, it speaks only TLS."""
         super().__init__()
-        self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.port, self._certificate = free_port(), certificate
+        self.url = f"http{'s' * bool(certificate)}://127.0.0.1:{self.port}"
 
     def start(self):
         folder = self.folder
         folder.chmod(0o755)
         owner = "<changeowner><user>nobody</user><group>nogroup</group></changeowner>" * (os.getuid() == 0)
+        tls = pem = ""
+        if self._certificate:
+            self._certificate.private_key_and_cert_chain_pem.write_to_path(folder / "tls.pem")
+            tls, pem = "<ssl>1</ssl>", f"<ssl-certificate>{folder}/tls.pem</ssl-certificate>"
         # With a large burst, a listener who comes a moment late still hears the stream from its start.
         (folder / "icecast.xml").write_text(
             f"""<icecast><hostname>127.0.0.1</hostname>
             <limits><burst-size>400000</burst-size><queue-size>900000</queue-size>
             <source-timeout>60</source-timeout></limits>
             <authentication><source-password>{PASSWORD}</source-password></authentication>
-            <listen-socket><port>{self.port}</port><bind-address>127.0.0.1</bind-address></listen-socket>
-            <paths><logdir>{folder}</logdir><webroot>/usr/share/icecast2/web</webroot>
+            <listen-socket><port>{self.port}</port><bind-address>127.0.0.1</bind-address>{tls}</listen-socket>
+            <paths>{pem}<logdir>{folder}</logdir><webroot>/usr/share/icecast2/web</webroot>
             <adminroot>/usr/share/icecast2/admin</adminroot></paths>
             <logging><accesslog>-</accesslog><errorlog>-</errorlog></logging>
             <security><chroot>0</chroot>{owner}</security></icecast>""",

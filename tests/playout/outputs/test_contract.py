@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import trustme
 
 from tests.daemon import until
 from tests.decoders import multimon
@@ -62,6 +63,19 @@ def icecast(folder, _, codec):
 
 
 @contextmanager
+def icecast_over_tls(folder, monkeypatch):
+    authority = trustme.CA()
+    with Icecast(authority.issue_cert("127.0.0.1")) as server, server.listening("air") as heard:
+        settings = IcecastOutput(f"{server.url}/air", password=PASSWORD)
+        distrustful = opened(settings, folder)
+        assert "certificate verify failed" in until(lambda: distrustful.problem)
+        distrustful.close()
+        authority.cert_pem.write_to_path(folder / "authority.pem")
+        monkeypatch.setenv("SSL_CERT_FILE", str(folder / "authority.pem"))
+        yield settings, lambda: decoded(heard if server.sources().get("air", {}).get("title") else b"")
+
+
+@contextmanager
 def ffmpeg_receiving(folder, port, payload="11"):
     """Yields the file of what it has heard."""
     number, _, name = payload.partition(" ")
@@ -106,6 +120,7 @@ KINDS = {
     "files-ulaw": (files, "ulaw"),
     "icecast-mp3": (icecast, "mp3"),
     "icecast-opus": (icecast, "opus"),
+    "icecast-https": (icecast_over_tls,),
     "rtp-l16": (rtp, "l16", None, "11"),
     "rtp-l16-22050": (rtp, "l16", RATE, "96 L16/22050/1"),
     "rtp-pcmu": (rtp, "pcmu", None, "0"),
