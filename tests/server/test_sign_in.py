@@ -10,6 +10,7 @@ from tests.server.people import PASSWORD, TWO_STATIONS, add, client, code_for, l
 
 pytestmark = pytest.mark.xdist_group("sign-in")
 CONFIG = TWO_STATIONS + '[server]\nlisten = "127.0.0.1:0"\npublic_listening = false\n'
+CONFIG += 'proxies = ["127.0.7.0/24"]\n'
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +44,23 @@ def test_a_request_that_outlasts_its_session_does_not_get_past_a_new_second_fact
         yield f'"current": "{PASSWORD}", "new": "sleet at the lighthouse"}}'.encode()
 
     assert old.post("/api/v1/password", content=body()).status_code == 401
+
+
+def test_only_a_listed_proxy_is_believed_about_the_caller_and_tls(daemon):
+    add(daemon, "remote", "viewer")
+
+    def through(proxy, callers, name="remote"):
+        headers = {"X-Forwarded-For": callers, "X-Forwarded-Proto": "https"}
+        return login(daemon, name, address=proxy, headers=headers)
+
+    # A proxy adds the address that it saw to whatever the caller claimed.
+    guesses = [through("127.0.7.1", f"127.0.9.{n}, 127.0.8.1", f"guess{n}") for n in range(1, 7)]
+    assert [it.status_code for it in guesses] == [401] * 5 + [429]
+    neighbour, unlisted = through("127.0.7.1", "127.0.8.2"), through("127.0.6.1", "127.0.8.1")
+    for answer, believed in ((neighbour, True), (unlisted, False)):
+        assert answer.status_code == 200
+        assert ("secure" in answer.headers["set-cookie"].lower().split("; ")) == believed
+        assert ("strict-transport-security" in answer.headers) == believed
 
 
 def test_a_link_signs_in_once_and_cannot_name_things_on_the_host(daemon):
