@@ -70,6 +70,7 @@ def test_a_warning_is_spoken_while_every_speech_worker_is_killed_as_it_appears(t
         daemon.send(fresh("t", "TOR", text="Go to the basement and stay away from the windows."))
         until(lambda: kill_workers() and any(it["id"] == "t" for it in daemon.narration("airing-ended")))
         [airing] = finished(daemon, "t")
+        until(lambda: kill_workers() and any(it["component"] == "speech" for it in daemon.status()["alarms"]))
         assert daemon.stop() == 0
     assert (airing["outcome"], bool(airing["fallback"])) == ("complete", True)
     assert np.count_nonzero(np.fromfile(tmp_path / "air.raw", np.int16)[before:]) > 2 * RATE

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import anyio
 import numpy as np
+import pytest
 
 from tests.rig import at, run, station
 from wbs.engine.monitoring.alarm_watch import ClockWatch, SilenceWatch
@@ -79,15 +80,16 @@ def test_an_unsynchronised_clock_is_given_ten_minutes(tmp_path):
     assert watched(tmp_path, 630, lambda *_: None, make) == [(600, True), (620, False)]
 
 
-def test_a_jump_of_the_clock_raises_an_alarm(tmp_path):
+@pytest.mark.parametrize("step", [-300, 300])
+def test_a_jump_of_the_clock_raises_an_alarm(tmp_path, step):
     def make(engine):
         def now():
-            return engine.clock.now() - timedelta(minutes=5) * (engine.clock.now() >= at(3))
+            return engine.clock.now() + timedelta(seconds=step) * (engine.clock.now() >= at(3))
 
         watch = ClockWatch(SimpleNamespace(state=engine.state, clock=SimpleNamespace(now=now)))
         return lambda: watch.check(True)
 
-    assert watched(tmp_path, 6, lambda *_: None, make) == [(3 - 300, True)]
+    assert watched(tmp_path, 6, lambda *_: None, make) == [(3 + step, True)]
 
 
 def test_a_constant_offset_or_faint_hiss_is_not_sound():
