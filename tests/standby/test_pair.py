@@ -11,8 +11,17 @@ from tests.daemon import Daemon, now, until
 from tests.engine.audit.storm import wbs
 from tests.postgres import Postgres, centre, pair, role
 from tests.rig import cap, native, station
-from tests.standby.rounds import CONFIG, QUICK, check_log, fail_over, primary_and_standby, stream_of_warnings
-from wbs.events.airings import AiringEnded
+from tests.server import people
+from tests.standby.rounds import (
+    CONFIG,
+    QUICK,
+    check_log,
+    fail_over,
+    primary_and_standby,
+    stream_of_warnings,
+    warning,
+)
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.operation import ConfigApplied, EngineStarted
 from wbs.log.store import Store
 
@@ -105,6 +114,15 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert sorted(it["role"] for it in listed) == ["primary", "standby"]
             assert "primary, epoch" in command(two, "centres").out
 
+            people.add(one, "bob", "operator")
+            tokens = {
+                name: one.request("POST", "/api/v1/tokens", json={"name": name, "role": "viewer"}).json()[
+                    "token"
+                ]
+                for name in ("kept", "revoked")
+            }
+            assert one.request("DELETE", "/api/v1/tokens/revoked").is_success
+
             until(lambda: one.airing().get("message") == "f2")
             assert one.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
             assert one.request("POST", "/api/v1/centres/handover", json={}).status_code == 202
@@ -117,7 +135,9 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert len(logged(two, ConfigApplied)) == 1
             assert any("differs from the log" in it["text"] for it in two.status()["alarms"])
             login = two.request("POST", "/api/v1/login", None, json={"username": "ann", "password": PASSWORD})
-            assert login.status_code == 200
+            assert (login.status_code, people.login(two, "bob").status_code) == (200, 200)
+            answers = [people.client(two, it).get("/api/v1/stations") for it in tokens.values()]
+            assert [it.status_code for it in answers] == [200, 401]
 
             (tmp_path / "inbox/late.xml").write_bytes(native("late", "SPS", issued=now()))
             until(lambda: any(it["id"] == "late" for it in two.narration("message-accepted")))
@@ -127,6 +147,20 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             assert json.loads(command(one, "replay", "--at", moment, "--json").out)["stations"]
             assert command(one, "report").status == 0
 
-            assert "is now the primary" in command(one, "handover", "--now").out
+            assert two.send(warning("w", "039063")).is_success
+            until(lambda: two.airing().get("message") == "w")
+            assert "is now the primary" in command(one, "handover").out
             until(lambda: role(one) == "primary")
-            assert (two.stop(), one.stop()) == (0, 0)
+            [toned] = [it for it in logged(one, AiringEnded) if it.airing.toned]
+            assert (toned.outcome, toned.at < logged(one, EngineStarted)[-1].at) == ("complete", True)
+
+            assert one.send(warning("cut", "039063")).is_success
+            until(lambda: one.airing().get("message") == "cut")
+            assert "is now the primary" in command(one, "handover", "--now").out
+            until(lambda: role(two) == "primary" and two.airing().get("message") == "cut")
+            assert [it.airing.message for it in logged(two, AiringStarted) if it.airing.toned] == [
+                "w",
+                "cut",
+                "cut",
+            ]
+            assert (one.stop(), two.stop()) == (0, 0)
