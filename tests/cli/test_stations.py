@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.rig import station
@@ -71,3 +73,11 @@ def test_noaas_table_gives_one_station_a_transmitter(tmp_path, corpus):
     toledo = stations["WXL51"]
     assert (toledo.name, toledo.frequency_mhz, toledo.timezone) == ("Toledo", 162.5, "America/New_York")
     assert "US:039095" in toledo.areas
+
+
+def test_the_file_keeps_its_owner_and_mode(tmp_path):
+    (config := tmp_path / "wbs.toml").write_text(station())
+    config.chmod(0o640)
+    os.chown(config, owner := os.geteuid() or 1234, -1)  # as under sudo, where that can be arranged
+    assert "VE3XA" in imported(tmp_path, CLEAN.encode())
+    assert (config.stat().st_uid, config.stat().st_mode & 0o777) == (owner, 0o640)

@@ -39,9 +39,8 @@ def import_(
     print_
         Print the new configuration, and change nothing.
     """
-    import shutil
 
-    from wbs.engine.config_file import config_path, read_config
+    from wbs.engine.config_file import config_path, read_config, write_config
     from wbs.engine.setup.station_import import completed, with_stations
     from wbs.ingest.station_table import read_stations
     from wbs.model.config_text import parse_config
@@ -77,13 +76,10 @@ def import_(
     if print_:
         sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the terminal is.
         return
-    real = path.resolve()
-    draft = real.with_name(f".{real.name}.new")
-    draft.touch(0o600 if old else 0o644)
-    draft.write_text(text, "utf-8")
     if old:
-        shutil.copymode(real, draft)
-    draft.replace(real)
+        write_config(path, text)
+    else:
+        path.write_text(text, "utf-8")
     added = len(stations.keys() - known.keys())
     terminal.show(f"{path}: {added} added, {len(stations) - added} already there. Next: wbs config apply")
 

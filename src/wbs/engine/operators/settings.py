@@ -1,17 +1,13 @@
 """An edit of the settings, made in the file's own text, put in force and written back."""
 
-import errno
-import os
-import shutil
 import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from wbs.engine.config_file import read_config, with_revision
+from wbs.engine.config_file import read_config, with_revision, write_config
 from wbs.engine.daemon import Daemon
 from wbs.engine.lead_ins import load_lead_ins
 from wbs.model.access import Caller
@@ -92,30 +88,8 @@ def _write_back(old: ConfigFile, text: str) -> list[str]:
     try:
         if read_config(old.path).text != old.text:
             raise RefusedError("it has just been edited")
-        _replace_text(old.path.resolve(), text)
+        write_config(old.path, text)
     except (OSError, RefusedError) as error:
         cause = error.strerror if isinstance(error, OSError) else "it has just been edited"
         return [f"the change is in force, but {old.path.name} was not written: {cause}; see wbs config show"]
     return []
-
-
-def _replace_text(path: Path, text: str) -> None:
-    """Whole or not at all, where the folder allows it; the file keeps its owner and mode."""
-    with path.open("r+", encoding="utf-8") as file:
-        beside, found = path.with_name(f".{path.name}.new"), path.stat()
-        try:
-            beside.touch(0o600)
-            os.chown(beside, found.st_uid, found.st_gid)
-            with beside.open("w", encoding="utf-8") as whole:
-                whole.write(text)
-                whole.flush()
-                os.fsync(whole.fileno())
-            shutil.copymode(path, beside)
-            beside.replace(path)
-        except OSError as error:
-            with suppress(OSError):
-                beside.unlink()
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            file.write(text)
-            file.truncate()
