@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from wbs.cli.client import user_name
 from wbs.cli.options import ConfigOption, load
-from wbs.model.errors import RefusedError
+from wbs.model.errors import RefusedError, first_of
 
 if TYPE_CHECKING:
     from wbs.engine.daemon import Daemon
@@ -48,7 +48,4 @@ def run_daemon(file: "ConfigFile", meanwhile: Callable[["Daemon", str], Awaitabl
         try:
             anyio.run(Process(file, user_name(), listener, meanwhile).run)
         except* (RefusedError, OSError) as refusals:
-            refusal: BaseException = refusals
-            while isinstance(refusal, BaseExceptionGroup):
-                refusal = refusal.exceptions[0]
-            raise refusal from None
+            raise first_of(refusals) from None

@@ -33,7 +33,7 @@ from wbs.projections.logbook.queries import Filter, keys_named
 from wbs.projections.logbook.tables import read_known, select
 
 
-class OnStation(Struct):
+class StationStory(Struct):
     station: str
     aired: bool
     sentences: list[str]
@@ -47,7 +47,7 @@ class Part(Struct):
     id: str
     type: str
     sentences: list[str]
-    stations: list[OnStation]
+    stations: list[StationStory]
 
 
 async def explain(book: Book, name: str) -> list[Part]:
@@ -104,7 +104,7 @@ async def _part(book: Book, key: str) -> Part:
         if isinstance(opened := logged.event, LiveOpened):
             events = [it.event for it in await book.matching(Filter(messages=(key,)))]
             told = [
-                OnStation(name, *live_sentences(opened, events, name), True) for name in opened.live.areas
+                StationStory(name, *live_sentences(opened, events, name), True) for name in opened.live.areas
             ]
             return Part(key, key, opened.live.type, list(live_outline(opened, events)), told)
     history = await book.matching(Filter(log="message", messages=(key,)))
@@ -127,13 +127,13 @@ async def _part(book: Book, key: str) -> Part:
 
 async def _stations(
     book: Book, accepted: MessageAccepted, history: list[Logged], ids: dict[str, str]
-) -> list[OnStation]:
+) -> list[StationStory]:
     routings = [(it.position, it.event) for it in history if isinstance(it.event, MessageRouted)]
     config = await config_at(book, routings[0][0] if routings else history[0].position)
     story = Story(accepted, [logged.event for logged in history], ids, config)
     routed = dict.fromkeys(name for _, event in routings for name in event.placed)
     names = dict.fromkeys([*config.stations, *routed])
-    told = [OnStation(name, *await station_sentences(book, story, name), name in routed) for name in names]
+    told = [StationStory(name, *await station_sentences(book, story, name), name in routed) for name in names]
     return sorted(told, key=lambda station: not station.aired)
 
 

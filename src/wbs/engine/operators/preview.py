@@ -1,7 +1,5 @@
 """Hearing a message before it is sent. The stations' own playout performs it, on a virtual clock."""
 
-import io
-import wave
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
 from contextlib import closing
@@ -23,12 +21,13 @@ from wbs.model.message import Message
 from wbs.model.sentence import Sentence
 from wbs.model.voice import Utterance
 from wbs.playout.line import Voice
+from wbs.playout.outputs.wav import wav_of
 from wbs.playout.pacer import Pacer
 from wbs.playout.performance import Stage
 from wbs.playout.spoken import SpokenPerformance
 from wbs.playout.studio import Studio
 from wbs.projections.state import State
-from wbs.rules.operators.rehearsal import Rehearsed, first_airings, rehearse, stage_for
+from wbs.rules.operators.preview import Rehearsed, first_airings, rehearse, stage_for
 from wbs.speech.silent import SilentSpeaker
 from wbs.speech.speaker import Speech
 
@@ -204,11 +203,3 @@ class _Toneless(Pacer):
         await super().play(pcm, must_cut, sound)
         self.kept = kept
         return ""
-
-
-def wav_of(parts: Sequence[Pcm]) -> bytes:
-    file = io.BytesIO()
-    with wave.open(file, "wb") as wav:
-        wav.setparams((1, 2, RATE, 0, "NONE", ""))
-        wav.writeframes(b"".join(pcm.tobytes() for pcm in parts))
-    return file.getvalue()
