@@ -9,8 +9,8 @@ from wbs.events.sites import TonesInherited
 from wbs.model.alarm import Alarm
 from wbs.projections.state import State
 from wbs.rules.alarms import clear_alarm
-from wbs.rules.sites.briefing import marks_of
 from wbs.rules.threads import standing
+from wbs.rules.tones import marks_of
 
 
 def since_backup(restored: State, replaced: State, author: str, now: datetime) -> list[Event]:

@@ -1,5 +1,7 @@
 """Which areas are owed tones, and whether they may sound now."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -96,3 +98,13 @@ def _again(entry: Entry, area: str, grade: Grade, before: Grade) -> bool:
         # Event numbers restart each year, so this is another event under an old name.
         or (any(strand.opens for strand in message.strands) and grade.issued.year > before.issued.year)
     )
+
+
+def marks_of(station: StationState) -> Iterator[Mark]:
+    for thread, memory in station.threads.items():
+        by_grade: dict[Grade, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for side, grades in enumerate((memory.aired, memory.toned)):
+            for area, grade in grades.items():
+                by_grade[grade][side].append(area)
+        for grade, (aired, toned) in by_grade.items():
+            yield Mark((thread,), grade, memory.expires, tuple(aired), tuple(toned))

@@ -14,10 +14,11 @@ from wbs.model.audio import RATE
 from wbs.model.places import Places
 from wbs.projections.state import State, fold
 from wbs.rules.control import expire_message, pin_suite
-from wbs.rules.sites.briefing import Briefing, awaits_recording, copies_of, marks_of, orders_for, setup_for
+from wbs.rules.sites.briefing import Briefing, awaits_recording, copies_of, orders_for, setup_for
 from wbs.rules.sites.following import follow
 from wbs.rules.surroundings import Surroundings
 from wbs.rules.timekeeping import expire
+from wbs.rules.tones import marks_of
 
 ELSEWHERE = station("B", ["039095"]) + '[groups]\nboth = ["A", "B"]\n'
 CONFIG = station("A", languages=["en", "fr"]) + ELSEWHERE

@@ -22,10 +22,10 @@ from wbs.rules.sites.briefing import (
     Orders,
     awaits_recording,
     copies_of,
-    marks_of,
     orders_for,
     setup_for,
 )
+from wbs.rules.tones import marks_of
 
 
 async def serve_site(daemon: Daemon, site: str, enrolment: str, wire: Wire) -> None:

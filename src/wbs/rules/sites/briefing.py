@@ -4,14 +4,13 @@ A site that has been away for a month, or that turns to a standby which lost the
 position to resume from: it is told what stands, and `following` turns the difference into events.
 """
 
-from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Mapping
 from datetime import datetime
 
 from msgspec.structs import replace
 
 from wbs.events.base import Origin
-from wbs.model.airing import Grade, Mark, Placement
+from wbs.model.airing import Mark, Placement
 from wbs.model.config import Config
 from wbs.model.dictionary import DictionaryEntry
 from wbs.model.levels import Levels, Tone
@@ -21,7 +20,6 @@ from wbs.model.message import Message
 from wbs.model.value import Value
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
-from wbs.projections.station import StationState
 
 
 class Setup(Value, frozen=True):
@@ -116,16 +114,6 @@ def awaits_recording(state: State, name: str, key: str, unsent: Container[str], 
 
 def copies_of(state: State, keys: set[str]) -> tuple[Copy, ...]:
     return tuple(map(_copy, sorted((state.centre.active[key] for key in keys), key=lambda it: it.order)))
-
-
-def marks_of(station: StationState) -> Iterator[Mark]:
-    for thread, memory in station.threads.items():
-        by_grade: dict[Grade, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
-        for side, grades in enumerate((memory.aired, memory.toned)):
-            for area, grade in grades.items():
-                by_grade[grade][side].append(area)
-        for grade, (aired, toned) in by_grade.items():
-            yield Mark((thread,), grade, memory.expires, tuple(aired), tuple(toned))
 
 
 def _copy(filed: Filed) -> Copy:

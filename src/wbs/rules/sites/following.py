@@ -18,7 +18,8 @@ from wbs.projections.duty import Duty
 from wbs.projections.state import State
 from wbs.projections.station import StationState
 from wbs.rules.configure import differences
-from wbs.rules.sites.briefing import Briefing, Copy, Orders, marks_of
+from wbs.rules.sites.briefing import Briefing, Copy, Orders
+from wbs.rules.tones import marks_of
 
 CENTRE = "the centre"  # the author of whatever it orders
 
