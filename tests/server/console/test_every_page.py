@@ -3,6 +3,7 @@
 import re
 from importlib.resources import files
 from inspect import signature
+from typing import get_args
 from xml.sax.saxutils import escape
 
 import pytest
@@ -24,7 +25,8 @@ PLAIN = sorted(
     path
     for path, route in _ROUTES.items()
     if not any(
-        it.annotation is str and it.default is it.empty for it in signature(route.fn).parameters.values()
+        get_args(it.annotation)[:1] == (str,) and it.default is it.empty
+        for it in signature(route.fn).parameters.values()
     )
 )
 CONFIG = (

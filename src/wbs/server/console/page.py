@@ -134,8 +134,6 @@ def _html(request: AnyRequest, template: str, values: Mapping[str, object], stat
 
 def _refused(request: AnyRequest, error: Exception) -> Html:
     answer = refusal(request.scope, error)
-    if answer.status_code == 404:
-        return lone_page(request, "missing.html", 404)
     return lone_page(request, "refused.html", answer.status_code or 500, cause=answer.content["error"])
 
 
