@@ -186,7 +186,8 @@ class Channel:
             airing, self._config.same, self.pacer, self._clock, lambda: self._must_cut(airing), last
         )
         if airing.turn == "live":
-            return LivePerformance(stage, self._live_feeds[airing.key], self.name)
+            lead_in = self.studio.before_live(self.name, airing)
+            return LivePerformance(stage, lead_in, self._live_feeds[airing.key], self.name)
         if airing.turn == "tone" and self._station.tone:
             return TonePerformance(stage, self._station.tone)
         return SpokenPerformance(stage, self.studio.take(self.name, airing, start))

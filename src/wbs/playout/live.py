@@ -9,7 +9,9 @@ import numpy as np
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
 from wbs.model.limits import LIVE_GATHERING_SECONDS, LIVE_QUEUED, TONED_SECONDS
-from wbs.playout.performance import Performance, Stage
+from wbs.playout.performance import Stage
+from wbs.playout.spoken import SpokenPerformance
+from wbs.playout.takes import Take
 
 STEP = silence(0.05)
 # With less than this in hand a station fills in silence, so that a stalled link never starves an output.
@@ -51,13 +53,15 @@ class LiveFeed:
             queue.append((pcm, sound))
 
 
-class LivePerformance(Performance):
-    def __init__(self, stage: Stage, feed: LiveFeed, station: str) -> None:
-        super().__init__(stage)
-        self._feed, self._station = feed, station
+class LivePerformance(SpokenPerformance):
+    def __init__(self, stage: Stage, lead_in: Take, feed: LiveFeed, station: str) -> None:
+        super().__init__(stage, lead_in)
+        self.mute, self._feed, self._station = False, feed, station
 
     async def _content(self) -> None:
         feed = self._feed
+        if not (feed.cued or feed.finished):  # A station that joins late has missed enough already.
+            await super()._content()
         queue = feed.queues[self._station] = deque(maxlen=LIVE_QUEUED)
         try:
             while not (feed.cued or feed.finished):

@@ -97,6 +97,14 @@ class Studio:
         )
         return take
 
+    def before_live(self, name: str, airing: Airing) -> Take:
+        """Its type's lead-in. With none, no voice is named, since none is put to the test."""
+        station = self._state.centre.config.stations[name]
+        kind = self._state.centre.config.type_at(station, airing.type)
+        desk = self._desk(station, kind, airing.language)._replace(priority=0)
+        opening = self._lead_in(kind, desk, 0)
+        return _started(Take(desk.voice if opening else "", opening, ()))
+
     def brief(self, name: str, entry: Entry) -> Take:
         """A message's event, places and time, for a summary."""
         station = self._state.centre.config.stations[name]

@@ -83,6 +83,16 @@ def test_an_override_cuts_a_warning_which_tones_again_and_the_recording_stays(tm
     assert not result.state.centre.alarms
 
 
+def test_an_override_opens_with_its_types_lead_in_inside_the_two_minutes(tmp_path):
+    pat, lead_in = override(130), f'[types.CEM]\nlead_in.en = "{LONG[:120]}"\n'
+    plain = override(1, type="EVI", stations=("B",))
+    result = run(tmp_path, lead_in + TWO, speaks(5, pat), speaks(5, plain), length="3m")
+    [led], [bare] = live_rows(result, "A"), live_rows(result, "B")
+    assert (led.spoken[:28], bare.spoken) == ("This is sentence number one ", "")
+    assert 119 < length(led) <= 120
+    assert pat.told("speak")[0].seconds < plain.told("speak")[0].seconds - 5
+
+
 @pytest.mark.parametrize("token", ["", "0123456789abcdef0123"])
 def test_an_unconfirmed_override_airs_without_tones(tmp_path, token):
     pat = override(confirm=token)

@@ -78,7 +78,7 @@ class Booth:
             # Broadcast Live is never recorded, so its voice is a part that is lost.
             voice = await book.matching(Filter(messages=(event.airing.key,), activities=("live-recorded",)))
             blobs = tuple(it.event.blob for it in voice if isinstance(it.event, LiveRecorded))
-            said = replace(event, spoken="", recordings=blobs or ("",))
+            said = replace(said, recordings=said.recordings + (blobs or ("",)))
         words = _Words(said, bool(said.recordings) and await self._has_text(event))
         return event, await run_sync(self._reconstruct, event, words), False
 
