@@ -42,6 +42,9 @@ def test_an_alarm_a_hold_a_refusal_a_log_and_an_explanation_are_in_french(daemon
         "La fin n’est pas après le début"
     )
 
+    page.goto("/history/why?id=rude")
+    expect(page.locator("#answer")).to_contain_text(f"en attente d’un opérateur, car l{RETENU}.")
+
 
 def test_the_api_is_in_english_unless_asked_and_an_export_always(daemon):
     assert daemon.status()["held"][0]["reason"] == HELD

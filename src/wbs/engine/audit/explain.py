@@ -27,6 +27,7 @@ from wbs.model.config import Config
 from wbs.model.errors import RefusedError
 from wbs.model.limits import SUGGESTED_FROM
 from wbs.model.message import Message
+from wbs.model.sentence import Sentence
 from wbs.model.times import format_time
 from wbs.projections.logbook.lines import withdrawal
 from wbs.projections.logbook.queries import Filter, keys_named
@@ -36,7 +37,7 @@ from wbs.projections.logbook.tables import read_known, select
 class StationStory(Struct):
     station: str
     aired: bool
-    sentences: list[str]
+    sentences: list[Sentence]
     routed: bool
 
 
@@ -46,7 +47,7 @@ class Part(Struct):
     key: str
     id: str
     type: str
-    sentences: list[str]
+    sentences: list[Sentence]
     stations: list[StationStory]
 
 
