@@ -230,7 +230,8 @@ def test_an_unknown_address_gives_a_browser_a_page_and_a_program_json(visit, dae
     expect(page.locator("h1")).to_have_text("Cette page n’existe pas")
     assert_accessible(page)
     assert page.reload().status == 404
-    assert page.goto("/api/v1/nothing").json() == daemon.request("GET", "/nothing").json()
+    assert page.goto("/api/v1/nothing").json() == {"error": "Introuvable"}
+    assert daemon.request("GET", "/nothing").json() == {"error": "Not Found"}
 
 
 def test_another_sites_page_can_neither_act_nor_watch_with_the_browsers_cookie(visit, daemon):
