@@ -75,7 +75,7 @@ class Engine:
         self.site_hashes: dict[str, str] = {}
         self.routes = True  # False at a site, which is told what airs where
         self.live_feeds: dict[str, LiveFeed] = {}
-        self._studio = Studio(self.state, speaker, clock, journal.writer.blob)
+        self._studio = Studio(self.state, speaker, clock, journal.writer.blob, self._raise)
         self._connect, self._keep_audio = connect, keep_audio
         self._due = self._forgot = clock.now()
         self._changed = anyio.Event()
@@ -178,11 +178,13 @@ class Engine:
             self._catch_up()
         except Exception as error:  # Stations drop what has expired by themselves, so they can play on.
             structlog.get_logger().exception("timekeeping failed")
-            self._due = (now := self.clock.now()) + _RETRY
-            alarm = Alarm("timekeeping", "playout", "critical", f"timekeeping failed: {error!r}")
-            self.journal.record(alarms.raise_alarm(self.state.centre, alarm, now))
+            self._due = self.clock.now() + _RETRY
+            self._raise(Alarm("timekeeping", "playout", "critical", f"timekeeping failed: {error!r}"))
         else:
             self.journal.record(alarms.clear_alarm(self.state.centre, "timekeeping", self.clock.now()))
+
+    def _raise(self, alarm: Alarm) -> None:
+        self.journal.record(alarms.raise_alarm(self.state.centre, alarm, self.clock.now()))
 
     def _catch_up(self) -> None:
         centre, now = self.state.centre, self.clock.now()

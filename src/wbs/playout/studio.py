@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
+import structlog
+
 from wbs.model.airing import Airing, Placement
+from wbs.model.alarm import Alarm
 from wbs.model.message import PRIORITY_RANK, Message
 from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.station import Station
@@ -41,9 +44,15 @@ class Studio:
     """Stations that would say the same words in the same voice share one take."""
 
     def __init__(
-        self, state: State, speaker: Voice, clock: Clock, blob: Callable[[str], bytes | None]
+        self,
+        state: State,
+        speaker: Voice,
+        clock: Clock,
+        blob: Callable[[str], bytes | None],
+        alarm: Callable[[Alarm], None] = lambda alarm: None,
     ) -> None:
         self._state, self._speaker, self._clock, self._blob = state, speaker, clock, blob
+        self._alarm = alarm
         self._closed = False
         self._loader = ThreadPoolExecutor(1, "recordings")
         self._lexicons: dict[Hashable, Lexicon] = {}
@@ -110,7 +119,7 @@ class Studio:
         station = self._state.centre.config.stations[name]
         kind = self._state.centre.config.type_at(station, entry.placement.type)
         desk = self._desk(station, kind, entry.placement.languages[0])
-        script = _brief(self._state.centre.active[entry.message.key].message, kind, station, desk)
+        script = self._brief(self._state.centre.active[entry.message.key].message, kind, station, desk)
         return _started(Take(desk.voice, (), self._lines(script, desk, _LANGUAGE_SECONDS)))
 
     def close(self) -> None:
@@ -132,7 +141,8 @@ class Studio:
                 desk = self._desk(station, kind, language)
                 lead_in = (leading.lead_in.get(language), leading.lead_in_audio.get(language))
                 brief = (placement.brief, _is_terse(station))
-                variant = (placement.type, brief, station.timezone, station.speech, lead_in, desk)
+                named = (placement.type, kind.name.get(language))
+                variant = (named, brief, station.timezone, station.speech, lead_in, desk)
                 key = (entry.message.key, *variant)
                 if key not in self._takes.made:
                     message = self._state.centre.active[entry.message.key].message
@@ -155,11 +165,11 @@ class Studio:
     ) -> Take:
         language = desk.lexicon.language
         delay = _LANGUAGE_SECONDS * placement.languages.index(language)
-        script = _script(message, kind, station, desk, placement.brief)
+        script = self._script(message, kind, station, desk, placement.brief)
         content = message.content(language)
         recording = None
         if _is_terse(station) and script.sentences:
-            script = _brief(message, kind, station, desk)
+            script = self._brief(message, kind, station, desk)
         elif content and content.audio and (station.speech == "recorded" or not script.sentences):
             recording = self._recording(content.audio, script.spoken)
         opening = (
@@ -219,29 +229,42 @@ class Studio:
 
         return Line(Sentence(words, 0), ask, blob=blob)
 
+    def _script(
+        self, message: Message, kind: MessageType, station: Station, desk: _Desk, brief: bool
+    ) -> Script:
+        """A watch or warning whose text holds nothing that can be spoken is given by its event and areas."""
+        name = kind.name.get(desk.lexicon.language, "")
+        word = partial(script_for, message, desk.lexicon, station.timezone, type_name=name)
+        script = self._worded(message, partial(word, brief=brief))
+        content = message.content(desk.lexicon.language)
+        if script.sentences or kind.priority == "routine" or (content and content.audio):
+            return script
+        return self._worded(message, partial(word, brief=True))
 
-def _script(message: Message, kind: MessageType, station: Station, desk: _Desk, brief: bool) -> Script:
-    """A watch or warning whose text holds nothing that can be spoken is given by its event and areas."""
-    name = kind.name.get(desk.lexicon.language, "")
-    script = script_for(message, desk.lexicon, station.timezone, type_name=name, brief=brief)
-    content = message.content(desk.lexicon.language)
-    if script.sentences or kind.priority == "routine" or (content and content.audio):
-        return script
-    return script_for(message, desk.lexicon, station.timezone, type_name=name, brief=True)
+    def _brief(self, message: Message, kind: MessageType, station: Station, desk: _Desk) -> Script:
+        """A message that names no place keeps its first sentence, which is the likeliest to say where."""
+        script = self._script(message, kind, station, desk, True)
+        content = message.content(desk.lexicon.language)
+        if not content or content.places or message.is_ending:
+            return script
+        first = self._worded(message, partial(script_of, content.script, desk.lexicon)).sentences[:1]
+        return Script(script.text, script.sentences + first)
+
+    def _worded(self, message: Message, word: Callable[[], Script]) -> Script:
+        try:
+            return word()
+        except (
+            Exception
+        ) as error:  # A take that was never made would stop each station that is due to air it.
+            structlog.get_logger().exception("wording failed", message=message.id)
+            text = f"the text of {message.id} could not be worded: {error!r}"
+            until = self._clock.now() + timedelta(hours=1)
+            self._alarm(Alarm(f"wording {message.key}", "speech", "error", text, until=until))
+            return Script("", ())
 
 
 def _is_terse(station: Station) -> bool:
     return bool(station.repeater and station.repeater.brief)
-
-
-def _brief(message: Message, kind: MessageType, station: Station, desk: _Desk) -> Script:
-    """A message that names no place keeps its first sentence, which is the likeliest to say where."""
-    script = _script(message, kind, station, desk, True)
-    content = message.content(desk.lexicon.language)
-    if not content or content.places or message.is_ending:
-        return script
-    first = script_of(content.script, desk.lexicon).sentences[:1]
-    return Script(script.text, script.sentences + first)
 
 
 def _started(take: Take) -> Take:
