@@ -101,3 +101,34 @@ def test_catching_up_can_be_turned_off_though_other_durations_cannot_be_zero(kin
     assert parse_config(config_text(file.config, file.local, 1), Path("wbs.toml")).config == file.config
     with pytest.raises(RefusedError, match="silence: must be at least a second"):
         parse_config(text + 'silence = "0s"', Path("wbs.toml"))
+
+
+SITE = '[site]\ncentres = ["https://centre.example.org"]\ntoken = "wbs-0123456789-0123456789"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        (SITE.replace("wbs-", "7355608 "), "site.token"),
+        (SITE.replace("https://", "https://me:7355608@"), "site.centres"),
+        (SITE.replace("https://", "http://:7355608@"), "site.centres"),
+        (SITE.replace('["https://centre.example.org"]', '"https://me:7355608@c"'), "site.centres"),
+        ('site = "7355608"', "site"),
+        ('notify = ["ntfys://7355608@example.org/a"]\n' + station(), "notify"),
+        ("database = 7355608\n" + station(), "database"),
+        (station(extra='outputs = ["icecast://source:7355608@example.org/a"]'), "outputs"),
+        (
+            station(extra='outputs = [{ kind = "icecast", url = "http://a/b", password = 7355608 }]'),
+            "password",
+        ),
+        (station(extra='outputs = [{ kind = "command", command = "send --key 7355608" }]'), "command"),
+        (station(extra='hooks = [{ types = ["*"], start = ["x"], env = { PIN = 7355608 } }]'), "env.PIN"),
+        (station(extra='hooks = [{ types = ["*"], start = "send --key 7355608" }]'), "start"),
+        (station() + '[feeds.f]\nkind = "http"\nurl = "https://a/b"\ntoken_env = "7355608"', "token_env"),
+        (station() + '[feeds]\nf = "amqps://me:7355608@example.org"', "feeds.f"),
+    ],
+)
+def test_a_mistake_is_named_without_the_secret_in_it(text, key):
+    with pytest.raises(RefusedError, match=f"{key}: ") as refusal:
+        parse_config(text, Path("wbs.toml"))
+    assert "7355608" not in str(refusal.value)

@@ -45,6 +45,8 @@ class Link(PostgresDatastore):
                 "database: is not a PostgreSQL address like postgresql://wbs@db1,db2/wbs"
             ) from None
         host, name = self._parameters.get("host", "this machine"), self._parameters.get("dbname", "")
+        if "@" in f"{host[1:]}{name}":  # Part of a password, which errors would then show.
+            raise RefusedError('database: in a password, write "@" as %40 and "/" as %2F')
         self.name = f"PostgreSQL database {name} on {host}"
 
     @contextmanager

@@ -43,6 +43,10 @@ _WRITTEN_AS: dict[type, tuple[type, ...]] = {
     shapes.DictType: (dict,),
     shapes.StructType: (dict,),
 }
+# Keys that hold secrets, or where someone may put one by mistake.
+_SECRET = re.compile(
+    r"\.env(\.|$)|\b(token|password|\w+_env|database|url|site|notify|outputs|hooks|command|start|clear)$"
+)
 _shape_of: Callable[[Any], Any] = cache(shapes.type_info)
 
 
@@ -89,7 +93,7 @@ class Converter:
         if isinstance(shape, shapes.StructType) and shape.cls is Hours:
             return _hours(value)
         if type(value) not in _WRITTEN_AS[type(shape)]:
-            raise RefusedError(f"must be {_NOUNS[type(shape)]}, not {_shown(value)}")
+            raise RefusedError(f"must be {_NOUNS[type(shape)]}, not {_shown(value, key)}")
         match shape:
             case shapes.StructType():
                 return self._struct(value, shape, key)
@@ -109,7 +113,7 @@ class Converter:
                 if len(value) != len(shape.item_types):
                     raise RefusedError(f"must have {len(shape.item_types)} values, not {len(value)}")
                 return tuple(self._value(*pair, key) for pair in zip(value, shape.item_types, strict=True))
-        return _scalar(value, shape, wanted)
+        return _scalar(value, shape, wanted, key)
 
     def _union(self, value: Any, union: shapes.UnionType, key: str) -> Any:
         options: list[Any] = [shape for shape in union.types if not isinstance(shape, shapes.NoneType)]
@@ -126,7 +130,7 @@ class Converter:
             if type(value) in _WRITTEN_AS[type(shape)]:
                 return self._value(value, shape, key)
         nouns = dict.fromkeys(_NOUNS[type(shape)] for shape in options)
-        raise RefusedError(f"must be {', or '.join(nouns)}, not {_shown(value)}")
+        raise RefusedError(f"must be {', or '.join(nouns)}, not {_shown(value, key)}")
 
     def _struct(self, table: dict[str, Any], shape: shapes.StructType, key: str) -> Any:
         before = len(self.mistakes)
@@ -150,7 +154,7 @@ class Converter:
         return fields
 
 
-def _scalar(value: Any, shape: Any, wanted: str) -> Any:
+def _scalar(value: Any, shape: Any, wanted: str, key: str) -> Any:
     match shape:
         case shapes.LiteralType():
             return _choice(value, [str(choice) for choice in shape.values])
@@ -161,7 +165,9 @@ def _scalar(value: Any, shape: Any, wanted: str) -> Any:
         case shapes.TimeType():
             return value if isinstance(value, time) else parse_clock(value)
         case shapes.StrType() if shape.pattern and not re.fullmatch(shape.pattern, value):
-            raise RefusedError(f"must be {wanted or 'of the form ' + shape.pattern}, not {_shown(value)}")
+            raise RefusedError(
+                f"must be {wanted or 'of the form ' + shape.pattern}, not {_shown(value, key)}"
+            )
         case shapes.IntType() | shapes.FloatType():
             for bound, broken, words in (
                 (shape.ge, shape.ge is not None and value < shape.ge, "at least"),
@@ -197,7 +203,7 @@ def _hours(value: Any) -> Hours | None:
     return hours
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, key: str = "") -> str:
     match value:
         case dict():
             return "a table"
@@ -205,6 +211,8 @@ def _shown(value: Any) -> str:
             return "a list"
         case bool():
             return str(value).lower()
+        case _ if _SECRET.search(key) or "://" in str(value):
+            return "what is written"
         case str():
             return f'"{value}"'
     return str(value)

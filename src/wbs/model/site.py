@@ -21,12 +21,14 @@ class SiteSettings(Value, frozen=True):
         return tuple(("centres", fault) for centre in self.centres if (fault := self._fault(centre)))
 
     def _fault(self, centre: str) -> str:
+        if "@" in centre or "?" in centre:  # It may hold a secret, so it is not quoted.
+            return 'an address cannot hold "@" or "?"; the token has a key of its own'
         try:
             parts = urlsplit(centre)
             sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
         except ValueError:
             sound = False
-        if not sound or parts.username or parts.query or parts.fragment:
+        if not sound or parts.fragment:
             return f'"{centre}" is not an address such as "https://centre.example.org:8750"'
         if parts.scheme == "http" and not (self.plain_http or is_loopback(parts.hostname or "")):
             return f'"{centre}" is not encrypted; use https, or inside a VPN set plain_http = true'
