@@ -57,6 +57,8 @@ def bundle(
         return await write_bundle(book, keys, out, voices)
 
     manifest = anyio.run(ask, folder, write)
+    for blob in manifest.pruned:
+        print(f"blob {blob} is left out: it was deleted to keep to the retention or budget", file=sys.stderr)
     for blob in manifest.missing:
         print(f"blob {blob} is not in the log; run wbs log verify", file=sys.stderr)
     print(f"{out} holds {len(manifest.files)} files, from {manifest.start} to {manifest.end}.")

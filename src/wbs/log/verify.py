@@ -85,7 +85,7 @@ def _faults(
     start = oldest_start(store)
     verdict.heads, verdict.first = start.heads, start.position + 1
     heads, blobs, last, deleted = verdict.heads, set[str](), start.position, 0
-    pruned = cache(lambda: _pruned(store))
+    pruned = cache(lambda: pruned_blobs(store))
 
     def excused(blob: str) -> bool:
         return not all_blobs or blob[:PRUNED_NAME] in pruned()
@@ -179,7 +179,7 @@ def _snapshot_heads(store: Store) -> dict[str, Head]:
     return next((msgspec.json.decode(row.state, type=Heads).heads for row in sound_snapshots(store)), {})
 
 
-def _pruned(store: Store) -> set[str]:
+def pruned_blobs(store: Store) -> set[str]:
     """How the names of blobs that the log says were deleted begin."""
     names = set[str]()
     for row in store.rows(tags=[str(BlobsPruned.__struct_config__.tag)]):

@@ -208,6 +208,15 @@ def test_a_log_that_was_tampered_with_is_not_archived(folder):
     assert not list(folder.glob("archives/*"))
 
 
+def test_a_bundle_tells_a_blob_that_was_pruned_from_one_that_is_lost(folder):
+    maintained(folder, logs=9 * HOUR)
+    with Store(folder) as store:
+        store.database.change("DELETE FROM blobs WHERE originator_id = ?", (digest(FORECAST),))
+    told = ask(folder, "bundle", "tornado", "forecast", "--out", folder / "incident.zip").err
+    assert f"{digest(TORNADO)} is left out: it was deleted" in told
+    assert [digest(FORECAST) in line for line in told.splitlines() if "wbs log verify" in line] == [True]
+
+
 def test_old_blobs_are_pruned_unless_the_state_names_them(folder):
     maintained(folder)
     with Store(folder) as store:

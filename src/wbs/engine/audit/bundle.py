@@ -4,6 +4,7 @@ import io
 from collections.abc import AsyncIterator, Sequence
 from contextlib import closing
 from datetime import datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -21,8 +22,9 @@ from wbs.engine.audit.recording import open_booth
 from wbs.engine.audit.replay import INSTANT, check_period
 from wbs.engine.audit.text import Format, row_writer
 from wbs.events.airings import AiringEnded, AiringRecorded
+from wbs.events.upkeep import PRUNED_NAME
 from wbs.log.store import Logged
-from wbs.log.verify import blobs_named
+from wbs.log.verify import blobs_named, pruned_blobs
 from wbs.model.errors import RefusedError
 from wbs.model.times import format_time
 from wbs.model.value import digest
@@ -39,7 +41,8 @@ class Manifest(Struct):
     end: str
     messages: list[str]
     files: dict[str, str] = {}  # the SHA-256 of each
-    missing: list[str] = []  # blobs that events name and the log lacks
+    pruned: list[str] = []  # blobs that events name and the log has deleted on purpose
+    missing: list[str] = []  # those that it lacks for no good reason
 
 
 async def keys_of_incident(book: Book, names: Sequence[str]) -> list[str]:
@@ -112,9 +115,11 @@ async def _blobs(book: Book, history: list[Logged], manifest: Manifest) -> Async
     """Named by their digests: a name from outside never becomes a path."""
     events = [it.event for it in history if not isinstance(it.event, AiringRecorded)]
     received = {getattr(event, "blob", "") for event in events}
+    pruned = cache(lambda: pruned_blobs(book.store))
     for name in sorted({name for event in events for name in blobs_named(event)}):
         if (data := await run_sync(book.store.blob, name)) is None:
-            manifest.missing.append(name)
+            gone = manifest.pruned if name[:PRUNED_NAME] in await run_sync(pruned) else manifest.missing
+            gone.append(name)
         else:
             yield f"received/{name}" if name in received else f"recordings/{name}.flac", data
 
