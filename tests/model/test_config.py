@@ -59,6 +59,11 @@ def test_a_mistake_gets_one_sentence_with_its_key(text, sentence):
     assert sentence in line
 
 
+def test_a_number_too_long_for_python_is_refused():
+    with pytest.raises(RefusedError, match="is not valid TOML"):
+        parse_config("revision = " + "1" * 5_000, Path("wbs.toml"))
+
+
 def test_every_mistake_is_named_at_once():
     with pytest.raises(RefusedError) as refusal:
         parse_config(

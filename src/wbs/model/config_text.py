@@ -40,7 +40,7 @@ def parse_config(text: str, path: Path) -> ConfigFile:
     """Refuses with one line for each mistake."""
     try:
         tables = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as copied from a web page
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:  # A number too long for Python is not a TOMLDecodeError.
         hint = "; it has curly quotes where TOML needs straight ones" if re.search("= *[“”]", text) else ""
         raise RefusedError(f"{path}: is not valid TOML: {error}{hint}") from None
     converter = Converter()
