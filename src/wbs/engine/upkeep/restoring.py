@@ -13,6 +13,7 @@ from typing import NamedTuple
 from eventsourcing.persistence import PersistenceError
 from msgspec.structs import replace
 
+from wbs.engine.config_file import write_config
 from wbs.engine.offline import borrowed_lease, record_now
 from wbs.events.upkeep import BackupRestored
 from wbs.log.backup_file import CONFIG_FILE, UNFINISHED, unpack_backup
@@ -107,7 +108,7 @@ def _write_config(file: ConfigFile) -> None:
         return
     else:
         shutil.copy2(file.path, f"{file.path}.before-restore")
-    file.path.write_text(file.text, "utf-8")
+    write_config(file.path, file.text)
 
 
 def restore_everything(backup: Backup, current: ConfigFile, author: str) -> str:
