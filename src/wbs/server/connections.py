@@ -22,7 +22,7 @@ class BoundedProtocol(H11Protocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self._waiting_for: tuple[str, Any] = ("", None)
-        self._checks = 0
+        self._checks, self._opened = 0, self.loop.time()
         self._timer = self.loop.call_later(_CHECK_SECONDS, self._check)
         # Half of the process's files are kept for the log, the outputs and WebSockets.
         files, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
@@ -74,4 +74,4 @@ def _most_idle(connections: Iterable[object]) -> BoundedProtocol | None:
         if isinstance(it, BoundedProtocol) and it.conn.their_state in (h11.IDLE, h11.SEND_BODY)
     ]
     held = Counter(it.client and it.client[0] for it in idle)
-    return max(idle, key=lambda it: (held[it.client and it.client[0]], it._checks), default=None)
+    return max(idle, key=lambda it: (held[it.client and it.client[0]], it._checks, -it._opened), default=None)
