@@ -41,6 +41,18 @@ def test_a_warning_that_expires_while_it_is_held_is_reported(tmp_path):
     assert undelivered(result) == [("A", "it expired while held")]
 
 
+def test_a_station_removed_and_put_back_during_an_outage_still_reports_what_it_missed(tmp_path):
+    async def edit_then_start(engine):
+        engine.clock.elapsed += 600
+        for config in (station("B"), station("A")):
+            await reconfigure(0, config).action(engine)
+        engine.begin()
+
+    warning = send(0, cap("a", expires="5m"))
+    result = centre_only(tmp_path, station(), warning, Step(warning.at, edit_then_start))
+    assert undelivered(result) == [("A", "it expired before it could air")]
+
+
 def test_a_station_can_be_removed_during_an_outage_in_which_its_messages_expired(tmp_path):
     async def edit_then_start(engine):
         engine.clock.elapsed += 600

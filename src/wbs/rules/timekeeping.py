@@ -16,6 +16,8 @@ from wbs.rules.surroundings import Surroundings
 from wbs.rules.threads import standing, thread_of
 from wbs.wording.word_filter import without_words
 
+_TOO_LATE = "it expired before it could air"
+
 
 def expire(state: State, world: Surroundings, now: datetime) -> list[Event]:
     events: list[Event] = []
@@ -118,17 +120,17 @@ def _missed(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[s
         return
     for name in filed.placements:
         if not _heard(state, name, filed.message.key):
-            yield name, "it expired before it could air"
+            yield name, _TOO_LATE
     held = filed.hold and filed.hold.cause != "undated"
     dropped = filed.reached - filed.placements.keys() - filed.barred.keys()  # by a new configuration
     if not ((held or dropped) and (left := standing(state.centre, filed)).alive):
         return
     roots = [root for live in left.live for root in live.roots] or [filed.message.key]
     for name, outcome in place_everywhere(state.centre, filed, left, world).items():
-        if isinstance(outcome, Passed) and outcome.undelivered:
+        if held and not isinstance(outcome, Passed):
+            yield name, "it expired while held"
+        elif outcome.undelivered if isinstance(outcome, Passed) else name in dropped:
             threads = state.stations[name].threads
             aired = (grade for root in roots if root in threads for grade in threads[root].aired.values())
             if not any(grade.issued >= filed.message.issued for grade in aired):
-                yield name, outcome.reason
-        elif held and not isinstance(outcome, Passed):
-            yield name, "it expired while held"
+                yield name, outcome.reason if isinstance(outcome, Passed) else _TOO_LATE
