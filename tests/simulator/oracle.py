@@ -14,7 +14,7 @@ from tests.simulator.runner import Record
 from tests.simulator.steps import Configure, Send
 from tests.simulator.storms import Revision
 from wbs.events.airings import AiringEnded
-from wbs.events.messages import MessageAccepted, MessageUndelivered, MessageWithdrawn
+from wbs.events.messages import MessageAccepted, MessageHeld, MessageUndelivered, MessageWithdrawn
 from wbs.events.operation import ConfigApplied
 
 
@@ -48,6 +48,7 @@ class Oracle:
         self.reported: set[tuple[str, Revision]] = set()
         self.taken_off: dict[Revision, list[MessageWithdrawn]] = defaultdict(list)
         self.networks: list[tuple[datetime, Network]] = []
+        self._hold_lost: dict[Revision, datetime] = {}  # in the crash of that time
         self._read(record)
 
     def _read(self, record: Record) -> None:
@@ -71,6 +72,10 @@ class Oracle:
                     aired = Aired(event, by_key[event.airing.key])
                     self.airings.append(aired)
                     self.by_thread[event.station, aired.revision.thread].append(aired)
+        for life in record.lives:
+            for event in life.events[len(life.events) - life.lost :]:
+                if isinstance(event, MessageHeld) and event.key in by_key:
+                    self._hold_lost[by_key[event.key]] = life.outage.at
 
     def network(self, moment: datetime) -> Network:
         return next(network for since, network in reversed(self.networks) if since <= moment)
@@ -82,7 +87,7 @@ class Oracle:
             if not KINDS[revision.type].grave:
                 return None
             # One that came early may have its turn, and so its hold, only after an outage.
-            since = self.running_from(since) + WORD_HOLD
+            since = self.running_from(max(since, self._hold_lost.get(revision, since))) + WORD_HOLD
         # An operator who takes off a held message has refused it.
         return None if any(event.final and event.at < since for event in self.taken_off[revision]) else since
 
