@@ -58,6 +58,7 @@ class Process:
 
     async def run(self) -> None:
         local, self._stop = self._file.local, anyio.Event()
+        sys.setswitchinterval(_THREAD_TURN_SECONDS)
         with (
             anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals,
             Speaker(local.data_dir / "cache", local.voices_dir) as speaker,
@@ -136,8 +137,10 @@ class Process:
     def _serving(self) -> None:
         if not self._announced:
             self._announced = True
-            sys.setswitchinterval(_THREAD_TURN_SECONDS)
             gc.freeze()  # A full collection of every module's objects would hold up the audio.
+            # A full collection takes time in proportion to the stations, and they make it due more often.
+            young, middle, old = gc.get_threshold()
+            gc.set_threshold(young, middle, max(old, len(self._file.config.stations)))
             self._tasks.start_soon(tell_systemd, lambda: self._daemon)
 
     async def _sign_out(self, store: Store) -> None:
