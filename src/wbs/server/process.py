@@ -36,6 +36,7 @@ log = structlog.get_logger()
 
 # The event loop waits this long for a busy thread after each system call. Python's 5 ms add up to a gap.
 _THREAD_TURN_SECONDS = 0.0005
+_TURNS_SECONDS = 0.125  # for all stations together, since each makes a system call at every tick
 
 
 class Process:
@@ -58,7 +59,9 @@ class Process:
 
     async def run(self) -> None:
         local, self._stop = self._file.local, anyio.Event()
-        sys.setswitchinterval(_THREAD_TURN_SECONDS)
+        sys.setswitchinterval(
+            min(_THREAD_TURN_SECONDS, _TURNS_SECONDS / max(1, len(self._file.config.stations)))
+        )
         with (
             anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals,
             Speaker(local.data_dir / "cache", local.voices_dir) as speaker,
