@@ -65,7 +65,7 @@ class Line:
         done, speech = audio.done(), outcome(audio)
         if speech and not speech.fallback:
             self._final, self._audio, self._retry = speech, None, None
-            self._ask, self._source = Future, None
+            self._ask, self._source = _never_again, None
         elif done and (not self._retry or self._retry.done()):
             self.problem = "" if speech or audio.cancelled() else str(audio.exception())
             self._retry = self._ask()
@@ -86,6 +86,10 @@ class Line:
     def withdraw(self) -> None:
         if self._source and self._audio and not self._audio.done():
             self._source[0].withdraw(self._source[1])
+
+
+def _never_again() -> Future[Speech]:
+    raise AssertionError("a line that has its audio asked for it again")
 
 
 def outcome(work: Future[Speech] | None) -> Speech | None:

@@ -124,8 +124,10 @@ def test_with_the_link_cut_a_site_plays_on_and_afterwards_its_as_run_is_whole(tm
         until(lambda: not site.status()["stations"][0]["feeds_down_since"] and "link" not in alarms(site))
         aired = asrun(site, "A")
         until(lambda: aired[-1] in asrun(centre, "A"))
-        reported = [row for row in asrun(centre, "A") if row["start"] >= aired[0]["start"]]
-    assert reported[: len(aired)] == aired
+        whole = asrun(centre, "A")
+    handed_over = whole.index(aired[0])
+    assert whole[handed_over:][: len(aired)] == aired
+    assert all(row["end"] <= aired[0]["start"] for row in whole[:handed_over]), "the two never overlap"
     assert longest_pause(unbroken) < 10
     assert [row["message"] for row in aired if row["same"]] == ["long"]
     assert all(parse_time(row["start"]) < expires for row in aired if row["message"] == "short")

@@ -61,12 +61,7 @@ class _Downlink:
         try:
             with self._scope:
                 engine.decide([SiteLinked(self._site, hello.log, hello.release, at=engine.clock.now())])
-                # A station that the centre was playing closes its header first, so that its tones are known.
-                for channel in [engine.channels[name] for name in self._remotes if name in engine.channels]:
-                    while not channel.finished.is_set():
-                        await self._wire.send(self._beat())
-                        with anyio.move_on_after(LINK_BEAT_SECONDS):
-                            await channel.finished.wait()
+                await self._let_channels_finish()
                 await self._wire.send(self._beat())  # The site may need the time to make sense of the rest.
                 await self._brief()
                 async with anyio.create_task_group() as tasks:
@@ -79,6 +74,16 @@ class _Downlink:
                 if engine.remote.get(name) is remote:
                     del engine.remote[name]
                     self._lose_receiver(name)
+
+    async def _let_channels_finish(self) -> None:
+        """A station played here closes its header, so that its tones are known, and is heard to its end."""
+        channels = [channel for name, channel in self._engine.channels.items() if name in self._remotes]
+        for channel in channels:
+            while not channel.finished.is_set():
+                await self._wire.send(self._beat())
+                with anyio.move_on_after(LINK_BEAT_SECONDS):
+                    await channel.finished.wait()
+        await anyio.sleep(max([0.0, *(channel.pacer.ahead() for channel in channels)]))
 
     def _check(self) -> None:
         site = self._state.sites.enrolled.get(self._site)
