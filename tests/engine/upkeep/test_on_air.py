@@ -10,10 +10,10 @@ import httpx
 
 from tests.daemon import Daemon, now, until, wbs
 from tests.engine.audit.storm import sql
+from tests.engine.network.rounds import QUICK, warning
 from tests.postgres import role
 from tests.rig import native, run, send, station
 from tests.server import people
-from tests.standby.rounds import QUICK, warning
 from wbs.engine.operators.accounts import Keyring
 from wbs.engine.simulation import Step
 from wbs.log.snapshots import restore

@@ -1,4 +1,7 @@
-"""python -m tests.standby [ROUNDS [SEED]]: that many fail-overs by SIGKILL, then as many by SIGSTOP."""
+"""Twenty fail-overs by SIGKILL, then as many by SIGSTOP.
+
+python -m tests.engine.network.fail_overs [ROUNDS [SEED]]
+"""
 
 import os
 import random
@@ -8,8 +11,8 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from tests.engine.network.rounds import CONFIG, fail_over
 from tests.postgres import Postgres, pair
-from tests.standby.rounds import CONFIG, fail_over
 
 
 def main(rounds=20, seed=None):

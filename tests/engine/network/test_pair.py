@@ -9,10 +9,7 @@ from random import Random
 
 from tests.daemon import Daemon, now, until
 from tests.engine.audit.storm import wbs
-from tests.postgres import Postgres, centre, pair, role
-from tests.rig import cap, native, station
-from tests.server import people
-from tests.standby.rounds import (
+from tests.engine.network.rounds import (
     CONFIG,
     QUICK,
     check_log,
@@ -21,6 +18,9 @@ from tests.standby.rounds import (
     stream_of_warnings,
     warning,
 )
+from tests.postgres import Postgres, centre, pair, role
+from tests.rig import cap, native, station
+from tests.server import people
 from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.operation import ConfigApplied, EngineStarted
 from wbs.log.store import Store
