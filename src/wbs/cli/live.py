@@ -26,6 +26,7 @@ def override(
     areas: str = "",
     lifetime: str = "",
     lang: str = "",
+    lead_in: str = "",
     audio: _Audio = None,
     device: _Device = None,
     yes: _Yes = False,
@@ -50,11 +51,13 @@ def override(
         Of the header and the recording, such as 45m. Default: the type's.
     lang
         The language spoken. Default: the first station's first.
+    lead_in
+        Open with the lead-in of this type, or with none. Default: its own type's.
     """
     from wbs.cli.speaking import go_live
 
     request = _address(stations, everywhere, areas, practice)
-    request |= {"type": type_name, "tones": tones, "lifetime": lifetime, "language": lang}
+    request |= {"type": type_name, "tones": tones, "lifetime": lifetime, "language": lang, "lead_in": lead_in}
     go_live(load(config).local.data_dir, request, audio, device, yes, practice)
 
 
@@ -64,6 +67,7 @@ def live(
     everywhere: _All = False,
     areas: str = "",
     tones: Literal["none", "alert"] = "none",
+    lead_in: str = "",
     audio: _Audio = None,
     device: _Device = None,
     yes: _Yes = False,
@@ -82,10 +86,13 @@ def live(
         Go live on the stations that serve these areas.
     tones
         Whether to open with the alert tone.
+    lead_in
+        Open with the lead-in of this type.
     """
     from wbs.cli.speaking import go_live
 
-    request = _address(stations, everywhere, areas, practice) | {"mode": "live", "tones": tones}
+    request = _address(stations, everywhere, areas, practice)
+    request |= {"mode": "live", "tones": tones, "lead_in": lead_in}
     go_live(load(config).local.data_dir, request, audio, device, yes, practice)
 
 

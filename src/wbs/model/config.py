@@ -17,7 +17,7 @@ from wbs.model.hook import Hook
 from wbs.model.keying import Keying
 from wbs.model.library import Macro, WeeklyTest
 from wbs.model.message import Format
-from wbs.model.message_type import MessageType
+from wbs.model.message_type import NO_LEAD_IN, MessageType
 from wbs.model.off_air import OffAir
 from wbs.model.output import Output
 from wbs.model.program import Program
@@ -99,6 +99,12 @@ class Config(Value, frozen=True, dict=True):
         """The network's types, then those that only some station defines."""
         own = {name: kind for it in self.stations.values() if it for name, kind in it.types.items()}
         return {**self.types, **own, **self.types}
+
+    def lead_in_choices(self) -> dict[str, MessageType]:
+        """What a message or live voice may open with, by the type that has it."""
+        own = (pair for station in self.stations.values() for pair in station.types.items())
+        having = {name: kind for name, kind in (*own, *self.types.items()) if kind.has_lead_in}
+        return {NO_LEAD_IN: MessageType(), **having}
 
     def members(self, names: tuple[str, ...]) -> set[str]:
         """The stations that a list of stations and groups stands for."""

@@ -39,6 +39,7 @@ class LiveRequest(Value, frozen=True, forbid_unknown_fields=True):
     type: str = ""
     tones: Tones = "none"
     language: Annotated[str, Meta(pattern="^([a-z]{2,3})?$")] = ""  # by default, the first station's
+    lead_in: str = ""  # the type whose lead-in opens it, or "none"; by default, its own type's
     lifetime: str = ""  # of the header and the recording, such as "45m"; by default, the type's
     rate: Annotated[int, Meta(ge=8_000, le=192_000)] = 22_050  # of the audio that will be sent
     confirm: str = ""  # the plan's token, without which no tones sound
@@ -57,6 +58,7 @@ class Live(Value, frozen=True):
     expires: datetime
     areas: Mapping[str, tuple[str, ...]]  # for each station's header
     addressed: tuple[str, ...] = ()  # the areas as the operator gave them
+    lead_in: str = ""  # as a message's
 
     @property
     def recording_key(self) -> str:

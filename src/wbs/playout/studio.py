@@ -107,11 +107,12 @@ class Studio:
         return take
 
     def before_live(self, name: str, airing: Airing) -> Take:
-        """Its type's lead-in. With none, no voice is named, since none is put to the test."""
+        """Its lead-in. With none, no voice is named, since none is put to the test."""
         station = self._state.centre.config.stations[name]
         kind = self._state.centre.config.type_at(station, airing.type)
         desk = self._desk(station, kind, airing.language)._replace(priority=0)
-        opening = self._lead_in(kind, desk, 0)
+        live = self._state.stations[name].live
+        opening = self._lead_in(self._leading(station, live.lead_in if live else "", kind), desk, 0)
         return _started(Take(desk.voice if opening else "", opening, ()))
 
     def brief(self, name: str, entry: Entry) -> Take:
@@ -136,7 +137,7 @@ class Studio:
         for entry in self._state.stations[station.id].entries.values():
             placement = entry.placement
             kind = self._state.centre.config.type_at(station, placement.type)
-            leading = self._leading(station, entry.message, kind)
+            leading = self._leading(station, entry.message.lead_in, kind)
             for language in placement.languages:
                 desk = self._desk(station, kind, language)
                 lead_in = (leading.lead_in.get(language), leading.lead_in_audio.get(language))
@@ -172,9 +173,8 @@ class Studio:
             script = self._brief(message, kind, station, desk)
         elif content and content.audio and (station.speech == "recorded" or not script.sentences):
             recording = self._recording(content.audio, script.spoken)
-        opening = (
-            () if placement.ending else self._lead_in(self._leading(station, message, kind), desk, delay)
-        )
+        leading = self._leading(station, message.lead_in, kind)
+        opening = () if placement.ending else self._lead_in(leading, desk, delay)
         return _started(Take(desk.voice, opening, self._lines(script, desk, delay), recording))
 
     def _identification(self, station: Station, language: str) -> Take:
@@ -195,11 +195,11 @@ class Studio:
         lines = self._lines(script_of(text, desk.lexicon), desk._replace(priority=0), -_LANGUAGE_SECONDS)
         return _started(Take(desk.voice, (), lines)).lines
 
-    def _leading(self, station: Station, message: Message, kind: MessageType) -> MessageType:
-        """The type whose lead-in a message has. A choice that this station lacks leaves it its own."""
-        if message.lead_in == NO_LEAD_IN:
+    def _leading(self, station: Station, choice: str, kind: MessageType) -> MessageType:
+        """The type whose lead-in is heard. A choice that this station lacks leaves it its own."""
+        if choice == NO_LEAD_IN:
             return MessageType()
-        chosen = self._state.centre.config.type_at(station, message.lead_in)
+        chosen = self._state.centre.config.type_at(station, choice)
         return chosen if chosen.has_lead_in else kind
 
     def _lead_in(self, kind: MessageType, desk: _Desk, delay: float) -> tuple[Line, ...]:

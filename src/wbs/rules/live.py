@@ -72,6 +72,7 @@ def plan_live(state: State, request: LiveRequest, places: Places, author: str, n
         expires=now + lifetime,
         areas={name: route.header_areas(config.stations[name])[0] for name in chosen},
         addressed=addressed,
+        lead_in=request.lead_in and _lead_in(config, request.lead_in),
     )
 
 
@@ -167,6 +168,12 @@ def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> M
 
 def _label(airing: Airing) -> str:
     return airing.type if airing.message == airing.type else f"{airing.type} {airing.message}"
+
+
+def _lead_in(config: Config, name: str) -> str:
+    if name not in (known := config.lead_in_choices()):
+        raise RefusedError(f'"{name}" is not a lead-in; choose from {", ".join(sorted(known))}')
+    return name
 
 
 def _mode_and_type(config: Config, request: LiveRequest) -> tuple[LiveMode, str]:

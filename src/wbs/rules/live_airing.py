@@ -12,7 +12,7 @@ from wbs.rules.tones import grade_of
 
 
 def outline_of(live: Live) -> Message:
-    """Its type and times, as a header needs them."""
+    """What its header and its recording are made from."""
     return Message(
         key=live.id,
         format="wbs",
@@ -21,6 +21,7 @@ def outline_of(live: Live) -> Message:
         issued=live.began,
         effective=live.began,
         expires=live.expires,
+        lead_in=live.lead_in,
     )
 
 

@@ -93,6 +93,31 @@ def test_an_override_opens_with_its_types_lead_in_inside_the_two_minutes(tmp_pat
     assert pat.told("speak")[0].seconds < plain.told("speak")[0].seconds - 5
 
 
+@pytest.mark.parametrize(
+    ("fields", "opening"),
+    [
+        ({}, "Civil."),
+        ({"lead_in": "ADR"}, "Attention."),
+        ({"lead_in": "none"}, ""),
+        ({"lead_in": "EVI"}, "Civil."),  # which only another station has
+        ({"lead_in": "ADR", "mode": "live", "type": "", "tones": "none"}, "Attention."),
+    ],
+)
+def test_live_voice_and_its_recording_open_with_the_chosen_lead_in(tmp_path, fields, opening):
+    types = '[types.CEM]\nlead_in.en = "Civil."\n[types.ADR]\nlead_in.en = "Attention."\n'
+    pat = override(2, **fields)
+    config = types + TWO + '[stations.B.types.EVI]\nlead_in.en = "Leave."\n'
+    rows = run(tmp_path, config, speaks(5, pat), length="1m").of(pat.id)
+    assert {row.spoken for row in rows} == {opening}
+    assert (len(rows) > 1) == (pat.request.mode == "override")
+
+
+def test_a_lead_in_that_no_type_has_is_refused(tmp_path):
+    wrong = refused(1, override(lead_in="TOR"), '"TOR" is not a lead-in; choose from ADR, none')
+    result = run(tmp_path, '[types.ADR]\nlead_in.en = "Attention."\n' + TWO, wrong, length="5s")
+    assert not live_rows(result)
+
+
 @pytest.mark.parametrize("token", ["", "0123456789abcdef0123"])
 def test_an_unconfirmed_override_airs_without_tones(tmp_path, token):
     pat = override(confirm=token)

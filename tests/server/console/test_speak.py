@@ -21,6 +21,7 @@ COUNT_NOTES = """() => {
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory):
     config = ESPEAK + '[same]\nbefore_voice_seconds = 1\n[live]\nwarning_waits = "never"\n'
+    config += '[types.ADR]\nlead_in.en = "Hark."\n'
     config += station("A", extra='outputs = [{ kind = "wav", path = "A.wav" }]') + station("B", ["039065"])
     with Daemon(tmp_path_factory.mktemp("speak"), config) as running:
         yield running
@@ -44,6 +45,7 @@ def test_an_override_from_the_browsers_microphone_airs_between_its_header_and_en
     expect(page.locator(".error")).to_have_text("This is needed.")
     page.get_by_label("Message type").select_option("CEM")
     page.get_by_label("SAME header only").check()
+    page.get_by_label("Lead-in").select_option("ADR – Hark.")
     page.locator("#go").click()
     expect(page.locator(".error")).to_contain_text("at least one station")
     page.locator("[name=stations][value=A]").check()
@@ -62,6 +64,7 @@ def test_an_override_from_the_browsers_microphone_airs_between_its_header_and_en
     assert (header[:20], end) == ("ZCZC-CIV-CEM-039063+", "NNNN")
     # A recording is kept only of what was heard as sound.
     assert events(daemon, "live-recorded")
+    assert '"lead_in": "ADR"' in json.dumps(events(daemon, "live-opened"))
 
 
 def test_a_warning_that_falls_due_in_broadcast_live_is_shown_and_rung(daemon, visit):

@@ -16,7 +16,7 @@ from wbs.model.errors import ConflictError, FieldsError, RefusedError, did_you_m
 from wbs.model.library import FIELD, Draft
 from wbs.model.limits import NAME_CHARACTERS, REPEAT_CYCLES
 from wbs.model.message import Content, Message, Repeat, Strand
-from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
+from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
 from wbs.model.times import format_duration, format_time, parse_clock, parse_duration
 from wbs.model.value import key_of
 from wbs.projections.centre import Centre, Filed
@@ -29,13 +29,6 @@ from wbs.rules.surroundings import Surroundings
 def writable_types(config: Config) -> dict[str, MessageType]:
     own = (STATION_ID, TIME, FEEDS_DOWN)
     return {name: kind for name, kind in config.every_type().items() if name not in own}
-
-
-def lead_ins(config: Config) -> dict[str, MessageType]:
-    """What a message may choose, by the type that has it."""
-    own = (pair for station in config.stations.values() for pair in station.types.items())
-    having = {name: kind for name, kind in (*own, *config.types.items()) if kind.has_lead_in}
-    return {NO_LEAD_IN: MessageType(), **having}
 
 
 def fill_macro(config: Config, name: str, values: Mapping[str, str]) -> Draft:
@@ -98,7 +91,8 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
         strands=(Strand((f"wbs:{id_}",), type_name),),
         interrupt=draft.interrupt,
         tones=draft.tones,
-        lead_in=draft.lead_in and form.choice("lead_in", draft.lead_in, lead_ins(config), "a lead-in"),
+        lead_in=draft.lead_in
+        and form.choice("lead_in", draft.lead_in, config.lead_in_choices(), "a lead-in"),
         repeat=_repeat(form, draft),
         retone=draft.tones not in (None, "none"),
     )

@@ -87,6 +87,15 @@ class View(NamedTuple):
         query |= {"practice": "true"} if self.practice else {}
         return f"{path}?{urlencode(query)}" if query else path
 
+    def lead_ins(self) -> list[tuple[str, str]]:
+        """The options of a menu: each type that has one, with its words."""
+        said = {
+            code: kind.lead_in.get(self.language) or next(iter(kind.lead_in.values()), "")
+            for code, kind in self.config.lead_in_choices().items()
+            if kind.has_lead_in
+        }
+        return [(code, f"{code} – {words}" if words else code) for code, words in sorted(said.items())]
+
 
 TheView = Given[View]  # view
 

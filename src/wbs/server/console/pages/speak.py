@@ -61,6 +61,7 @@ def _speaking(view: View, mode: LiveMode) -> Html:
         type_choices=[
             (code, f"{names[code][:1].upper()}{names[code][1:]} ({code})") for code in gravest_first
         ],
+        lead_ins=view.lead_ins(),
         usual_tones={code: kind.tones for code, kind in types.items()},
         languages=[(it, it) for it in sorted({each for one in stations.values() for each in one.languages})],
     )

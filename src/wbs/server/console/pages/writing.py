@@ -25,7 +25,7 @@ from wbs.model.message_type import MessageType
 from wbs.rules.operators import authoring
 from wbs.rules.operators.cap_checks import cap_languages, cap_types
 from wbs.rules.operators.conflicts import version_of
-from wbs.rules.operators.drafts import draft_of, lead_ins, writable_types
+from wbs.rules.operators.drafts import draft_of, writable_types
 from wbs.rules.operators.library import stored_message
 from wbs.server.console.page import Html, TheView, View, page
 from wbs.server.given import TheEngine
@@ -67,7 +67,7 @@ async def compose(
         given=given,
         draft=draft,
         type_groups=_grouped(view, types),
-        lead_ins=_lead_ins(view),
+        lead_ins=view.lead_ins(),
         gain=int(MANUAL_GAIN_DB),
     )
 
@@ -130,15 +130,6 @@ async def editor(
 
 def _stations(config: Config) -> list[dict[str, Any]]:
     return [{"id": it.id, "position": it.position, "km": it.coverage_km} for it in config.stations.values()]
-
-
-def _lead_ins(view: View) -> list[tuple[str, str]]:
-    said = {
-        code: kind.lead_in.get(view.language) or next(iter(kind.lead_in.values()), "")
-        for code, kind in lead_ins(view.config).items()
-        if kind.has_lead_in
-    }
-    return [(code, f"{code} – {words}" if words else code) for code, words in sorted(said.items())]
 
 
 def _grouped(view: View, types: dict[str, MessageType]) -> dict[str, list[tuple[str, str]]]:

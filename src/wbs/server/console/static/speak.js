@@ -116,7 +116,7 @@ function confirmed(plan) {
 
 onSubmit(form, async (values) => {
   const request = { mode, stations: values.getAll("stations"), areas: areas() };
-  for (const name of ["type", "tones", "lifetime", "language"]) if (values.get(name)) request[name] = values.get(name);
+  for (const name of ["type", "tones", "lead_in", "lifetime", "language"]) if (values.get(name)) request[name] = values.get(name);
   if (!request.stations.length && !request.areas.length) throw new FieldError("stations", t("speak.choose_stations"));
   const plan = await post("/api/v1/live/plan", request);
   await openMicrophone();
