@@ -41,9 +41,8 @@ def visit(browser):
         context.on("weberror", lambda error: faults.append(error.error.stack))
         context.on("console", note)
         if user == "link":
-            context.request.get(
-                daemon.request("POST", "/api/v1/sign-in-link").json()["path"], max_redirects=0
-            )
+            link = daemon.request("POST", "/api/v1/sign-in-link").json()["path"]
+            context.request.get(link.replace("/sign-in", "/enter"), max_redirects=0)
         elif user:
             assert context.request.post("/api/v1/login", data={"username": user[0], "password": user[1]}).ok
         page = context.new_page()

@@ -11,9 +11,10 @@ def test_the_staying_demo_prints_a_link_that_opens_the_console_signed_in(visit, 
     command = [sys.executable, "-m", "wbs", "demo", "--stay"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as demo:
         try:
-            links = (re.search(r"(http://\S+)(/enter\S+)", line) for line in demo.stdout)
+            links = (re.search(r"(http://\S+)(/sign-in\S+)", line) for line in demo.stdout)
             address, path = next(filter(None, links)).groups()
             page = visit(SimpleNamespace(address=address), path, user=None)
+            page.get_by_role("button", name="I understand and agree").click()
             expect(page.locator("#stations")).to_contain_text("Demonstration Weather Radio")
             expect(page.locator("#map [data-station=DEMO]")).to_be_visible()
         finally:

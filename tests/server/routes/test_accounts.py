@@ -110,7 +110,7 @@ def test_over_tls_an_idle_session_ends_although_its_page_keeps_polling(tmp_path,
         assert b"PRIVATE" not in (daemon.data / "certificate.pem").read_bytes()
         link = command(daemon, "users", "link").out.strip()
         with httpx.Client(base_url=daemon.address, verify=trust, trust_env=False, timeout=60) as browser:
-            entered = browser.get(link)
+            entered = browser.get(link.replace("/sign-in", "/enter"))
             assert "Secure" in entered.headers["set-cookie"]
             assert "max-age" in entered.headers["strict-transport-security"]
             until(

@@ -63,12 +63,16 @@ def test_only_a_listed_proxy_is_believed_about_the_caller_and_tls(daemon):
         assert ("strict-transport-security" in answer.headers) == believed
 
 
-def test_a_link_signs_in_once_and_cannot_name_things_on_the_host(daemon):
+def test_a_link_signs_in_once_past_the_notice_and_cannot_name_things_on_the_host(daemon):
     path = daemon.request("POST", "/api/v1/sign-in-link").json()["path"]
     with client(daemon) as first, client(daemon) as second:
-        first.get(path), second.get(path)
+        notice = first.get("/api/v1/notice").json()["notice"]
+        assert notice["en"] in second.get(path).text
+        assert second.get("/api/v1/session").status_code == 401
+        agreed = path.replace("/sign-in", "/enter")
+        first.get(agreed), second.get(agreed)
         session = first.get("/api/v1/session").json()
-        assert session["role"] == "admin"
+        assert (session["role"], session["notice"]) == ("admin", notice)
         assert second.get("/api/v1/session").status_code == 401
         file = {"path": str(daemon.config), "text": CONFIG}
         refused = first.post("/api/v1/config", json=file, headers={"X-CSRF-Token": session["csrf"]})

@@ -50,6 +50,7 @@ class SessionView(Struct):
     csrf: str | None
     idle_seconds_left: float | None
     owed: Owed | None  # until it is set, this session can do nothing else
+    notice: dict[str, str]  # the use notice by language, for a program to show to the person signing in
     token: str | None = None  # only when it is new
 
 
@@ -108,13 +109,13 @@ async def second_factor(
 
 @post("/api/v1/sign-in-link", status_code=200, opt={"needs": "local"})
 async def sign_in_link(gate: TheGate, caller: TheCaller) -> SignInLink:
-    """A path that signs one browser in as an administrator, once."""
-    return SignInLink(f"/enter?code={gate.sessions.mint_link(caller.name)}")
+    """A path that shows the use notice, then signs one browser in as an administrator, once."""
+    return SignInLink(f"/sign-in?code={gate.sessions.mint_link(caller.name)}")
 
 
 @get("/enter", status_code=303, opt={"needs": None})
 async def enter(request: AnyRequest, gate: TheGate, code: FromQuery[str] = "") -> Redirect:
-    """Follows a one-time link. Once it is used or has lapsed, it leads to the console like any other."""
+    """Spends a one-time link, past the use notice. A spent or lapsed one leads to the sign-in form."""
     response = Redirect("/", status_code=303)
     if token := gate.sessions.begin_by_link(code, node_calling(request)):
         _set_cookie(request, response, token)
@@ -148,8 +149,9 @@ def _view(gate: Gate, identity: Identity, token: str | None = None) -> SessionVi
     caller, own = identity.caller, identity.session
     stations = None if caller.stations is None else sorted(caller.stations)
     csrf, left, owed = (own.csrf, gate.sessions.idle_left(own), own.owed) if own else (None, None, None)
+    use_notice = gate.keyring.state.centre.config.accounts.use_notice()
     return SessionView(
-        caller.name, identity.role, sorted(caller.permissions), stations, csrf, left, owed, token
+        caller.name, identity.role, sorted(caller.permissions), stations, csrf, left, owed, use_notice, token
     )
 
 
