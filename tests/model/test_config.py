@@ -1,14 +1,16 @@
+from datetime import time
 from pathlib import Path
 
 import pytest
 
-from tests.rig import station
+from tests.rig import run, station
 from wbs.engine.config_file import read_config
 from wbs.model.config_text import parse_config
 from wbs.model.config_writing import config_text
 from wbs.model.errors import RefusedError
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "config").glob("*.toml"))
+NAADS = '[feeds.f]\nkind = "naads"\n'
 
 
 def suite(name, level, extra=""):
@@ -47,6 +49,18 @@ def suite(name, level, extra=""):
             'TOR triggers two suites, "b" and "c"',
         ),
         (station() + suite("a", "general", "repeat = { TOR = { cycles = 0 } }"), "cycles must be 1 or more"),
+        (station() + suite("a", "general") + suite("", "high"), "suites[2].name: cannot be empty"),
+        (station() + '[groups]\ng = [""]', 'groups.g: "" is not a station'),
+        (station() + '[weekly_test]\nstations = [""]', '"" is not a station or group'),
+        (station() + "[weekly_test]\nat = 11:00:30", 'weekly_test.at: "11:00:30" is not a time of day'),
+        (station() + '[[mapping]]\nmatch = {}\ntype = "TIME"', "a station words TIME itself"),
+        (station() + NAADS + f"hosts = {['tcp://a:1'] * 9}", "hosts: can have at most 8 values, not 9"),
+        (station(extra=f"frequency_mhz = {10**400}"), "frequency_mhz: is too large a number"),
+        (f"revision = {2**63}\n" + station(), "revision: is too large a number"),
+        ('data_dir = "a\\u0000"\n' + station(), "data_dir: cannot hold a null character"),
+        ('data_dir = "~.wbs"\n' + station(), 'data_dir: "~.wbs" starts in the home of an unknown user'),
+        (station(extra='outputs = [{ kind = "wav", path = "~.wbs/a" }]'), 'did you mean "~/.wbs/a"?'),
+        (station() + '[types.TOR]\nlead_in_audio = { en = "~.wav" }', "lead_in_audio.en: "),
         ("[stations.A\n", "line 1"),
         ("", "there is none"),
     ],
@@ -62,6 +76,16 @@ def test_a_mistake_gets_one_sentence_with_its_key(text, sentence):
 def test_a_number_too_long_for_python_is_refused():
     with pytest.raises(RefusedError, match="is not valid TOML"):
         parse_config("revision = " + "1" * 5_000, Path("wbs.toml"))
+
+
+def test_the_most_hosts_that_are_accepted_can_be_read_back_from_the_log(tmp_path):
+    ran = run(tmp_path, station() + NAADS + f"hosts = {['tcp://a:1'] * 8}", length="1s")
+    assert len(ran.state.centre.config.feeds["f"].hosts) == 8
+
+
+def test_a_time_of_day_may_be_written_without_quotes():
+    config = parse_config(station() + "[weekly_test]\nat = 11:30:00", Path("wbs.toml")).config
+    assert config.weekly_test.at == time(11, 30)
 
 
 def test_every_mistake_is_named_at_once():

@@ -16,3 +16,10 @@ from wbs.rules.traps import traps_in
 def test_a_station_with_land_zones_and_no_county_is_warned(areas, warned):
     config = parse_config(station(areas=areas), Path("wbs.toml")).config
     assert any("no county" in trap for trap in traps_in(config, Places())) == warned
+
+
+@pytest.mark.parametrize(("table", "key"), [("types", "types"), ("stations.A.types", "stations.A: types")])
+def test_a_blackout_of_an_urgent_warning_is_warned_of_wherever_it_is_set(table, key):
+    config = parse_config(station() + f'[{table}.TOR]\ntone_blackout = "22:00-07:00"', Path("w")).config
+    [trap] = [trap for trap in traps_in(config, Places()) if "blackout" in trap]
+    assert trap.startswith(f"{key}.TOR: ")

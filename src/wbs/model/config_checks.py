@@ -12,16 +12,16 @@ from msgspec.structs import asdict
 from wbs.model.config import Config, Local
 from wbs.model.errors import did_you_mean
 from wbs.model.message import Repeat
-from wbs.model.message_type import MessageType
+from wbs.model.message_type import STATION_ID, TIME, MessageType
 from wbs.model.program import Program
 from wbs.model.station import Station
-from wbs.model.wiring_checks import repeater_mistakes, shared_lines
+from wbs.model.wiring_checks import shared_lines, unknown_hook_types
 
 
 def mistakes_in(config: Config, local: Local) -> list[str]:
     addressees = [*config.stations, *config.groups]
     own = [mistake for key, part in asdict(config).items() for mistake in _own_checks(key, part, addressees)]
-    return [*_shared(config), *local_mistakes(local, addressees), *repeater_mistakes(config, local), *own]
+    return [*_shared(config), *local_mistakes(local, addressees), *unknown_hook_types(config, local), *own]
 
 
 def local_mistakes(local: Local, addressees: Collection[str] | None = None) -> list[str]:
@@ -59,7 +59,8 @@ def _shared(config: Config) -> Iterator[str]:
     for station in stations:
         yield from _station(f"stations.{station.id}", station, config, types)
     for name, macro in config.macros.items():
-        yield from _unknown(f"macros.{name}.type", [macro.type], types, "message type") if macro else ()
+        if macro and macro.type:
+            yield from _unknown(f"macros.{name}.type", [macro.type], types, "message type")
     for name, members in config.groups.items():
         yield from _unknown(f"groups.{name}", members or (), config.stations, "station")
         if name in config.stations:
@@ -67,7 +68,9 @@ def _shared(config: Config) -> Iterator[str]:
     for number, rule in enumerate(config.mapping, 1):
         if rule:
             dropped = rule.drop if isinstance(rule.drop, tuple) else ()
-            yield from _unknown(f"mapping[{number}].type", [rule.type], types, "message type")
+            yield from _unknown(f"mapping[{number}].type", [rule.type or None], types, "message type")
+            if rule.type in (STATION_ID, TIME):
+                yield f"mapping[{number}].type: a station words {rule.type} itself; choose another type"
             yield from _unknown(f"mapping[{number}]", dropped + rule.send_to, addressees, "station or group")
             if not (rule.type or rule.drop or rule.send_to):
                 yield f"mapping[{number}]: does nothing; give it type, drop or send_to"
@@ -75,9 +78,9 @@ def _shared(config: Config) -> Iterator[str]:
         yield "same.max_validity: must be from 15m to 99h30m"
 
 
-def _unknown(key: str, names: Iterable[str], known: Collection[str], noun: str) -> Iterator[str]:
+def _unknown(key: str, names: Iterable[str | None], known: Collection[str], noun: str) -> Iterator[str]:
     for name in names:
-        if name and name not in known:
+        if name is not None and name not in known:
             yield f'{key}: "{name}" is not a {noun}{did_you_mean(name, known)}'
 
 
@@ -118,7 +121,7 @@ def _repeat(key: str, repeat: Repeat) -> Iterator[str]:
 
 
 def _station(key: str, station: Station, config: Config, types: Collection[str]) -> Iterator[str]:
-    yield from _unknown(f"{key}.program", [station.program or " "], config.programs, "program")
+    yield from _unknown(f"{key}.program", [station.program], config.programs, "program")
     for name, kind in station.types.items():
         yield from _type(f"{key}.types.{name}", kind, types)
     try:
@@ -132,6 +135,10 @@ def _station(key: str, station: Station, config: Config, types: Collection[str])
         yield f'{key}.route_by: "polygon" needs the station\'s position'
     if len(set(station.languages)) < len(station.languages):
         yield f"{key}.languages: names a language twice"
+    if station.repeater:
+        if not station.call_sign:
+            yield f"{key}.call_sign: is missing, and a repeater must give it"
+        yield from _unknown(f"{key}.repeater.types", station.repeater.types, types, "message type")
 
 
 def _local(local: Local) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """TOML values to typed ones, noting every mistake with its key.
 
-msgspec's own conversion stops at the first mistake and leaves table names out of its paths.
+msgspec's own conversion stops at the first mistake and leaves table names out of its paths. It is what
+reads the configuration back from the log, so every constraint that it knows must be held here too.
 """
 
 import math
@@ -15,6 +16,7 @@ from msgspec import inspect as shapes
 
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.message_type import Hours
+from wbs.model.paths import check_path
 from wbs.model.times import parse_clock, parse_duration
 
 _NOUNS: dict[type, str] = {
@@ -47,6 +49,7 @@ _WRITTEN_AS: dict[type, tuple[type, ...]] = {
 _SECRET = re.compile(
     r"\.env(\.|$)|\b(token|password|\w+_env|database|url|site|notify|outputs|hooks|command|start|clear)$"
 )
+_INTEGER_BITS = 64  # with the sign: all that TOML promises
 _shape_of: Callable[[Any], Any] = cache(shapes.type_info)
 
 
@@ -83,10 +86,14 @@ class Converter:
 
     def _value(self, value: Any, shape: Any, key: str) -> Any:
         wanted = ""
+        if isinstance(value, str) and "\0" in value:
+            raise RefusedError("cannot hold a null character")
         if isinstance(shape, shapes.Metadata):
             wanted = (shape.extra_json_schema or {}).get("description", "")
             if (shape.extra or {}).get("zero") and isinstance(value, str):
                 return parse_duration(value)
+            if (shape.extra or {}).get("path") and isinstance(value, str):
+                check_path(value)
             shape = shape.type
         if isinstance(shape, shapes.UnionType):
             return self._union(value, shape, key)
@@ -94,6 +101,10 @@ class Converter:
             return _hours(value)
         if type(value) not in _WRITTEN_AS[type(shape)]:
             raise RefusedError(f"must be {_NOUNS[type(shape)]}, not {_shown(value, key)}")
+        if getattr(shape, "min_length", None) and not value:
+            raise RefusedError("cannot be empty")
+        if (most := getattr(shape, "max_length", None)) and len(value) > most:
+            raise RefusedError(f"can have at most {most} values, not {len(value)}")
         match shape:
             case shapes.StructType():
                 return self._struct(value, shape, key)
@@ -103,8 +114,6 @@ class Converter:
                     for name, item in value.items()
                 }
             case shapes.VarTupleType():
-                if shape.min_length and not value:
-                    raise RefusedError("cannot be empty")
                 return tuple(
                     self._checked(item, shape.item_type, f"{key}[{n}]" if isinstance(item, dict) else key)
                     for n, item in enumerate(value, 1)
@@ -163,12 +172,14 @@ def _scalar(value: Any, shape: Any, wanted: str, key: str) -> Any:
                 raise RefusedError("must be at least a second")
             return duration
         case shapes.TimeType():
-            return value if isinstance(value, time) else parse_clock(value)
+            return parse_clock(value if isinstance(value, str) else value.isoformat().removesuffix(":00"))
         case shapes.StrType() if shape.pattern and not re.fullmatch(shape.pattern, value):
             raise RefusedError(
                 f"must be {wanted or 'of the form ' + shape.pattern}, not {_shown(value, key)}"
             )
         case shapes.IntType() | shapes.FloatType():
+            if isinstance(value, int) and value.bit_length() >= _INTEGER_BITS:
+                raise RefusedError("is too large a number")
             for bound, broken, words in (
                 (shape.ge, shape.ge is not None and value < shape.ge, "at least"),
                 (shape.gt, shape.gt is not None and value <= shape.gt, "above"),

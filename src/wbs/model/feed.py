@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from msgspec import Meta
 
 from wbs.model import limits
+from wbs.model.paths import PathText
 from wbs.model.times import format_duration
 from wbs.model.value import Value
 
@@ -49,13 +50,13 @@ class _Feed(Value, frozen=True, kw_only=True, tag_field="kind"):
 
 
 class FolderFeed(_Feed, frozen=True, kw_only=True, tag="folder"):
-    path: str
+    path: PathText
     warnings: bool = False  # a folder that can be read says nothing of whatever fills it
     settle: timedelta = timedelta(seconds=1)  # how long a file must stay unchanged before it is read
     after: Literal["move", "delete", "keep"] = "move"
 
     def _own_problems(self) -> Iterator[Problem]:
-        if not self.path.strip() or "\0" in self.path:
+        if not self.path.strip():
             yield "path", 'it must name the folder to watch, like "inbox"'
         yield from _between("settle", self.settle, limits.SHORTEST_POLL, timedelta(minutes=1))
 

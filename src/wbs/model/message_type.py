@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 
 from wbs.model.message import Originator, Priority, Tones
+from wbs.model.paths import PathText
 from wbs.model.value import Value
 
 Gender = Literal["female", "male"]
@@ -18,6 +19,7 @@ Gender = Literal["female", "male"]
 STATION_ID = "STATION_ID"
 TIME = "TIME"
 FEEDS_DOWN = "FEEDS_DOWN"
+OWN_WORDS = (STATION_ID, TIME, FEEDS_DOWN)
 
 NO_LEAD_IN = "none"  # a message's choice, in place of the name of a type
 
@@ -48,7 +50,7 @@ class MessageType(Value, frozen=True):
     replaces: tuple[str, ...] = ()
     lifetime: timedelta = timedelta(hours=2)
     lead_in: Mapping[str, str] = {}  # text, by language
-    lead_in_audio: Mapping[str, str] = {}  # a file, by language
+    lead_in_audio: Mapping[str, PathText] = {}  # a file, by language
 
     @property
     def has_lead_in(self) -> bool:

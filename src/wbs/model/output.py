@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from msgspec import Meta
 
+from wbs.model.paths import PathText
 from wbs.model.value import Value
 
 # A program and its arguments. No shell reads them.
@@ -15,7 +16,7 @@ Hertz = Annotated[int, Meta(ge=8_000, le=192_000)]
 
 
 class WavOutput(Value, frozen=True, tag_field="kind", tag="wav"):
-    path: str
+    path: PathText
 
     def __str__(self) -> str:
         return self.path
@@ -38,7 +39,7 @@ class IcecastOutput(Value, frozen=True, tag_field="kind", tag="icecast"):
     url: str  # with the mount
     user: str = "source"
     password: str = ""
-    password_file: str = ""
+    password_file: PathText = ""
     format: Literal["mp3", "opus"] = "mp3"
     kbps: Annotated[int, Meta(ge=24, le=160)] = 48
 
@@ -86,7 +87,7 @@ class CommandOutput(Value, frozen=True, tag_field="kind", tag="command"):
 
 
 class FilesOutput(Value, frozen=True, tag_field="kind", tag="files"):
-    folder: str
+    folder: PathText
     format: Literal["wav", "ulaw"] = "wav"
     keep: Annotated[int, Meta(ge=1, le=1_000)] = 50  # announcements
     command: Command | None = None  # run after each announcement

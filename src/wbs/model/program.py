@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import time, timedelta
-from typing import Literal
+from typing import Annotated, Literal
+
+from msgspec import Meta
 
 from wbs.model.message import Repeat
 from wbs.model.message_type import STATION_ID, TIME, MessageType, built_in_types, short_fuse_watches
@@ -14,7 +16,7 @@ _HIGHEST_FIRST = ("exclusive", "high", "general")
 
 
 class Suite(Value, frozen=True):
-    name: str
+    name: Annotated[str, Meta(min_length=1)]  # an empty name is how no suite is pinned
     level: Level
     types: tuple[str, ...]
     triggers: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from wbs.model.limits import SHORTEST_RETENTION
+from wbs.model.paths import PathText
 from wbs.model.times import format_duration
 from wbs.model.value import Value
 
@@ -40,7 +41,7 @@ class Retention(Value, frozen=True):
 
 
 class Backups(Value, frozen=True):
-    folder: str = ""  # empty is `backups` in the data folder
+    folder: PathText = ""  # empty is `backups` in the data folder
     every: timedelta | None = timedelta(days=1)  # None is written "never"
     keep: Annotated[int, Meta(ge=1, le=1_000)] = 3
 

@@ -1,9 +1,9 @@
-"""Mistakes in how stations are wired: two on one line, and types that do not exist."""
+"""Mistakes in how stations are wired: two on one line, and hooks for types that do not exist."""
 
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
-from wbs.model.config import Config, Local, Wiring
+from wbs.model.config import Config, Local
 from wbs.model.errors import did_you_mean
 from wbs.model.keying import SerialKeying
 from wbs.model.output import places_of
@@ -21,16 +21,10 @@ def shared_lines(local: Local) -> Iterator[str]:
             users |= dict.fromkeys(places, name)
 
 
-def repeater_mistakes(config: Config, local: Local) -> Iterator[str]:
-    """A station that could not be read is None."""
+def unknown_hook_types(config: Config, local: Local) -> Iterator[str]:
     types = config.every_type()
-    for name, station in config.stations.items():
-        key, wiring = f"stations.{name}", local.wiring.get(name, Wiring())
+    for name, wiring in local.wiring.items():
+        key = f"stations.{name}"
         for pattern in (pattern for hook in wiring.hooks for pattern in hook.types):
             if not any(fnmatchcase(it, pattern) for it in types):
                 yield f'{key}.hooks.types: "{pattern}" matches no message type{did_you_mean(pattern, types)}'
-        if station and station.repeater:
-            if not station.call_sign:
-                yield f"{key}.call_sign: is missing, and a repeater must give it"
-            for unknown in (it for it in station.repeater.types if it not in types):
-                yield f'{key}.repeater.types: "{unknown}" is not a message type{did_you_mean(unknown, types)}'

@@ -1,10 +1,10 @@
 """What is legal in a configuration, and probably not what was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from wbs.model.area import scheme_of
 from wbs.model.config import Config
-from wbs.model.message_type import STATION_ID
+from wbs.model.message_type import STATION_ID, MessageType
 from wbs.model.place import states
 from wbs.model.places import Places
 from wbs.model.program import Program
@@ -20,12 +20,16 @@ def traps_in(config: Config, places: Places) -> Iterator[str]:
         yield from (f"programs.{name}: {trap}" for trap in _program(config, config.programs[name]))
     fed = {station for feed in config.feeds.values() for station in stations_fed_by(config, feed)}
     for station in config.stations.values():
-        traps = [*_station(config, station), *places.doubts(station)]
+        traps = list(_station(config, station))
         if station.id not in fed:
             traps.append("no feed serves it, so it airs only what is sent with wbs inject or the API")
-        for trap in traps:
-            yield trap if trap.startswith("stations.") else f"stations.{station.id}: {trap}"
-    for name, kind in config.types.items():
+        yield from (f"stations.{station.id}: {trap}" for trap in traps)
+        yield from places.doubts(station)
+    yield from _blackouts(config.types)
+
+
+def _blackouts(types: Mapping[str, MessageType]) -> Iterator[str]:
+    for name, kind in types.items():
         if kind.tone_blackout and kind.interrupt:
             yield f"types.{name}: has a tone blackout, so this urgent warning will wake nobody at night"
 
@@ -55,3 +59,4 @@ def _station(config: Config, station: Station) -> Iterator[str]:
         yield "lists zones and no county, so it can miss tornado warnings, which are issued by county"
     if not (station.sender or config.same.sender) and len(station.id) > 8:
         yield f'its headers will say "{station.id[:8].upper()}", cut from its id; set sender'
+    yield from _blackouts(station.types)

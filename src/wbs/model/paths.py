@@ -1,0 +1,20 @@
+"""The mark of a setting that names a file or a folder."""
+
+from pathlib import Path
+from typing import Annotated
+
+from msgspec import Meta
+
+from wbs.model.errors import RefusedError
+
+# As it is written: it may begin with ~, or be relative to the configuration's folder.
+PathText = Annotated[str, Meta(extra={"path": True})]
+
+
+def check_path(text: str) -> None:
+    try:
+        Path(text).expanduser()
+    except RuntimeError:
+        raise RefusedError(
+            f'"{text}" starts in the home of an unknown user; did you mean "~/{text[1:]}"?'
+        ) from None
