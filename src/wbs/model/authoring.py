@@ -133,9 +133,8 @@ class CapRevision(Value, frozen=True):
     sender: str
     sent: datetime  # in the publisher's time zone
     sequence: int  # within its day
-    references: tuple[
-        str, ...
-    ]  # a first alert with none has its own identifier, which the document leaves out
+    # A first alert with none has its own identifier, which the document leaves out.
+    references: tuple[str, ...]
     expires: datetime
     draft: CapDraft  # with its defaults filled in
     author: str

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from wbs.model.message import Originator, Priority, Tones
+from wbs.model.message import PRIORITY_RANK, Originator, Priority, Tones
 from wbs.model.paths import PathText
 from wbs.model.value import Value
 
@@ -51,6 +51,11 @@ class MessageType(Value, frozen=True):
     lifetime: timedelta = timedelta(hours=2)
     lead_in: Mapping[str, str] = {}  # text, by language
     lead_in_audio: Mapping[str, PathText] = {}  # a file, by language
+
+    @property
+    def precedence(self) -> tuple[int, int]:
+        """A key that sorts the gravest type first."""
+        return -PRIORITY_RANK[self.priority], self.urgency
 
     @property
     def has_lead_in(self) -> bool:

@@ -25,7 +25,7 @@ def apply_config(
     edited: bool = True,
 ) -> list[Event]:
     """`edited` says that the file is younger than the configuration in force, or that someone chose it."""
-    fingerprint = fingerprint_of(file, lead_ins)
+    fingerprint = fingerprint_of(file.config, lead_ins)
     if centre.fingerprints[-1:] == [fingerprint]:
         return []
     if file.revision is not None and file.revision < centre.revision:
@@ -42,8 +42,8 @@ def apply_config(
     return [ConfigApplied(centre.revision + 1, author, file.config, fingerprint, changes, lead_ins, at=now)]
 
 
-def fingerprint_of(file: ConfigFile, lead_ins: Mapping[str, str]) -> str:
-    return key_of(msgspec.json.encode(file.config), sorted(lead_ins.items()))
+def fingerprint_of(config: Config, lead_ins: Mapping[str, str]) -> str:
+    return key_of(msgspec.json.encode(config), sorted(lead_ins.items()))
 
 
 def differences(old: Any, new: Any, key: str = "") -> Iterator[str]:

@@ -5,13 +5,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 from wbs.model.message import Repeat
-from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME
+from wbs.model.message_type import FEEDS_DOWN, OWN_WORDS
 from wbs.model.program import Suite
 from wbs.model.station import Station
 from wbs.projections.station import Cursor, Entry, Progress, StationState
 from wbs.rules.periodicity import due_since
-
-_OWN_WORDS = (STATION_ID, TIME, FEEDS_DOWN)
 
 
 class Item(NamedTuple):
@@ -35,7 +33,7 @@ def items_of(suite: Suite, settings: Station, station: StationState, now: dateti
     """What the suite holds now, by place in its list of types; within a type, the newest first."""
     places = {name: place for place, name in reversed(list(enumerate((*suite.types, FEEDS_DOWN))))}
     items: dict[int, list[Item]] = {}
-    for name in _OWN_WORDS:
+    for name in OWN_WORDS:
         if name in places and (name != FEEDS_DOWN or station.feeds_down_since):
             items[places[name]] = [Item(name, name, settings.languages, repeat=suite.repeat.get(name))]
 

@@ -4,7 +4,6 @@ from datetime import datetime
 
 from wbs.model.config import Config
 from wbs.model.hook import Hook
-from wbs.model.message import PRIORITY_RANK
 from wbs.projections.station import Entry, StationState
 
 
@@ -13,7 +12,7 @@ def in_force(config: Config, station: StationState, now: datetime) -> list[Entry
 
     def gravity(entry: Entry) -> tuple[int, int, int]:
         kind = config.type_at(config.stations[station.id], entry.placement.type)
-        return -PRIORITY_RANK[kind.priority], kind.urgency, -entry.order
+        return *kind.precedence, -entry.order
 
     live = (entry for entry in station.entries.values() if entry.is_live(now) and not entry.placement.ending)
     return sorted(live, key=gravity)

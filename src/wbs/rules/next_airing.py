@@ -12,7 +12,6 @@ from typing import NamedTuple
 from wbs.model.airing import Airing, CutBy, Turn
 from wbs.model.config import Config
 from wbs.model.levels import TEST_TONE
-from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import STATION_ID, MessageType
 from wbs.model.program import Suite
 from wbs.projections.station import Cursor, Entry, Progress, StationState
@@ -156,7 +155,7 @@ def _claim(config: Config, station: StationState, suite: Suite, entry: Entry, no
         # Listeners who have not been woken yet come before a translation.
         order = (0, not opening, kind.urgency, progress.more_headers)
     else:
-        order = (1, placement.ending, -PRIORITY_RANK[kind.priority], kind.urgency, not progress.said)
+        order = (1, placement.ending, *kind.precedence, not progress.said)
     return _Claim((*order, rank_of(program, placement.type), entry.order), turn, entry, languages, tones)
 
 

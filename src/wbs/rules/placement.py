@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from wbs.model.airing import Placement
 from wbs.model.config import Config
-from wbs.model.message import PRIORITY_RANK, Content, Message, Tones
+from wbs.model.message import Content, Message, Tones
 from wbs.model.message_type import MessageType
 from wbs.model.station import Station
 from wbs.projections.centre import EVERY_LANGUAGE, Centre, Filed
@@ -23,7 +23,11 @@ class Passed(NamedTuple):
 def place_everywhere(
     centre: Centre, filed: Filed, standing: Standing, world: Surroundings
 ) -> dict[str, Placement | Passed]:
-    """Why the distant stations are passed is only said once: a new configuration routes everything again."""
+    """Each station's placement, or why it has none.
+
+    The first routing asks every station, so that the log can explain each. Later ones ask only those that
+    the message might reach, because a new configuration routes every active message again.
+    """
     route = Route(centre.config, filed.message, standing, world.places)
     carried = {
         station
@@ -115,12 +119,7 @@ def _highest_live_type(config: Config, station: Station, message: Message, stand
     live = [revision.strand.type or message.type for revision in standing.live]
     if not live or message.type in live:
         return message.type
-
-    def gravity(name: str) -> tuple[int, int]:
-        kind = config.type_at(station, name)
-        return PRIORITY_RANK[kind.priority], -kind.urgency
-
-    return max(live, key=gravity)
+    return min(live, key=lambda name: config.type_at(station, name).precedence)
 
 
 def _is_empty(content: Content) -> bool:

@@ -26,9 +26,8 @@ class Standing(NamedTuple):
     gone: frozenset[str] = frozenset()  # the areas of the later revisions
     live: tuple[Revision, ...] = ()  # its strands that still hold somewhere, with their threads' roots
     by: Revision | None = None  # the latest revision that took something from it
-    revived: tuple[
-        tuple[str, datetime], ...
-    ] = ()  # where and when the thread earlier ended or asked for tones
+    # Where and when the thread earlier ended, or asked for tones.
+    revived: tuple[tuple[str, datetime], ...] = ()
 
 
 def thread_of(centre: Centre, strand: Strand) -> Iterator[Revision]:
@@ -80,10 +79,10 @@ def standing(centre: Centre, filed: Filed) -> Standing:
         taken = _areas_of(newer)
         holds = [area for area in own if taken.isdisjoint(lineage(area))]
         # Coarser codes are shared with neighbours, so they cannot keep a message alive by themselves.
-        if not own or _finest(own) & set(holds):
+        here = _finest(own) & set(holds)
+        if here or not own:
             left.update(holds)
             live.append(this)
-            here = _finest(own) & set(holds)
             for area, since in (
                 *_ended_before(thread, message, here).items(),
                 *_asked(thread, message, here),

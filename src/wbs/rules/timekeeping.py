@@ -9,11 +9,12 @@ from wbs.events.messages import HistoryForgotten, MessageHeld, MessageReleased, 
 from wbs.model.limits import MESSAGE_MEMORY, THREAD_MEMORY, UNDATED_HOLD
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
+from wbs.projections.station import StationState
 from wbs.rules import alarms
 from wbs.rules.admission import hold_for
 from wbs.rules.placement import Passed, place_everywhere
 from wbs.rules.surroundings import Surroundings
-from wbs.rules.threads import standing, thread_of
+from wbs.rules.threads import Standing, standing, thread_of
 from wbs.wording.word_filter import without_words
 
 _TOO_LATE = "it expired before it could air"
@@ -125,12 +126,18 @@ def _missed(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[s
     dropped = filed.reached - filed.placements.keys() - filed.barred.keys()  # by a new configuration
     if not ((held or dropped) and (left := standing(state.centre, filed)).alive):
         return
-    roots = [root for live in left.live for root in live.roots] or [filed.message.key]
     for name, outcome in place_everywhere(state.centre, filed, left, world).items():
-        if held and not isinstance(outcome, Passed):
+        if isinstance(outcome, Passed):
+            if outcome.undelivered and not _thread_heard(state.stations[name], filed, left):
+                yield name, outcome.reason
+        elif held:
             yield name, "it expired while held"
-        elif outcome.undelivered if isinstance(outcome, Passed) else name in dropped:
-            threads = state.stations[name].threads
-            aired = (grade for root in roots if root in threads for grade in threads[root].aired.values())
-            if not any(grade.issued >= filed.message.issued for grade in aired):
-                yield name, outcome.reason if isinstance(outcome, Passed) else _TOO_LATE
+        elif name in dropped and not _thread_heard(state.stations[name], filed, left):
+            yield name, _TOO_LATE
+
+
+def _thread_heard(station: StationState, filed: Filed, left: Standing) -> bool:
+    """Whether the station has aired this revision or a later one, though it no longer holds the message."""
+    roots = [root for live in left.live for root in live.roots] or [filed.message.key]
+    memories = (station.threads[root] for root in roots if root in station.threads)
+    return any(grade.issued >= filed.message.issued for it in memories for grade in it.aired.values())

@@ -75,7 +75,7 @@ def _file_in_step(daemon: Daemon) -> ConfigFile:
         file = read_config(daemon.path)
         if (
             file.config == centre.config
-            or fingerprint_of(file, load_lead_ins(file).names) in centre.fingerprints
+            or fingerprint_of(file.config, load_lead_ins(file).names) in centre.fingerprints
         ):
             return file
     raise ConflictError(

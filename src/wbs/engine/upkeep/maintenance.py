@@ -34,7 +34,7 @@ _T = TypeVar("_T")
 Steps = Generator[Event, None, None]
 
 
-class BusyError(RefusedError):
+class UpkeepUnderWayError(RefusedError):
     pass
 
 
@@ -56,7 +56,7 @@ def one_at_a_time(data_dir: Path, seconds: float = UPKEEP_WAIT_SECONDS) -> Itera
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 break
             if time.monotonic() >= deadline:
-                raise BusyError("a backup or maintenance is under way; try again when it is done")
+                raise UpkeepUnderWayError("a backup or maintenance is under way; try again when it is done")
             time.sleep(0.1)
         yield
     finally:
@@ -114,7 +114,7 @@ def keep_to_budget(job: Job) -> Steps:
     over -= storage.used.recordings - sum(it.size for it in deleted if it.path.suffix != ".speech")
     if over <= 0:
         return
-    with suppress(BusyError), one_at_a_time(local.data_dir, 0):
+    with suppress(UpkeepUnderWayError), one_at_a_time(local.data_dir, 0):
         blobs = _enough(_spare(job), lambda it: it[2], over)
         yield from pruning.delete_blobs(store, blobs, "budget", now)
         over -= sum(size for _, _, size in blobs)

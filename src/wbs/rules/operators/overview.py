@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from wbs.model.config import Config
 from wbs.model.limits import DRAWN_VERTICES
-from wbs.model.message import PRIORITY_RANK, Circle, Polygon
+from wbs.model.message import Circle, Polygon
 from wbs.model.status import AlarmStatus, StationStatus, Status
 from wbs.projections.centre import Centre
 
@@ -67,7 +67,7 @@ def glances(status: Status, config: Config) -> Iterator[Glance]:
         kinds = {a.type: config.type_at(settings, a.type) for a in it.active if a.effective <= status.at}
         hazards = sorted(
             (name for name, kind in kinds.items() if kind.priority != "routine"),
-            key=lambda name: (-PRIORITY_RANK[kinds[name].priority], kinds[name].urgency),
+            key=lambda name: kinds[name].precedence,
         )
         state = _trouble(it, alarms[it.station]) or (kinds[hazards[0]].priority if hazards else _calm(it))
         named = (it.station, it.name, it.call_sign, it.frequency_mhz, it.position)
@@ -94,7 +94,7 @@ def hazards(centre: Centre, stations: frozenset[str] | None, now: datetime) -> l
             places = next((content.places for content in message.contents if content.places), ())
             rings = [ring[:: ceil(len(ring) / DRAWN_VERTICES)] for ring in message.polygons if ring]
             named = (key, message.id, placement.type, kind.priority, filed.expires, places)
-            rank = (-PRIORITY_RANK[kind.priority], kind.urgency, -filed.order)
+            rank = (*kind.precedence, -filed.order)
             found.append((rank, Hazard(*named, sorted(placed), rings, message.circles)))
     return [hazard for _, hazard in sorted(found, key=lambda ranked: ranked[0])]
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import datetime, timedelta
 
-import msgspec
 from msgspec.structs import replace
 
 from wbs.events import Event
@@ -13,11 +12,10 @@ from wbs.events.messages import Cause, MessageAccepted, MessageRouted, MessageWi
 from wbs.events.operation import ConfigApplied, DictionaryChanged, FeedsLost, FeedsRestored, SuitePinned
 from wbs.events.sites import TonesInherited
 from wbs.model.live import Live
-from wbs.model.value import key_of
 from wbs.projections.duty import Duty
 from wbs.projections.state import State
 from wbs.projections.station import StationState
-from wbs.rules.configure import differences
+from wbs.rules.configure import differences, fingerprint_of
 from wbs.rules.sites.briefing import Briefing, Copy, Orders
 from wbs.rules.tones import marks_of
 
@@ -68,7 +66,7 @@ def _configure(state: State, briefing: Briefing, now: datetime) -> Iterator[Even
     centre = state.centre
     if not (setup := briefing.setup):
         return
-    fingerprint = key_of(msgspec.json.encode(setup.config), sorted(setup.lead_ins.items()))
+    fingerprint = fingerprint_of(setup.config, setup.lead_ins)
     if centre.fingerprints[-1:] != [fingerprint]:
         changes = tuple(differences(centre.config, setup.config)) if centre.revision else ()
         yield ConfigApplied(
