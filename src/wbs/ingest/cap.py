@@ -1,29 +1,27 @@
 """A CAP alert to messages: one for each group of areas that share a text, with all its languages."""
 
-import re
 from contextlib import suppress
 from datetime import datetime
 from typing import Literal, get_args
 
 from msgspec.structs import replace
 
-from wbs.ingest import nws_prose, vtec
+from wbs.ingest import vtec
 from wbs.ingest.alert import Alert, Info
 from wbs.ingest.cap_areas import Extent, extent_of
+from wbs.ingest.cap_content import content_of, event_name
 from wbs.ingest.event_types import STATEMENT, type_of_info
-from wbs.ingest.fields import at_most, distinct, one_line, table
+from wbs.ingest.fields import at_most, distinct
 from wbs.ingest.reading import Reading
 from wbs.ingest.threats import threat_in
 from wbs.model import limits
 from wbs.model.area import canonical, lineage
 from wbs.model.errors import RefusedError
-from wbs.model.message import Content, Format, Message, Originator, Strand, Threat
+from wbs.model.message import Format, Message, Originator, Strand, Threat
 from wbs.model.times import parse_time
 from wbs.model.value import Value, digest, key_of
 
 _KINDS = ("Alert", "Update", "Cancel", "Ack", "Error")
-_COLOURED_NAME = re.compile(r"(\w+) (\w+) - (.+)")  # "yellow warning - snowfall", "alerte jaune - neige"
-_PRODUCT_LINE = re.compile(r"\A[A-Z]{3}[A-Z0-9]{1,3} *\n")
 
 
 class _Block(Value, frozen=True):
@@ -145,7 +143,7 @@ def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
     return replace(
         bare,
         type=type_name,
-        event=_event_name(info),
+        event=event_name(info),
         product=info.parameter("awipsidentifier") or info.parameter("pil")[3:],
         correction=vtec.correction_of(info.parameter("wmoidentifier")[-3:], events)
         or int(alert.kind == "Error"),
@@ -156,7 +154,11 @@ def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
         areas=distinct(code for block in group for code in block.extent.codes),
         polygons=distinct(polygon for block in group for polygon in block.extent.polygons),
         circles=distinct(circle for block in group for circle in block.extent.circles),
-        contents=() if main.state == "silent" else tuple(map(_content, group)),
+        contents=tuple(
+            content_of(block.info, block.extent.places, has_vtec=bool(events), live=live)
+            for block in group
+            if block.state != "silent"
+        ),
         strands=strands if live else tuple(replace(strand, ends=True, opens=False) for strand in strands),
         interrupt=immediate or None,
         originator=_originator(alert, info),
@@ -190,55 +192,6 @@ def _threat(info: Info, immediate: bool) -> Threat:
     return threat_in(words, colour=info.parameter("colour"), immediate=immediate)
 
 
-def _content(block: _Block) -> Content:
-    info = block.info
-    script = info.parameter("broadcast_text")
-    # An IPAWS alert that was written for telephones may have no other words than theirs.
-    told = info.description or info.parameter("eastext", "cmamlongtext", "cmamtext")
-    size = sum(map(len, (script, info.event, info.issuer, info.headline, told, info.instruction)))
-    at_most(limits.MESSAGE_CHARACTERS, size, "characters of text")
-    description, instruction = _unmarked(told), _unmarked(info.instruction)
-    if block.events or info.parameter("awipsidentifier", "pil"):
-        description = _without_product_line(description, info.parameter("awipsidentifier"))
-        description, instruction = nws_prose.prose(description), nws_prose.prose(instruction)
-    # An ending often repeats its warning's block. Words can be checked for that, and a recording cannot.
-    audio, audio_url = (info.audio, info.audio_url) if block.state == "live" else (b"", "")
-    return Content(
-        info.language,
-        script=_unmarked(script),
-        issuer=info.issuer,
-        event=_event_name(info),
-        places=block.extent.places,
-        headline=info.headline,
-        description=description,
-        instruction="" if script else instruction,
-        audio=digest(audio) if audio else "",
-        audio_url=audio_url,
-    )
-
-
-def _without_product_line(description: str, product: str) -> str:
-    if product and description.split(maxsplit=1)[:1] == [product]:
-        return description.removeprefix(product)
-    return _PRODUCT_LINE.sub("", description)
-
-
-def _unmarked(text: str) -> str:
-    """Environment Canada parts the forecaster's words from the standing advice with ###."""
-    return "\n\n".join(filter(None, map(str.strip, text.split("###"))))
-
-
-def _event_name(info: Info) -> str:
-    name = one_line(info.parameter("alert_name")[: limits.NAME_CHARACTERS]) or info.event
-    coloured = _COLOURED_NAME.fullmatch(name)
-    if coloured and coloured[1].lower() in table("events")["colours"]:
-        return f"{coloured[3]} {coloured[2]}"
-    if coloured and coloured[2].lower() in table("events")["colours"]:
-        of = "d'" if coloured[3][0].lower() in "aeéiou" else "de "
-        return f"{coloured[1]} {of}{coloured[3]}"
-    return name
-
-
 def _without_continued_areas(parts: list[Message]) -> list[Message]:
     """An ending wins a tie, so it must not name a place where the same alert continues its thread.
 
@@ -269,9 +222,9 @@ def _without_continued_areas(parts: list[Message]) -> list[Message]:
 
 def _named_for_references(parts: list[Message], own_name: str) -> list[Message]:
     """Lets an update without VTEC find a VTEC thread. Only one gets the name, or two events would fuse."""
-    thread = min(parts, key=lambda part: part.is_ending).strands[0].names[0]
     if any(part.strands[0].names[0] == own_name for part in parts):
         return parts
+    thread = min(parts, key=lambda part: part.is_ending).strands[0].names[0]
     return [
         replace(
             part,

@@ -18,6 +18,7 @@ from wbs.model.times import parse_time
 
 _Shape = TypeVar("_Shape")
 _Lists = dict[str, list[str | float | None] | None] | None
+_TOO_DEEP = f"the JSON is nested deeper than the limit of {INPUT_DEPTH} levels"
 
 
 class _Reference(msgspec.Struct):
@@ -60,7 +61,7 @@ def read(text: str) -> Reading:
     except msgspec.DecodeError as error:
         raise RefusedError(f"the JSON is not well-formed ({shortened(str(error))})") from None
     except RecursionError:
-        raise RefusedError(f"the JSON is nested deeper than the limit of {INPUT_DEPTH} levels") from None
+        raise RefusedError(_TOO_DEEP) from None
     _check_depth(document)
     features = document.get("features", document.get("@graph")) if isinstance(document, dict) else document
     if not isinstance(features, list):
@@ -83,7 +84,7 @@ def _check_depth(document: object) -> None:
             if isinstance(item, dict | list)
         ]
     if level:
-        raise RefusedError(f"the JSON is nested deeper than the limit of {INPUT_DEPTH} levels")
+        raise RefusedError(_TOO_DEEP)
 
 
 def _read_feature(feature: object) -> Reading:

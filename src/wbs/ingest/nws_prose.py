@@ -84,5 +84,5 @@ def _without_table(lines: list[str], lists: bool) -> str:
 def _is_row(line: str) -> bool:
     gaps = _GAP.findall(line)
     widest = max(map(len, gaps), default=0)
-    is_caption = line.startswith(" " * _CAPTION_INDENT) and len(line.split()) == 1 and line[-1] != "."
-    return is_caption or widest >= _WIDE_GAP or (len(gaps) >= 2 and widest >= 3)
+    is_centred = line.startswith(" " * _CAPTION_INDENT) and len(line.split()) == 1 and line[-1] != "."
+    return is_centred or widest >= _WIDE_GAP or (len(gaps) >= 2 and widest >= 3)

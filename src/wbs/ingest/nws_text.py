@@ -8,10 +8,10 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from wbs.ingest import nws_dates, nws_prose, shapes, vtec
-from wbs.ingest.bulletins import phrase, written_list
 from wbs.ingest.event_types import is_same_code, type_of_product
 from wbs.ingest.fields import at_most, one_line, table
 from wbs.ingest.nws_climate import climate
+from wbs.ingest.nws_opening import introduced, written_time
 from wbs.ingest.nws_segments import Product, Segment, dissect
 from wbs.ingest.reading import Reading, gather
 from wbs.ingest.threats import threat_in
@@ -30,9 +30,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # the wire frames a product wit
 _TEST_TITLE = re.compile(r"^ *+TEST\.\.\.|\.\.\.TEST$", re.M | re.I)
 _TEST_BODY = re.compile(r"^[ .]*+THIS (MESSAGE IS FOR TEST PURPOSES ONLY|IS (ONLY )?A TEST\b)", re.M | re.I)
 _POLYGON = re.compile(r"LAT\.\.\.LON((?:\s++\d{3,8}\b)++)")
-_SAYS_WHERE = re.compile(r"^\* *(WHERE|LOCATIONS?|AFFECTED AREAS?)\b", re.M | re.I)
 _SPANISH = re.compile(r"SERVICIO NACIONAL|\bDEL? (19|20)\d\d$", re.M | re.I)
-_PLACES_SAID = 12  # a longer list would hold up the message
 
 
 def read(text: str, received: datetime) -> Reading:
@@ -82,8 +80,7 @@ def _read_product(heading: re.Match[str], text: str, received: datetime) -> Read
         undated=dated is None,
         effective=issued,
     )
-    date = nws_dates.DATE_LINE.search(text)
-    time = _written_time(date) if date else ""
+    time = written_time(text)
     return Reading(
         tuple(
             _message(
@@ -132,7 +129,7 @@ def _message(message: Message, product: Product, segment: Segment, time: str) ->
         ends=vtec.leading(events).ends if events else None,
         areas=segment.areas,
         polygons=_polygons(segment.body, message.sender, notes),
-        contents=() if vtec.is_silent(events) else (_introduced(content, type_name, segment, time),),
+        contents=() if vtec.is_silent(events) else (introduced(content, type_name, segment, time),),
         strands=vtec.strands_of(events),
         retone=not message.correction and _asks_for_tones_again(product, segment),
         threat=threat_in(segment.body) if live else Threat(),
@@ -174,45 +171,6 @@ def _unfit(product: Product, segment: Segment, type_name: str) -> str:
         return ""
     is_test = _TEST_TITLE.search(product.header.text) or _TEST_BODY.search(segment.body)
     return "it says that it is a test" if is_test else ""
-
-
-def _written_time(date: re.Match[str]) -> str:
-    weekdays = table("phrases")["en"]["weekdays"]
-    weekday = next((day for day in weekdays if day[:3] == date["weekday"][:3].title()), "")
-    return one_line(f"{date['time']} {weekday}")
-
-
-def _introduced(content: Content, type_name: str, segment: Segment, time: str) -> Content:
-    """The content, opened by where and when it is for if its own words do not say."""
-    if type_name == "OBSERVATION" and (readings := nws_prose.roundup(segment.body)):
-        opening = phrase("en", "roundup", time=time) if time else ""
-        return replace(content, script=f"{opening}\n\n{readings}".strip())
-    if content.language != "en" or not content.script:
-        return content
-    places = [re.sub(r"(?<!\d) [A-Z]{2}$", "", place) for place in content.places]
-    few = written_list(places, "en") if len(places) <= _PLACES_SAID else ""
-    if time and type_name in table("events")["text"]["dated_types"]:
-        event = built_in_types()[type_name].name["en"].capitalize()
-        opening = phrase(
-            "en", "dated_opening", event=event, place=few or phrase("en", "this_area"), time=time
-        )
-    elif few and not _SAYS_WHERE.search(content.script) and not _names_any(content.script, places):
-        # An ending must not open as though it announced its event.
-        ending = bool(segment.events) and not vtec.leading(segment.events).is_live
-        event = phrase("en", "update") if ending else content.event.capitalize()
-        opening = phrase("en", "opening", event=event, place=few)
-    else:
-        return content
-    return replace(
-        content, script=f"{opening.upper() if content.script.isupper() else opening}\n\n{content.script}"
-    )
-
-
-def _names_any(script: str, places: list[str]) -> bool:
-    """Whether most of the words of some place's name are in the script."""
-    said = set(re.findall(r"\w+", script.lower()))
-    names = (set(re.findall(r"\w+", place.lower())) for place in places)
-    return any(len(name & said) > len(name) * 2 / 3 for name in names)
 
 
 def _polygons(body: str, office: str, notes: list[str]) -> tuple[Polygon, ...]:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from wbs.ingest.decoding import decode_text
-from wbs.ingest.places.records import check_not_packed, delimited
+from wbs.ingest.places.records import check_not_packed, delimited, find_columns
 from wbs.ingest.places.rows import padded, read_position
 from wbs.model.area import parse_area
 from wbs.model.errors import RefusedError
@@ -44,7 +44,7 @@ class StationTable(NamedTuple):
 def read_stations(data: bytes) -> StationTable:
     """A station with one bad row is left out whole, since it would silently miss that row's warnings."""
     header, rows = _table(data)
-    columns = _columns(header)
+    columns = find_columns(_HEADINGS, header)
     stations: dict[str, dict[str, Any]] = {}
     faults: dict[str, str] = {}
     nameless = []  # NOAA lists counties that no transmitter serves
@@ -74,14 +74,9 @@ def _table(data: bytes) -> tuple[list[str], list[tuple[str, list[str]]]]:
     for delimiter in ",;\t|":
         rows = delimited(text, delimiter)
         for _, header in islice(rows, PLACE_TITLE_ROWS):
-            if len(found := _columns(header)) > 1 and found.keys() & {"id", "call_sign"}:
+            if len(found := find_columns(_HEADINGS, header)) > 1 and found.keys() & {"id", "call_sign"}:
                 return header, [(where, cells) for where, cells in rows if cells != header]
     raise RefusedError('it has no header with "id" or "call sign" and another column that wbs knows')
-
-
-def _columns(header: list[str]) -> dict[str, int]:
-    plain = [fold(cell).replace(" ", "") for cell in header]
-    return {key: plain.index(it) for key, names in _HEADINGS.items() for it in reversed(names) if it in plain}
 
 
 def _values(row: dict[str, str]) -> Iterator[tuple[str, Any]]:

@@ -50,10 +50,8 @@ def rank(written: Sequence[tuple[str, Keep]], phrases: Phrases) -> list[Keep]:
     notices = cued("notice", body)
     repeats_opening = set(notices) if has_opening else set()
     news = [index for index in body if index not in repeats_opening]
-    lead = [index for index in news if written[index][0].endswith((".", "!"))][:1] or news[
-        :1
-    ]  # not a heading
-    promote(lead + cued("hazard", news)[:_HAZARDS], Keep.HAZARD)
+    not_headings = [index for index in news if written[index][0].endswith((".", "!"))]
+    promote((not_headings or news)[:1] + cued("hazard", news)[:_HAZARDS], Keep.HAZARD)
     promote(cued("test", body + instruction)[:1], Keep.OPENING)
     if not has_opening:
         promote([*body, *instruction][:1] + notices[:_OF_EACH_KIND], Keep.OPENING)

@@ -7,7 +7,7 @@ import re
 import struct
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from itertools import islice
@@ -89,11 +89,12 @@ def _readings(data: bytes) -> Iterator[Iterator[_Row]]:
         yield from (delimited(text, delimiter) for delimiter in ",|;\t")
 
 
-def _columns(layout: _Layout, cells: Sequence[str]) -> dict[str, int]:
+def find_columns(known: Mapping[str, tuple[str, ...]], cells: Sequence[str]) -> dict[str, int]:
+    """Where each field is in a header. Of a field's several headings, the earlier wins."""
     headings = [fold(cell).replace(" ", "") for cell in cells]
     return {
         field: headings.index(heading)
-        for field, names in layout.columns.items()
+        for field, names in known.items()
         for name in reversed(names)
         if (heading := fold(name).replace(" ", "")) in headings
     }
@@ -105,7 +106,7 @@ def _missing(layout: _Layout, columns: dict[str, int]) -> list[str]:
 
 def _by_header(top: list[_Row]) -> tuple[Table, dict[str, int], int] | None:
     for index, (_, cells) in enumerate(top):
-        found = [(table, _columns(layout, cells), layout) for table, layout in _layouts().items()]
+        found = [(table, find_columns(it.columns, cells), it) for table, it in _layouts().items()]
         # The layout that explains most of the header: a table that has lost a column is not another one.
         table, columns, layout = max(found, key=lambda each: (len(each[1]), -len(_missing(each[2], each[1]))))
         if not _missing(layout, columns):
@@ -133,8 +134,8 @@ def _nearly(data: bytes) -> str:
     """A clause that names the columns missing from a header which has most of a table's."""
     for rows in _readings(data):
         for _, cells in islice(rows, limits.PLACE_TITLE_ROWS):
-            layout = max(_layouts().values(), key=lambda layout: len(_columns(layout, cells)))
-            if len(columns := _columns(layout, cells)) >= 3:
+            layout = max(_layouts().values(), key=lambda layout: len(find_columns(layout.columns, cells)))
+            if len(columns := find_columns(layout.columns, cells)) >= 3:
                 return f" (its header has no {' or '.join(_missing(layout, columns))})"
     return ""
 
