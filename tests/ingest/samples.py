@@ -7,6 +7,8 @@ import pytest
 
 from wbs import ingest
 from wbs.model.errors import RefusedError
+from wbs.wording.lexicon import Lexicon
+from wbs.wording.script import script_for
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 RECEIVED = datetime(2026, 6, 1, 18, 5, tzinfo=UTC)
@@ -23,6 +25,10 @@ def read(source, received=RECEIVED):
 def only(source):
     (message,) = read(source).messages
     return message
+
+
+def spoken(message, zone="America/New_York"):
+    return script_for(message, Lexicon(language="en"), zone).spoken
 
 
 def refusal(source):

@@ -286,3 +286,22 @@ def test_an_alert_written_for_telephones_is_spoken_from_their_longer_text():
     texts = {"CMAMtext": "Gas leak.", "CMAMlongtext": "Gas leak on Main Street."}
     (content,) = only(alert(info(description="", parameters=texts))).contents
     assert content.description == "Gas leak on Main Street."
+
+
+def test_one_language_in_two_scripts_is_one_message():
+    blocks = (info(language=tag, description=tag) for tag in ("sr", "sr-Latn", "en-GB"))
+    contents = only(alert(*blocks)).contents
+    assert [(it.language, it.description) for it in contents] == [("sr", "sr"), ("en", "en-GB")]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        info(description="Another storm."),
+        info(area("CA:041420"), language="en-US"),
+        info(language="en-US", event="tornado warning"),
+        info(language="en-US", severity="Extreme"),
+    ],
+)
+def test_a_block_that_may_be_another_warning_is_not_taken_for_a_respelling(other):
+    assert len(read(alert(info(), other)).messages) == 2

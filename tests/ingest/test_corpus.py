@@ -77,8 +77,8 @@ def test_no_text_products_structure_is_left_in_its_words(products):
         for content in (
             content for message in ours if not message.not_for_air for content in message.contents
         ):
-            assert content.script, name
-            assert not STRUCTURE.search(f"{content.script}\n{content.instruction}"), name
+            assert (words := content.script or content.description), name
+            assert not STRUCTURE.search(f"{words}\n{content.instruction}"), name
 
 
 def test_a_text_product_reads_the_same_a_year_late(corpus, products):

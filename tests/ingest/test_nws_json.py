@@ -11,6 +11,7 @@ from tests.ingest.samples import (
     only,
     read,
     refusal,
+    spoken,
     utc,
     warning,
 )
@@ -74,7 +75,9 @@ def test_a_zone_forecast_says_when_it_was_issued():
         ("US:OHZ003",),
         utc("2026-06-01T19:52"),
     )
-    assert message.contents[0].script.endswith("issued at 3:52 PM Monday.\n\nTonight: Clear. Lows around 60.")
+    assert spoken(message).endswith(
+        "As of three fifty-two PM Eastern Daylight Time Monday. Tonight. Clear. Lows around sixty."
+    )
     assert "names no zone" in refusal(json.dumps({"properties": {"periods": periods}}))
 
 
@@ -98,7 +101,7 @@ def test_an_observation_is_in_american_units_without_missing_or_rejected_reading
     message = only(json.dumps({"properties": properties}))
     assert (message.type, message.site, message.strands) == ("OBSERVATION", "KTOL", ())
     assert message.contents[0].script == (
-        "Conditions at Toledo Airport, at 5:52 PM UTC Monday. Mostly cloudy. Temperature 77 degrees. "
+        "Conditions at Toledo Airport.\n\nMostly cloudy. Temperature 77 degrees. "
         "Wind southwest 10 mph. Pressure 29.92 inches. Visibility 10 miles."
     )
 
@@ -114,3 +117,24 @@ def test_a_heat_index_is_given_only_in_the_heat(celsius, said):
     where = {"station": f"{API}/stations/KTOL", "timestamp": "2026-06-01T17:52:00+00:00"}
     message = only(json.dumps({"properties": where | {"temperature": reading, "heatIndex": reading}}))
     assert ("Heat index" in message.contents[0].script) is said
+
+
+@pytest.mark.parametrize(
+    ("zone", "time"),
+    [("America/New_York", "one fifty-two PM Eastern"), ("America/Chicago", "twelve fifty-two PM Central")],
+)
+def test_an_observation_is_timed_by_each_stations_own_clock(zone, time):
+    properties = {"station": f"{API}/stations/KTOL", "stationName": "Toledo", "textDescription": "Fog"}
+    message = only(json.dumps(properties | {"timestamp": "2026-06-01T17:52:00+00:00"}))
+    assert spoken(message, zone) == f"Conditions at Toledo. As of {time} Daylight Time Monday. Fog."
+
+
+def test_a_watchs_columns_of_counties_are_read_as_in_its_text_product():
+    watch = feature(description="IN OHIO\n\nLUCAS        WOOD", parameters={"AWIPSidentifier": ["WCNCLE"]})
+    assert only(json.dumps(watch)).contents[0].description == "IN OHIO\n\nLUCAS, WOOD."
+
+
+def test_a_warning_with_no_end_is_not_said_to_end_when_its_product_lapses():
+    endless = feature(parameters={"VTEC": [NEW_TORNADO.replace("260601T1845Z", "000000T0000Z")]})
+    assert "In effect until further notice." in spoken(only(json.dumps(endless)))
+    assert "In effect until two forty-five PM" in spoken(only(json.dumps(feature())))

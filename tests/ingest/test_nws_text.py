@@ -1,6 +1,6 @@
 import pytest
 
-from tests.ingest.samples import BODY, NEW_TORNADO, only, read, refusal, segmented, utc, warning
+from tests.ingest.samples import BODY, NEW_TORNADO, only, read, refusal, segmented, spoken, utc, warning
 from wbs.model.message import Strand, Threat
 
 
@@ -33,7 +33,7 @@ def test_products_back_to_back_are_read_apart_and_a_bad_one_loses_no_other():
     other = warning(heading="WFUS51 KCLE 011801")
     reading = read(warning() + warning(ugc="OHC17-") + other)
     assert reading.messages == (only(warning()), only(other))
-    assert "no UGC line" in reading.problems[0]
+    assert '"OHC17-" is not a UGC line' in reading.problems[0]
 
 
 def test_ugc_has_ranges_wraps_and_changes_state():
@@ -293,3 +293,52 @@ def test_a_short_statement_airs(body):
 def test_gauge_codes_and_banners_are_left_out(codes):
     script = product_of("RVDCLE", f"Lucas is dry.\n\n{codes}\n\n.A FRONT arrives late.").contents[0].script
     assert script == "Lucas is dry.\n\n.A FRONT arrives late."
+
+
+SOUND = (f"OHC095-011845-\n{NEW_TORNADO}", "Lucas-", "A tornado.")
+
+
+@pytest.mark.parametrize("vtec", ["", f"\n{NEW_TORNADO}"])
+@pytest.mark.parametrize("ugc", ["OHC-173-011845-", "OHC17-011845-", "0HC173-011845-", "OHC173-\n75-011845-"])
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_mistyped_ugc_line_is_named_wherever_it_stands(vtec, ugc, place):
+    segments = [SOUND]
+    segments.insert(place, (ugc + vtec, "Wood-", "A tornado."))
+    assert f'"{ugc.split()[-1]}" is not a UGC line' in refusal(segmented("SVSCLE", *segments))
+
+
+def test_a_first_segment_with_no_ugc_line_is_not_taken_for_the_overview():
+    assert "no UGC line" in refusal(segmented("SVSCLE", (NEW_TORNADO, "Wood-", "A tornado."), SOUND))
+
+
+def test_an_indented_ugc_line_may_wrap():
+    assert only(warning(ugc="  OHC173-\n  175-011845-")).areas == ("US:OHC173", "US:OHC175")
+
+
+def test_a_town_whose_name_ends_in_all_is_no_ugc_code():
+    message = only(segmented("SPSBOI", ("IDZ011-012200-", "McCall-Cascade-", "Snow.")))
+    assert (message.areas, message.contents[0].places) == (("US:IDZ011",), ("McCall", "Cascade"))
+
+
+def follow_up(action, body):
+    return only(segmented("SVSCLE", (SOUND[0].replace("NEW", action), "Lucas-", body)))
+
+
+def test_an_ending_that_names_no_place_says_its_places_once():
+    ending = follow_up("CAN", "...THE TORNADO WARNING IS CANCELLED...")
+    assert spoken(ending) == "The tornado warning has ended for Lucas. The tornado warning is cancelled."
+
+
+def test_a_corrected_cancellation_neither_announces_its_warning_nor_tones_it_again():
+    corrected = follow_up("COR", "...THE TORNADO WARNING IS CANCELLED...")
+    assert (corrected.minor, spoken(corrected)) == (
+        True,
+        "Correction for lucas. The tornado warning is cancelled.",
+    )
+    assert not follow_up("COR", "...A TORNADO WARNING REMAINS IN EFFECT UNTIL IT IS CANCELLED...").minor
+    assert not follow_up("COR", "A tornado is near.").minor
+
+
+def test_an_event_with_no_end_time_is_open_ended():
+    assert only(warning(vtec=NEW_TORNADO.replace("260601T1845Z", "000000T0000Z"))).open_ended
+    assert not only(warning()).open_ended

@@ -182,3 +182,9 @@ def test_shortening_the_remainder_never_changes_the_plan(shapes, limit):
     for position, sentence in enumerate(plan, 1):
         limit -= length(sentence)
         assert shorten(sentences[sentences.index(sentence) + 1 :], limit, length) == plan[position:]
+
+
+def test_a_long_list_is_never_cut_between_a_county_and_its_state():
+    places = tuple(f"{town}, Iowa" for town in TOWNS[:40])
+    words = spoken(replace(WARNING, places=places))
+    assert all(place in words for place in places)

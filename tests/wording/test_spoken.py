@@ -148,3 +148,11 @@ def test_a_turkish_i_makes_no_unit(language):
     words = said("5 mı, 2 ınhg", Lexicon((), language=language))
     assert "mı" in words
     assert "ınhg" in words
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("ZONE A MUST EVACUATE", "Zone A, must evacuate."), ("<<Leave now>>", "Leave now.")],
+)
+def test_an_evacuation_orders_zone_is_a_letter_and_its_emphasis_is_silent(text, words):
+    assert said(text) == words

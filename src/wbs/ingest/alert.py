@@ -37,9 +37,9 @@ class Area(Value, frozen=True):
 
 
 class Info(Value, frozen=True, kw_only=True):
-    """Enumerations are in lower case."""
+    """The language and the enumerations are in lower case."""
 
-    language: str
+    language: str  # the whole tag, such as sr-latn
     event: str
     categories: tuple[str, ...] = ()
     responses: tuple[str, ...] = ()
@@ -60,6 +60,11 @@ class Info(Value, frozen=True, kw_only=True):
     def parameter(self, *names: str) -> str:
         """The first value of the first of these parameters that it has."""
         return next((self.parameters[name][0] for name in names if name in self.parameters), "")
+
+    @property
+    def product(self) -> str:
+        """The id of the NWS text product that it was made from, such as SVRCLE."""
+        return self.parameter("awipsidentifier") or self.parameter("pil")[3:]
 
     @property
     def immediate(self) -> bool:

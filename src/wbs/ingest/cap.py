@@ -11,7 +11,7 @@ from wbs.ingest.alert import Alert, Info
 from wbs.ingest.cap_areas import Extent, extent_of
 from wbs.ingest.cap_content import content_of, event_name
 from wbs.ingest.event_types import STATEMENT, type_of_info
-from wbs.ingest.fields import at_most, distinct
+from wbs.ingest.fields import at_most, distinct, language_of
 from wbs.ingest.reading import Reading
 from wbs.ingest.threats import threat_in
 from wbs.model import limits
@@ -30,6 +30,10 @@ class _Block(Value, frozen=True):
     events: tuple[vtec.Vtec, ...]
     state: Literal["live", "ended", "silent"]
 
+    @property
+    def language(self) -> str:
+        return language_of(self.info.language)
+
 
 def read(alert: Alert, source: Format) -> Reading:
     if alert.kind.title() not in _KINDS:
@@ -45,7 +49,7 @@ def read(alert: Alert, source: Format) -> Reading:
         # An ending with no area ends its thread everywhere.
         if block.state != "live" and block.extent.notes and not block.extent.codes:
             raise RefusedError(f"it is not clear where it ends, since {block.extent.notes[0]}")
-    groups = _translations(blocks)
+    groups = _translations(_without_respellings(blocks))
     if not groups:
         return Reading((_bare(alert, source, 1),))
     parts = [_part(_bare(alert, source, number), alert, group) for number, group in enumerate(groups, 1)]
@@ -69,6 +73,22 @@ def _block(alert: Alert, info: Info) -> _Block:
     return _Block(info, extent, events, "ended" if ended or alert.kind == "Cancel" else "live")
 
 
+def _without_respellings(blocks: list[_Block]) -> list[_Block]:
+    """Of blocks in `sr` and `sr-Latn` that differ in nothing but their words, the first."""
+    first_tags: dict[tuple[object, ...], str] = {}
+    kept = []
+    for block in blocks:
+        info, extent = block.info, block.extent
+        what = (block.state, block.events, type_of_info(info), frozenset(info.event_codes.items()))
+        grade = (info.categories, info.severity, info.urgency, info.immediate)
+        where = (frozenset(extent.codes), extent.polygons, extent.circles)
+        facts = (block.language, what, grade, where, info.effective, info.expires)
+        tag = info.language or "en-us"  # CAP's default
+        if first_tags.setdefault(facts, tag) == tag:
+            kept.append(block)
+    return kept
+
+
 def _translations(blocks: list[_Block]) -> list[list[_Block]]:
     """Groups the blocks that say one thing in different languages."""
     groups: list[list[_Block]] = []
@@ -76,7 +96,7 @@ def _translations(blocks: list[_Block]) -> list[list[_Block]]:
         open_to_it = [
             group
             for group in groups
-            if all(other.info.language != block.info.language for other in group)
+            if all(other.language != block.language for other in group)
             and (group[0].state, group[0].events) == (block.state, block.events)
             and _likeness(group[0], block)[0]
         ]
@@ -135,22 +155,24 @@ def _unfit(alert: Alert) -> str:
 
 def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
     # The tables of names are in English.
-    main = next((block for block in group if block.info.language == "en"), group[0])
+    main = next((block for block in group if block.language == "en"), group[0])
     info, events, live = main.info, main.events, main.state == "live"
     type_name = vtec.leading(events).type if events else type_of_info(info)
     strands = vtec.strands_of(events) or (replace(bare.strands[0], type=type_name, ends=False),)
+    ends = _hazard_end(main)
     immediate = live and any(block.info.immediate for block in group)
     return replace(
         bare,
         type=type_name,
         event=event_name(info),
-        product=info.parameter("awipsidentifier") or info.parameter("pil")[3:],
+        product=info.product,
         correction=vtec.correction_of(info.parameter("wmoidentifier")[-3:], events)
         or int(alert.kind == "Error"),
         # An ending holds from the moment it is sent, though it may repeat its alert's times.
         effective=(live and info.effective) or alert.sent,
         expires=info.expires,
-        ends=_hazard_end(main),
+        ends=ends,
+        open_ended=bool(events) and not ends,
         areas=distinct(code for block in group for code in block.extent.codes),
         polygons=distinct(polygon for block in group for polygon in block.extent.polygons),
         circles=distinct(circle for block in group for circle in block.extent.circles),

@@ -4,7 +4,7 @@ import re
 
 from wbs.ingest import nws_prose
 from wbs.ingest.alert import Info
-from wbs.ingest.fields import at_most, one_line, table
+from wbs.ingest.fields import at_most, language_of, one_line, table
 from wbs.model import limits
 from wbs.model.message import Content
 from wbs.model.value import digest
@@ -20,13 +20,13 @@ def content_of(info: Info, places: tuple[str, ...], *, has_vtec: bool, live: boo
     size = sum(map(len, (script, info.event, info.issuer, info.headline, told, info.instruction)))
     at_most(limits.MESSAGE_CHARACTERS, size, "characters of text")
     description, instruction = _unmarked(told), _unmarked(info.instruction)
-    if has_vtec or info.parameter("awipsidentifier", "pil"):
-        description = _without_product_line(description, info.parameter("awipsidentifier"))
-        description, instruction = nws_prose.prose(description), nws_prose.prose(instruction)
+    if has_vtec or info.product:
+        description = _without_product_line(description, info.product)
+        description, instruction = nws_prose.prose(description, info.product), nws_prose.prose(instruction)
     # An ending often repeats its warning's block. Words can be checked for that, and a recording cannot.
     audio, audio_url = (info.audio, info.audio_url) if live else (b"", "")
     return Content(
-        info.language,
+        language_of(info.language),
         script=_unmarked(script),
         issuer=info.issuer,
         event=event_name(info),

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from wbs.ingest import cap
 from wbs.ingest.alert import Alert, Area, Info, Named, by_name
-from wbs.ingest.fields import at_most, distinct, from_base64, language_of, one_line
+from wbs.ingest.fields import at_most, distinct, from_base64, one_line
 from wbs.ingest.markup import Element, children, inside, name_of, namespace_of, text_of, whole_text
 from wbs.ingest.reading import Heartbeat, Reading, Reference
 from wbs.ingest.shapes import parse_circle, parse_polygon
@@ -98,7 +98,7 @@ def _info(block: Element, notes: list[str]) -> Info:
             notes.append(f"<{name}> is missing or empty")
     audio, audio_url = _audio(block, notes)
     return Info(
-        language=language_of(text_of(block, "language")),
+        language=text_of(block, "language").lower(),
         event=one_line(text_of(block, "event")),
         categories=tuple(whole_text(child).lower() for child in children(block, "category")),
         responses=tuple(whole_text(child).lower() for child in children(block, "responseType")),

@@ -8,7 +8,7 @@ import msgspec
 
 from wbs.ingest import cap, nws_text, nws_weather
 from wbs.ingest.alert import Alert, Area, Info, Named, by_name
-from wbs.ingest.fields import at, at_most, language_of, one_line, shortened
+from wbs.ingest.fields import at, at_most, one_line, shortened
 from wbs.ingest.reading import Reading, Reference, gather
 from wbs.ingest.shapes import point
 from wbs.model.errors import RefusedError
@@ -122,7 +122,7 @@ def _alert(source: _Alert, polygons: tuple[Polygon, ...]) -> Alert:
     if not (sent and source.id.strip() and source.sender.strip()):
         raise RefusedError('an alert needs an "id", a "sender" and a "sent" time, and one is empty')
     info = Info(
-        language=language_of(source.language or ""),
+        language=(source.language or "").lower(),
         event=one_line(source.event or ""),
         categories=((source.category or "").lower(),),
         responses=((source.response or "").lower(),),

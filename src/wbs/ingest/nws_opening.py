@@ -39,9 +39,10 @@ def introduced(content: Content, type_name: str, segment: Segment, time: str) ->
             "en", "dated_opening", event=event, place=few or phrase("en", "this_area"), time=time
         )
     elif few and not _SAYS_WHERE.search(content.script) and not _names_any(content.script, places):
-        # An ending must not open as though it announced its event.
-        ending = bool(segment.events) and not vtec.leading(segment.events).is_live
-        event = phrase("en", "update") if ending else content.event.capitalize()
+        if segment.events and not vtec.leading(segment.events).is_live:
+            # With no script, the station composes one, which opens by saying what has ended and where.
+            return replace(content, script="", description=content.script)
+        event = phrase("en", "correction") if segment.corrects_ending else content.event.capitalize()
         opening = phrase("en", "opening", event=event, place=few)
     else:
         return content

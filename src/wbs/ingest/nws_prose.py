@@ -30,17 +30,18 @@ _ROUNDUP_ROW = re.compile(
 )
 
 
-def prose(text: str, *, lists: bool = False) -> str:
-    """The text up to its tags. Columns are left out, or with `lists` are parted by commas."""
+def prose(text: str, product: str = "") -> str:
+    """The text up to its tags. Columns are left out, unless this product's are lists of places."""
+    lists = product[:3] in table("events")["text"]["listing_products"]
     body = _SHEF.sub("", _END_OF_PROSE.split(text, maxsplit=1)[0])
     paragraphs = re.split(r"\n\n+", "\n".join(line.rstrip() for line in body.split("\n")))
     kept = (_without_table(paragraph.strip("\n").split("\n"), lists) for paragraph in paragraphs)
     return "\n\n".join(filter(None, kept)).strip()
 
 
-def script_and_instruction(text: str, *, lists: bool = False) -> tuple[str, str]:
+def script_and_instruction(text: str, product: str = "") -> tuple[str, str]:
     script, *rest = _PRECAUTIONS.split(text, maxsplit=1)
-    return prose(script, lists=lists), prose(rest[0]) if rest else ""
+    return prose(script, product), prose(rest[0]) if rest else ""
 
 
 def is_caption(script: str, text: str) -> bool:

@@ -6,25 +6,30 @@ from msgspec.structs import replace
 
 from wbs.ingest.fields import at, at_most, distinct, one_line
 from wbs.ingest.nws_dates import DATE_LINE
-from wbs.ingest.nws_prose import script_and_instruction
+from wbs.ingest.nws_prose import headlines, script_and_instruction
 from wbs.ingest.ugc import parse_ugc
 from wbs.ingest.vtec import Vtec, find_events
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_MESSAGES, MESSAGE_CHARACTERS
 from wbs.model.value import Value
 
+# ALL needs a code or an expiry after it, or the town of McCall would be one.
+_UGC_CODE = r"[A-Z]{2}[CZ](?:\d{3}|ALL(?=-\s?(?:\d|[A-Z]{2}[CZ](?:\d|ALL))))"
 _UGC = re.compile(
-    r"^ *+[A-Z]{2}[CZ](?:\d{3}|ALL)(?=[->,]|$)(?:[A-Z0-9>]|[-,] ?)*+"
-    r"(?:\n(?:\d{3}|[A-Z]{2}[CZ](?:\d{3}|ALL))(?:[A-Z0-9>]|[-,] ?)*+$)*+$",
+    rf"^ *+{_UGC_CODE}(?=[->,]|$)(?:[A-Z0-9>]|[-,] ?)*+"
+    rf"(?:\n *+(?:\d{{3}}|{_UGC_CODE})(?:[A-Z0-9>]|[-,] ?)*+$)*+$",
     re.M | re.I | re.ASCII,
 )
+_LIKE_UGC = re.compile(r"^ *+(?=[A-Z]{2}[CZ]-?\d|\S*-\d{6}-$)[A-Z0-9>-]++(?<=-)$", re.M | re.ASCII)
 _CODE_LINES = re.compile(r"(?:\s*+/[A-Z0-9]{1,5}\.[^\n]*+)*+", re.I)  # VTEC, and its hydrologic kind
 _VTEC_LINE = re.compile(r"^ *+/[OTEX]\.[A-Z]{3}\..*", re.M | re.I)
 _END_OF_SEGMENT = re.compile(r"^ *+\$\$.*", re.M)
 _REQUEST_LINE = re.compile(r".*(ACTIVATION|BROADCAST) REQUESTED.*", re.I)
 _URGENCY = re.compile(r"^(BULLETIN|URGENTE?) - ", re.I)
 _ISSUER_LINE = re.compile(r"NATIONAL WEATHER SERVICE|NWS |SERVICIO NACIONAL", re.I)
+_ENDED = re.compile(r"\b(?:CANCELL?ED|EXPIRED?)\b", re.I)
 _AFTER_NAMES = re.compile(r"^(?:INCLUDING|ISSUED BY)\b", re.M | re.I)
+_NO_UGC = "a segment has VTEC but no UGC line like OHC063-011400- to say where it applies"
 # The date line of a header is never further down than these.
 _HEADER_PARAGRAPHS = 2
 _HEADER_CHARACTERS = 10_000
@@ -47,6 +52,13 @@ class Segment(Value, frozen=True):
     events: tuple[Vtec, ...] = ()
     places: tuple[str, ...] = ()
 
+    @property
+    def corrects_ending(self) -> bool:
+        """A corrected cancellation has the action COR, as a live event does. Only its headlines tell."""
+        actions = {event.action for event in self.events if event.is_live}
+        lines = headlines(self.body) if actions == {"COR"} else []
+        return bool(lines) and all(_ENDED.search(line) and "IN EFFECT" not in line.upper() for line in lines)
+
 
 class Product(Value, frozen=True):
     header: Header
@@ -56,11 +68,15 @@ class Product(Value, frozen=True):
 
 def dissect(text: str) -> Product:
     """Takes apart what follows a product's id line."""
+    # Passed over, a mistyped line would lose its areas, or its whole segment, with no word in the log.
+    if mistyped := _LIKE_UGC.search(_UGC.sub("", text)):
+        raise RefusedError(f'"{mistyped[0].strip()}" is not a UGC line like OHC063-011400-')
     first = _UGC.search(text)
-    above, overview = _split_at_date(text[: first.start()] if first else text)
+    uncoded = text[: first.start()] if first else text
+    if _VTEC_LINE.search(uncoded):
+        raise RefusedError(_NO_UGC)
+    above, overview = _split_at_date(uncoded)
     if not first:
-        if _VTEC_LINE.search(text):
-            raise RefusedError("it has VTEC but no UGC line like OHC063-011400- to say where it applies")
         at_most(MESSAGE_CHARACTERS, len(overview), "characters of text")
         return Product(_header(above), "", (Segment(overview),))
     at_most(MESSAGE_CHARACTERS, len(overview), "characters before the first segment")
@@ -87,7 +103,7 @@ def _coded_parts(part: str) -> list[str]:
     """Each stretch that a UGC line opens. There is one, unless a $$ is missing or the header has its own."""
     starts = [found.start() for found in _UGC.finditer(part) if "-" in found[0]]
     if not starts and _VTEC_LINE.search(part):
-        raise RefusedError("a segment has VTEC but no UGC line like OHC063-011400- to say where it applies")
+        raise RefusedError(_NO_UGC)
     parts = [part[start:end] for start, end in zip(starts, [*starts[1:], None], strict=False)]
     return [coded for coded in parts if _VTEC_LINE.search(coded)] or parts
 

@@ -101,8 +101,7 @@ def _read_product(heading: re.Match[str], text: str, received: datetime) -> Read
 
 def _message(message: Message, product: Product, segment: Segment, time: str) -> Message:
     events = segment.events
-    lists = message.product[:3] in table("events")["text"]["listing_products"]
-    script, instruction = nws_prose.script_and_instruction(segment.body, lists=lists)
+    script, instruction = nws_prose.script_and_instruction(segment.body, message.product)
     if events:
         type_name, event = vtec.leading(events).type, vtec.leading(events).name
     else:
@@ -127,11 +126,13 @@ def _message(message: Message, product: Product, segment: Segment, time: str) ->
         event=event,
         expires=_expiry(segment.expiry, message.issued, notes),
         ends=vtec.leading(events).ends if events else None,
+        open_ended=bool(events) and not vtec.leading(events).ends,
         areas=segment.areas,
         polygons=_polygons(segment.body, message.sender, notes),
         contents=() if vtec.is_silent(events) else (introduced(content, type_name, segment, time),),
         strands=vtec.strands_of(events),
         retone=not message.correction and _asks_for_tones_again(product, segment),
+        minor=segment.corrects_ending,
         threat=threat_in(segment.body) if live else Threat(),
         not_for_air=_unfit(product, segment, type_name),
     )

@@ -1,7 +1,5 @@
 """api.weather.gov's zone forecasts and observations."""
 
-from datetime import datetime
-
 import msgspec
 from msgspec.structs import replace
 
@@ -68,13 +66,14 @@ def read_forecast(forecast: Forecast) -> Reading:
         raise RefusedError("the forecast names no zone; ask for /zones/forecast/OHZ003/forecast or the like")
     with at("zone"):
         zone = parse_area(_last_step(forecast.zone))
-    issued, time = _issue_time("updated", forecast.updated)
+    with at("updated"):
+        issued = parse_time(forecast.updated)
     texts = ((period.name or "", period.detailed_forecast or "") for period in forecast.periods)
     if not (periods := bulletins.describe_periods(texts, "en")):
         return Reading()
     # The document has the zone's code but not its name.
-    opening = phrase("en", "zone_forecast", place=phrase("en", "this_area"), time=time)
-    content = Content("en", "\n\n".join([opening, *periods]), phrase("en", "us_issuer"))
+    opening = phrase("en", "zone_forecast", place=phrase("en", "this_area"))
+    content = Content("en", "\n\n".join([opening, *periods]), phrase("en", "us_issuer"), needs_time=True)
     message = bulletins.bulletin("nws-json", "FORECAST", zone.removeprefix("US:"), issued, content)
     return Reading((replace(message, areas=(zone,)),))
 
@@ -82,7 +81,8 @@ def read_forecast(forecast: Forecast) -> Reading:
 def read_observation(observation: Observation) -> Reading:
     if not (site := _last_step(observation.station).upper()):
         raise RefusedError("the observation names no station")
-    issued, time = _issue_time("timestamp", observation.timestamp)
+    with at("timestamp"):
+        issued = parse_time(observation.timestamp)
     conditions = Conditions(
         sky=(observation.text_description or "").strip(),
         temperature=_american(observation.temperature),
@@ -101,8 +101,8 @@ def read_observation(observation: Observation) -> Reading:
     if not (readings := bulletins.describe_conditions(conditions, bulletins.AMERICAN, "en")):
         return Reading()
     place = observation.station_name or " ".join(site)
-    script = f"{phrase('en', 'observation', place=place, time=time)} {readings}"
-    content = Content("en", script, phrase("en", "us_issuer"), places=(place,))
+    script = f"{phrase('en', 'station_observation', place=place)}\n\n{readings}"
+    content = Content("en", script, phrase("en", "us_issuer"), places=(place,), needs_time=True)
     return Reading(
         (replace(bulletins.bulletin("nws-json", "OBSERVATION", site, issued, content), site=site),)
     )
@@ -110,14 +110,6 @@ def read_observation(observation: Observation) -> Reading:
 
 def _last_step(address: str) -> str:
     return address.strip().rstrip("/").rpartition("/")[2]
-
-
-def _issue_time(name: str, text: str) -> tuple[datetime, str]:
-    """The time in UTC, and as it is said: by the local clock if it was written by that."""
-    with at(name):
-        issued = parse_time(text)
-    written = datetime.fromisoformat(text.strip().upper())
-    return issued, bulletins.written_time(written, "" if written.utcoffset() else "UTC", "en")
 
 
 def _american(measure: _Measure | None) -> float | None:

@@ -46,6 +46,7 @@ class Content(Value, frozen=True):
     instruction: str = ""
     audio: str = ""  # the blob of a recording that may air in place of the text
     audio_url: str = ""  # where a recording can be fetched
+    needs_time: bool = False  # the station adds the issue time, by its own clock, after the first paragraph
 
 
 class Strand(Value, frozen=True):
@@ -81,6 +82,7 @@ class Message(Value, frozen=True, kw_only=True):
     effective: datetime
     expires: datetime | None = None  # None leaves it to the type's lifetime
     ends: datetime | None = None  # when the hazard does, which is the time to speak
+    open_ended: bool = False  # the hazard lasts until further notice, whenever the message expires
 
     areas: tuple[str, ...] = ()
     polygons: tuple[Polygon, ...] = ()

@@ -49,12 +49,18 @@ def bounded(words: str) -> list[str]:
         return [words]
     room = SENTENCE_CHARACTERS - 1
     pieces = [""]
-    for clause in re.split(r"(?<=[,;:]) ", words):
-        for part in textwrap.wrap(clause, room, break_on_hyphens=False):
+    # In "Polk, Iowa; Story, Iowa" the commas are inside the items.
+    for item in re.split(r"(?<=;) ", words):
+        for part in [item] if len(item) <= room else _clauses(item, room):
             if len(pieces[-1]) + 1 + len(part) > room:
                 pieces.append("")
             pieces[-1] = f"{pieces[-1]} {part}".strip()
     return [piece if piece[-1] in ".!?" else piece.rstrip(",;:") + "." for piece in pieces if piece]
+
+
+def _clauses(words: str, room: int) -> list[str]:
+    clauses = re.split(r"(?<=[,:]) ", words)
+    return [part for clause in clauses for part in textwrap.wrap(clause, room, break_on_hyphens=False)]
 
 
 def _split(paragraph: str, phrases: Phrases) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from wbs.model.message import Content
+from wbs.model.message import Content, Message
 from wbs.wording.phrases import Phrases
 
 _VOWELS = tuple("aeiouéèêàâîô")
@@ -31,8 +31,21 @@ def brief_sentence(content: Content, phrases: Phrases) -> str:
     return _with_places(content.event or phrases.say["unnamed"], content, phrases)
 
 
-def until_sentence(until: datetime, issued: datetime, zone: str, phrases: Phrases) -> str:
-    return phrases.say["until"].format(day_and_time(until, issued, zone, phrases))
+def until_sentence(message: Message, zone: str, phrases: Phrases) -> str:
+    """Empty if it gives no time after its issue."""
+    if message.open_ended:
+        return phrases.say["until_further_notice"]
+    until = message.ends or message.expires
+    if not until or until <= message.issued:
+        return ""
+    return phrases.say["until"].format(day_and_time(until, message.issued, zone, phrases))
+
+
+def with_issue_time(script: str, issued: datetime, zone: str, phrases: Phrases) -> str:
+    heading, _, rest = script.partition("\n\n")
+    return "\n\n".join(
+        [heading, phrases.say["as_of"].format(day_and_time(issued, issued, zone, phrases)), rest]
+    )
 
 
 def day_and_time(moment: datetime, seen_from: datetime, zone: str, phrases: Phrases) -> str:

@@ -49,6 +49,10 @@ def script_for(
     if not (has_recording or any(map(_has_words, message.contents)) if brief else _has_words(content)):
         return Script("", ())
     content = _tidied(content, type_name)
+    if content.needs_time:
+        content = replace(
+            content, script=opening.with_issue_time(content.script, message.issued, zone, phrases)
+        )
     body, instruction = ("", "") if brief else (_body(content, phrases), content.instruction)
     if message.is_ending:
         return _ending(content, body, instruction, lexicon)
@@ -58,10 +62,8 @@ def script_for(
     elif phrases.language != lexicon.language and not brief:  # no English in another language's voice
         first = [content.event, ", ".join(content.places)]
     else:
-        first = [(opening.brief_sentence if brief else opening.issued_sentence)(content, phrases)]
-        until = message.ends or message.expires
-        if until and until > message.issued:
-            first.append(opening.until_sentence(until, message.issued, zone, phrases))
+        announcing = opening.brief_sentence if brief else opening.issued_sentence
+        first = [announcing(content, phrases), opening.until_sentence(message, zone, phrases)]
     fields = [*((text, Keep.OPENING) for text in first), (body, Keep.DESCRIPTION)]
     if instruction.strip() not in body:
         fields.append((instruction, Keep.INSTRUCTION))

@@ -62,7 +62,7 @@ _COORDINATES = re.compile(
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
-_SEPARATOR = re.compile(r"&&+|\$\$+|##+|[-=_~]{4,}")
+_SEPARATOR = re.compile(r"&&+|\$\$+|##+|<<+|>>+|[-=_~]{4,}")
 _SIGNATURE = re.compile(r"\$\$\s{0,20}(?:[\w/. ]{0,29}\w)?\s{0,20}\Z")
 _LOOKALIKES = str.maketrans(
     {
