@@ -10,6 +10,7 @@ import pytest
 
 from tests.engine.audit.storm import ask, sql, time
 from tests.log.sample import FORMATS, MOMENTS, PASSWORD
+from tests.log.shapes import REQUIRED, defaults_of, stored_structs
 from tests.rig import at
 from wbs.engine.operators.accounts import Keyring
 from wbs.engine.virtual_clock import VirtualClock
@@ -41,17 +42,34 @@ def test_it_verifies_and_replays_as_it_did(folder):
         assert holds(ask(folder, "replay", "--at", time(moment), "--json").rows[0], json.loads(then))
     toned = [
         it["message"]
-        for it in ask(folder, "log", "export", "--kind", "asrun", "--from", time(0)).rows
+        for it in ask(folder, "log", "export", "--kind", "asrun", "--from", time(10)).rows
         if it["same"]
     ]
     assert toned == ["tornado-1", "thunder-1"]
+
+
+def test_stored_fields_keep_their_names_and_defaults_and_new_ones_have_a_default(folder):
+    structs = dict(stored_structs())
+    for path, then in map(json.loads, (folder / "fields.jsonl").read_text().splitlines()):
+        now = defaults_of(structs[path])
+        for name, default in then.items():
+            assert name in now, f"{path}.{name} is gone"
+            assert default in (REQUIRED, now[name]), f"{path}.{name} has another default"
+        assert REQUIRED not in [now[name] for name in now.keys() - then.keys()], path
+
+
+def test_each_of_its_events_has_a_row_in_the_logbook(folder):
+    logs = (ask(folder, "log", "export", "--kind", kind).rows for kind in ("message", "system"))
+    described = {row["position"] for rows in logs for row in rows}
+    with Store(folder) as store:
+        assert [it.event for it in store.read(live=True) if it.position not in described] == []
 
 
 @pytest.mark.parametrize("snapshots", ["SELECT 1", "DELETE FROM snapshots"])
 def test_it_starts_with_its_stations_messages_and_accounts_and_takes_more(folder, snapshots):
     sql(folder / "log.sqlite", snapshots)
     with Store(folder) as store, closing(Journal(store)) as journal:
-        centre, clock = journal.state.centre, VirtualClock(at("11m"))
+        centre, clock = journal.state.centre, VirtualClock(at("12m"))
         assert list(centre.config.stations) == ["A", "B"]
         assert "lasting" in [it.message.id for it in centre.active.values()]
 

@@ -23,6 +23,8 @@ from wbs.projections.station import Entry, StationState, fold_station, remember
 
 
 class State(Struct):
+    """A checkpoint stores it, so its fields and those within it are for good, as an event's are."""
+
     centre: Centre = field(default_factory=Centre)
     accounts: Accounts = field(default_factory=Accounts)
     library: Library = field(default_factory=Library)

@@ -1,0 +1,127 @@
+"""An event of each type that a storm does not bring about, in an order that can be folded."""
+
+from datetime import timedelta
+from importlib.metadata import version
+
+from wbs.events import accounts, airings, authoring, duty, library, live, messages, operation, sites, upkeep
+from wbs.events.transmitter import HeaderHeard, HeaderNotHeard
+from wbs.model.accounts import Lock
+from wbs.model.airing import Grade, Mark
+from wbs.model.alarm import Alarm
+from wbs.model.authoring import CapDraft, CapText
+from wbs.model.dictionary import DictionaryEntry
+from wbs.model.levels import Levels, Tone
+from wbs.model.library import Draft
+from wbs.model.live import LiveRequest
+from wbs.model.places import Places
+from wbs.model.value import digest
+from wbs.rules.live import plan_live
+from wbs.rules.operators.authoring import revise
+
+AUDIO = b"a recording"
+BLOB = digest(AUDIO)
+_BY = "duty"
+_ALERT = CapDraft(type="TOR", areas=("039063",), texts={"en": CapText(headline="Tornado", area="Hancock")})
+_HOUR = timedelta(hours=1)
+
+
+def other_events(state, now):
+    """For stations A and B. The last makes the log a site's, so nothing may follow."""
+    yield operation.EngineStarted(version("wbs"), at=now)
+    for part in (_accounts, _alarms, _messages, _library, _live, _transmitter, _upkeep, _sites):
+        yield from part(state, now)
+
+
+def _accounts(state, now):
+    yield accounts.AccountCreated("kim", "viewer", (), _BY, at=now)
+    yield accounts.AccountChanged("kim", "technician", ("B",), _BY, at=now)
+    yield accounts.PasswordSet("kim", _BY, at=now)
+    yield accounts.SignedIn("kim", "127.0.0.1", at=now)
+    yield accounts.SecondFactorSet("kim", at=now)
+    yield accounts.AccessRefused("kim", "POST /api/v1/messages", "it is not permitted", at=now)
+    yield accounts.SignedOut("kim", "idle", at=now)
+    yield accounts.SecondFactorRemoved("kim", _BY, at=now)
+    yield accounts.SignInFailed("kim", "127.0.0.1", at=now)
+    yield accounts.LockedOut(Lock("account", "kim", now + _HOUR), at=now)
+    yield accounts.LockReleased("account", "kim", _BY, at=now)
+    for kind in (accounts.AccountDisabled, accounts.AccountReactivated, accounts.AccountRemoved):
+        yield kind("kim", _BY, at=now)
+    yield accounts.TokenIssued("script", "source", ("A",), _BY, at=now)
+    yield accounts.TokenRevoked("script", _BY, at=now)
+
+
+def _alarms(state, now):
+    alarm = Alarm("silence A", "silence", "critical", "the audio sent has been silent", "A")
+    yield operation.AlarmRaised(alarm, at=now)
+    yield duty.NotificationSent("phone", "wbs: CRITICAL A", "critical", 1, "0a1b", at=now)
+    yield duty.AlarmAcknowledged(alarm, _BY, at=now)
+    yield duty.AlarmShelved(alarm, _BY, now + _HOUR, "mast work", at=now)
+    yield duty.AlarmUnshelved(alarm, _BY, at=now)
+    yield duty.AlarmDismissed(alarm, _BY, at=now)
+    yield operation.AlarmCleared(alarm.key, at=now)
+    yield duty.SilenceOverridden(("A",), now + _HOUR, _BY, "mast work", at=now)
+    yield duty.SilenceReset(("A",), _BY, at=now)
+    yield operation.FeedsLost(("A",), now - _HOUR, at=now)
+    yield operation.FeedsRestored(("A",), at=now)
+
+
+def _messages(state, now):
+    lasting = next(key for key, it in state.centre.active.items() if it.message.id == "lasting")
+    yield messages.MessageHeld(lasting, messages.Hold("words", "the word filter lists a word"), at=now)
+    yield messages.MessageReleased(lasting, _BY, at=now)
+    yield messages.MessageUndelivered(lasting, "B", "every output was down", at=now)
+    yield messages.HistoryForgotten((next(iter(state.centre.over)),), at=now)
+    yield library.MessageRetracted("thunder-1", ("A",), _BY, at=now)
+    yield operation.SuitePinned(("B",), "watch", _BY, at=now)
+    yield operation.DictionaryChanged(_BY, (DictionaryEntry("substitution", "en", "Co", "County"),), at=now)
+    yield operation.HookRan("A", 1, "start", "TOR", "it exited with 1", at=now)
+
+
+def _library(state, now):
+    yield library.RecordingStored(BLOB, 2.5, _BY, at=now)
+    yield library.MessageStored("closure", Draft("ADR", recordings={"en": BLOB}), _BY, at=now)
+    yield library.StoredMessageSent("closure", _BY, at=now)
+    yield library.LibraryCleared(("closure",), (BLOB,), _BY, at=now)
+    yield library.WeeklyTestPostponed("A", now, "an operator is on the air", at=now)
+    yield library.WeeklyTestSent("B", now, "a-weekly-test", at=now)
+    yield authoring.DraftSaved("tornado", _ALERT, False, _BY, at=now)
+    revision = revise(state, _ALERT, _BY, Places(), now)
+    yield authoring.AlertPublished(revision, _BY, at=now)
+    yield authoring.DraftRemoved("tornado", _BY, at=now)
+    yield authoring.AlertsForgotten((revision.thread,), at=now)
+
+
+def _live(state, now):
+    voice = plan_live(state, LiveRequest("live", ("A",)), Places(), _BY, now)
+    yield live.LiveOpened(voice, {"A": ("STATION_ID",)}, at=now)
+    yield live.LiveAlertSounded(voice.id, ("A",), _BY, at=now)
+    yield live.LiveClosed(voice.id, ("A",), "speaker", _BY, at=now)
+    yield live.LiveRecorded(voice.id, BLOB, 2.5, at=now)
+
+
+def _transmitter(state, now):
+    yield live.LevelsSet({"A": Levels(voice=-3.0)}, _BY, ("voice",), at=now)
+    yield live.ToneRequested(Tone("voice-tone", "voice", 5.0), ("B",), _BY, at=now)
+    where = {"station": "A", "seen": state.centre.version, "at": now}
+    yield airings.AiringRecorded("a-warning", now, BLOB, **where)
+    for kind in (HeaderHeard, HeaderNotHeard):
+        yield kind("a-warning", "ZCZC-WXR-TOR-039063+0100-1521801-A       -", now, **where)
+
+
+def _upkeep(state, now):
+    yield upkeep.HandoverBegun("standby:8750", _BY, at=now)
+    yield upkeep.PrimaryChanged("standby:8750", 2, at=now)
+    yield upkeep.BackupMade("sample.wbs", 10_000, _BY, at=now)
+    yield upkeep.BackupRestored("sample.wbs", now, "configuration", _BY, at=now)
+    yield upkeep.BlobsPruned((digest(b"gone")[: upkeep.PRUNED_NAME],), 4, "retention", at=now)
+    yield upkeep.FilesPruned(3, 10_000, "budget", at=now)
+    yield upkeep.DatabaseMaintained(at=now)
+
+
+def _sites(state, now):
+    yield sites.SiteEnrolled("hill", "an-enrolment", ("B",), _BY, at=now)
+    yield sites.SiteLinked("hill", "a-log", "1.0", at=now)
+    yield sites.SiteRevoked("hill", _BY, removed=True, at=now)
+    mark = Mark(("a-thread",), Grade(now, (2, 0, 0, 0, 0)), now + _HOUR, ("US:039095",), ("US:039095",))
+    yield sites.TonesInherited("B", (mark,), at=now)
+    yield sites.CentreFollowed("hill", "a-log", 0, "an-enrolment", 2, state.centre.version, at=now)
