@@ -108,6 +108,9 @@ def test_only_an_actual_public_alert_is_for_air(source, reason):
         (info(codes={"SAME": "SVS"}, parameters={"VTEC": NEW_TORNADO.replace("NEW", "CON")}), "TOR"),
         (info(codes={"SAME": "WSW"}, parameters={LEVEL: "advisory"}), "ADVISORY"),
         (info(codes={"SAME": "SVR", EVENT: "thunderstorm"}, parameters={LEVEL: "watch"}), "SVA"),
+        (info(codes={"SAME": "SVS"}, event="Tornado Warning"), "TOR"),
+        (info(codes={"SAME": "SVS"}, event="Severe Weather Statement"), "SVS"),
+        (info(codes={"SAME": "DMO"}, event="Practice/Demo Warning"), "DMO"),
         (info(codes={EVENT: "tornado"}), "TOR"),
         (info(codes={EVENT: "heatWave"}, parameters={LEVEL: "warning"}, severity="Minor"), "WARNING"),
         (info(codes={EVENT: "wildFire"}, category="Fire", severity="Minor"), "STATEMENT"),
@@ -187,9 +190,10 @@ def test_threat_polygons_replace_outlines_and_their_names_are_not_spoken():
     assert (message.areas, message.contents[0].places) == (("CA:041410",), ("Lakeside",))
 
 
-def test_a_circle_is_read():
-    assert only(alert(info(area(shapes="<circle>42.3,-83 7.5</circle>")))).circles == (
-        Circle((42.3, -83), 7.5),
+@pytest.mark.parametrize("radius", ["0.5", ".5", "5E-1"])
+def test_a_circle_is_read(radius):
+    assert only(alert(info(area(shapes=f"<circle>42.3,-83 {radius}</circle>")))).circles == (
+        Circle((42.3, -83), 0.5),
     )
 
 

@@ -11,6 +11,7 @@ from wbs.model.message_type import built_in_types
 
 STATEMENT = "STATEMENT"
 _UNTONED = ("advisory", "statement")
+_WEATHER_STATEMENTS = ("SVS", "FFS", "FLS", "SPS")
 
 
 def rank(type_name: str) -> tuple[int, int, bool]:
@@ -34,8 +35,7 @@ def type_of_info(info: Info) -> str:
     stated = stated if stated in table("events")["levels"] else ""
     named = stated or _level_in(info.event)
     code = next(filter(is_same_code, (code.upper() for code in info.event_codes.get("same", ()))), "")
-    # A weather agency may give an advisory or a watch the code of its warning.
-    if code and not _outranks(code, stated or (named if info.is_weather else "")):
+    if code and not _misfits(code, stated or (named if info.is_weather else "")):
         return code
     if known := _types_by_name().get(one_line(info.event).lower()):
         return known
@@ -72,7 +72,10 @@ def _type_in_headline(headline: str) -> str:
     return max(named, key=rank, default=type_at_level(_level_in(words)))
 
 
-def _outranks(code: str, level: str) -> bool:
+def _misfits(code: str, level: str) -> bool:
+    """A weather agency may give an advisory the code of its warning, or a warning that of its follow-up."""
+    if code in _WEATHER_STATEMENTS:
+        return level in ("warning", "watch")
     priority = built_in_types()[code].priority
     return (level in _UNTONED and priority != "routine") or (level == "watch" and priority == "warning")
 

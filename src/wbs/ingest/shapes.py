@@ -29,11 +29,16 @@ def parse_polygon(text: str) -> Polygon:
 def parse_circle(text: str) -> Circle:
     """`latitude,longitude kilometres`."""
     match _words(text):
-        case [centre, radius] if re.fullmatch(r"\d{1,9}(\.\d*)?", radius) and float(radius) <= CIRCLE_KM:
+        case [centre, radius] if _is_radius(radius):
             return Circle(_parse_point(centre), float(radius))
     raise RefusedError(
         f'"{text}" is not a centre and a radius of up to {CIRCLE_KM:,.0f} km, like 42.3,-83 15'
     )
+
+
+def _is_radius(text: str) -> bool:
+    is_number = len(text) <= _LONGEST_POINT and re.fullmatch(_NUMBER, text, re.ASCII)
+    return bool(is_number) and 0 <= float(text) <= CIRCLE_KM
 
 
 def _words(text: str) -> list[str]:
