@@ -62,4 +62,9 @@ class Live(Value, frozen=True):
 
     @property
     def recording_key(self) -> str:
-        return f"{self.id}/recording"
+        return recording_key(self.id)
+
+
+def recording_key(live_id: str) -> str:
+    """Of the message that an override leaves in the cycle."""
+    return f"{live_id}/recording"

@@ -16,7 +16,7 @@ from wbs.model.errors import ConflictError, FieldsError, RefusedError, did_you_m
 from wbs.model.library import FIELD, Draft
 from wbs.model.limits import NAME_CHARACTERS, REPEAT_CYCLES
 from wbs.model.message import Content, Message, Repeat, Strand
-from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME, MessageType
+from wbs.model.message_type import OWN_WORDS, MessageType
 from wbs.model.times import format_duration, format_time, parse_clock, parse_duration
 from wbs.model.value import key_of
 from wbs.projections.centre import Centre, Filed
@@ -27,8 +27,7 @@ from wbs.rules.surroundings import Surroundings
 
 
 def writable_types(config: Config) -> dict[str, MessageType]:
-    own = (STATION_ID, TIME, FEEDS_DOWN)
-    return {name: kind for name, kind in config.every_type().items() if name not in own}
+    return {name: kind for name, kind in config.every_type().items() if name not in OWN_WORDS}
 
 
 def fill_macro(config: Config, name: str, values: Mapping[str, str]) -> Draft:

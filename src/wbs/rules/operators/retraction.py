@@ -12,6 +12,7 @@ from wbs.model.config import Config
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.library import Draft, built_in
 from wbs.model.limits import SAVED_NAME_CHARACTERS
+from wbs.model.live import recording_key
 from wbs.model.message import Message, Tones
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
@@ -95,7 +96,7 @@ def _aired(state: State, name: str, filed: Filed) -> bool:
 
 def _was_live(message: Message) -> bool:
     """An override was heard live wherever its recording was then placed."""
-    return message.key == f"{message.id}/recording"
+    return message.key == recording_key(message.id)
 
 
 def _correction(

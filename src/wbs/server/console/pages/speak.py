@@ -5,7 +5,7 @@ from litestar.types import ControllerRouterHandler
 from wbs.engine.operators.storms import samples
 from wbs.model.live import LiveMode
 from wbs.model.message import PRIORITY_RANK
-from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME
+from wbs.model.message_type import OWN_WORDS
 from wbs.rules.operators.practice import PRACTICE
 from wbs.server.console.page import Html, TheView, View, page
 from wbs.server.given import TheDaemon
@@ -44,11 +44,7 @@ def _speaking(view: View, mode: LiveMode) -> Html:
     config, limits = view.config, view.caller.stations
     stations = {name: it for name, it in config.stations.items() if limits is None or name in limits}
     groups = {name: [it for it in members if it in stations] for name, members in config.groups.items()}
-    types = {
-        code: kind
-        for code, kind in config.every_type().items()
-        if code not in (STATION_ID, TIME, FEEDS_DOWN, "EAN")
-    }
+    types = {code: kind for code, kind in config.every_type().items() if code not in (*OWN_WORDS, "EAN")}
     names = {code: kind.name.get(view.language) or kind.name.get("en", code) for code, kind in types.items()}
     gravest_first = sorted(
         types, key=lambda code: (-PRIORITY_RANK[types[code].priority], types[code].urgency, names[code])
