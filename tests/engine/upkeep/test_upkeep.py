@@ -90,6 +90,12 @@ def recent_as_run(folder):
     return ask(folder, "log", "export", "--kind", "asrun", "--from", time("125m")).rows
 
 
+def test_a_station_that_a_message_passed_is_explained_once_its_routing_is_archived(tmp_path):
+    folder = run(tmp_path, station("A") + station("B", ("039065",)), send(0, FORECAST), length="1m").folder
+    maintained(folder)
+    assert "It was not routed here.\n" in ask(folder, "explain", "forecast").out
+
+
 def check_archiving(folder):
     before, as_run = replays(folder), ask(folder, "log", "export", "--kind", "asrun").rows
     story = ask(folder, "explain", "tornado")

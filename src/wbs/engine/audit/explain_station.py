@@ -116,7 +116,8 @@ def _passed(story: Story, name: str, event: MessageRouted) -> Iterator[str]:
     if not (station := story.config.stations.get(name)):
         return
     reason = event.passed.get(name, event.otherwise)
-    yield f"It was not routed here, because {reason}."
+    # A checkpoint keeps where a message went, but not why it passed the other stations.
+    yield f"It was not routed here, because {reason}." if reason else "It was not routed here."
     if "area" in reason:
         yield f"The station's areas were {listed(station.areas) or 'none'}."
     elif "coverage" in reason and station.position:
