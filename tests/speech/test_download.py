@@ -29,7 +29,8 @@ def test_a_voice_arrives_whole_and_reports_progress(tmp_path):
         ("en_US-damaged-low", "arrived damaged"),
         ("en_US-portal-low", "not a voice"),
         ("../en_US-john-low", "not the name of a published Piper voice"),
-        ("espeak:mb-zz9", "system's packages"),
+        ("espeak:mb-zz9", "apt install mbrola mbrola-zz9"),
+        ("espeak:zz", "espeak-ng --voices"),
     ],
 )
 def test_a_failed_download_says_why_and_leaves_nothing(tmp_path, voice, cause):

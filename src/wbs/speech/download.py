@@ -22,12 +22,18 @@ _NAME = re.compile(r"(([a-z]{2,3})_[A-Z]{2})-(\w+)-(x_low|low|medium|high)")
 Progress = Callable[[int, int | None], None]  # bytes so far, and in all if that is known
 
 
+def how_to_get(voice: str) -> str:
+    if not voice.startswith(espeak.PREFIX):
+        return f"wbs voices install {voice}"
+    if found := re.match(r"mb-([a-z]+\d)", voice.removeprefix(espeak.PREFIX)):
+        return f"sudo apt install mbrola mbrola-{found[1]}, from Debian's contrib and non-free"
+    return "choose one that espeak-ng --voices lists"
+
+
 def install_voice(voice: str, folder: Path, progress: Progress = lambda done, total: None) -> None:
     """The voice appears whole or not at all. $HF_ENDPOINT names a mirror, as for Hugging Face's own tools."""
     if voice.startswith(espeak.PREFIX):
-        raise RefusedError(
-            f"{voice} is not on this machine; espeak-ng's voices come from the system's packages."
-        )
+        raise RefusedError(f"{voice} is not on this machine; {how_to_get(voice)}.")
     if not (parts := _NAME.fullmatch(voice)):
         raise RefusedError(
             f'"{voice}" is not the name of a published Piper voice, which is like "en_US-john-medium".'
