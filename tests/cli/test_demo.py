@@ -6,5 +6,5 @@ def test_the_demo_ends_by_itself_and_leaves_a_wav_with_a_demonstration_header(tm
     done = wbs("demo", cwd=tmp_path)
     assert done.returncode == 0
     assert "FORECAST [en]" in done.stdout
-    air = b"".join(samples_of(path) for path in sorted(tmp_path.glob("demo/*.wav")))
+    air = samples_of(tmp_path / "demo/demo.wav")
     assert [line[:12] for line in multimon(air)[:2]] == ["ZCZC-WXR-DMO", "NNNN"]

@@ -38,7 +38,9 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     """
     from wbs.engine.data_dir import is_running
     from wbs.engine.narration import start_narration
+    from wbs.playout.outputs.wav import hours_of, join_hours
 
+    wav = out / "demo.wav"
     if out.exists() and any(out.iterdir()) and not (out / _MARKER).exists():
         raise RefusedError(f"{out}: is not empty; choose another folder with --out")
     if is_running(out / "data"):
@@ -46,7 +48,8 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     shutil.rmtree(out / "data", ignore_errors=True)
     out.mkdir(parents=True, exist_ok=True)
     (out / _MARKER).touch()
-    (out / "demo.wav").unlink(missing_ok=True)
+    for hour in hours_of(wav):
+        hour.unlink()
     (out / "wbs.toml").write_bytes((_SAMPLES / "wbs.toml").read_bytes())
     start_narration(logging.ERROR)
 
@@ -64,7 +67,11 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
             await anyio.sleep_forever()
 
     run_daemon(load(out / "wbs.toml"), meanwhile)
-    _say(f"The broadcast is in {out / 'demo.wav'}. Never play its tones near a transmitter.")
+    if not stay:
+        join_hours(wav)
+    _say(
+        f"The broadcast is in {', '.join(map(str, hours_of(wav)))}. Never play its tones near a transmitter."
+    )
     _say(f"Ask the log about it: wbs explain demo-alert --data-dir {out / 'data'}")
 
 

@@ -4,6 +4,7 @@ import os
 import struct
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
+from glob import escape
 from itertools import count
 from pathlib import Path
 
@@ -84,6 +85,21 @@ class HourlyWav(Sink):
         stem = f"{self._path.stem}-{began:%Y%m%dT%H%M%SZ}"
         names = (self._path.with_stem(f"{stem}-{n}" if n else stem) for n in count())
         self._path.rename(next(name for name in names if not name.exists()))
+
+
+def hours_of(path: Path) -> list[Path]:
+    """The files that a `HourlyWav` has left, oldest first."""
+    earlier = path.parent.glob(f"{escape(path.stem)}-????????T??????Z*{escape(path.suffix)}")
+    return [*sorted(earlier, key=lambda it: it.stem), *[path] * path.exists()]
+
+
+def join_hours(path: Path) -> None:
+    """Makes them one file, at `path`. It is for a short recording: they are all read into memory."""
+    hours = hours_of(path)
+    samples = b"".join(it.read_bytes()[_HEADER_BYTES:] for it in hours)
+    path.write_bytes(wav_header(len(samples)) + samples)
+    for earlier in set(hours) - {path}:
+        earlier.unlink()
 
 
 def _hour(moment: datetime) -> int:
