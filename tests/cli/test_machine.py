@@ -67,6 +67,18 @@ def test_the_doctor_names_each_fault_and_how_to_mend_it(config, capsys):
     assert "hunter2" not in str(found)
 
 
+def test_the_doctor_checks_the_datamarts_file_server_and_icecasts_password_file(config, capsys):
+    with socket.socket() as closed, socket.create_server(("127.0.0.1", 0)) as listening:
+        closed.bind(("127.0.0.1", 0))
+        down, up = (f"127.0.0.1:{it.getsockname()[1]}" for it in (closed, listening))
+        output = f'outputs = [{{ kind = "icecast", url = "http://{up}/a.mp3", password_file = "absent" }}]'
+        feed = f'[feeds.msc]\nkind = "datamart"\nbroker = "amqp://{up}"\nurl = "http://{down}"\n'
+        config.write_text(ESPEAK + station(extra=output) + feed)
+        failed = {it["subject"]: it["text"] for it in findings(capsys, 1) if it["result"] == "failed"}
+    assert failed["station A"].startswith("absent cannot be read")
+    assert failed["feed msc"].startswith(f"{down} cannot be reached")
+
+
 def test_bash_completes_commands_and_options(capsys):
     assert main(["completion", "bash"]) == 0
     script = capsys.readouterr().out
@@ -74,8 +86,10 @@ def test_bash_completes_commands_and_options(capsys):
         script += (
             f'\nCOMP_WORDS=(wbs {typed}); COMP_CWORD={len(typed.split())}; _wbs; echo "${{COMPREPLY[@]}}"'
         )
-    offered = subprocess.run(["bash"], input=script, capture_output=True, text=True).stdout.split()
+    done = subprocess.run(["bash"], input=f"{script}\ncomplete -p wbs", capture_output=True, text=True)
+    *offered, registered = done.stdout.splitlines()
     assert offered == ["doctor", "acknowledge", "--reason"]
+    assert "-o default" in registered  # which is what offers files to wbs inject
 
 
 @pytest.mark.parametrize("shell", ["zsh", "fish"])

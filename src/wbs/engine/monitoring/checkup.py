@@ -25,6 +25,7 @@ from wbs.model.status import Status
 from wbs.model.times import format_time
 from wbs.model.upkeep import format_size, size_bytes
 from wbs.playout.header_check import DECODER, can_decode
+from wbs.playout.outputs.icecast import read_password
 from wbs.playout.sound_card import list_cards
 from wbs.speech import espeak
 from wbs.speech.voices import can_speak, default_voices_dir, has_piper, is_installed, needed_voices
@@ -116,6 +117,10 @@ def _wiring(subject: str, wiring: Wiring, folder: Path) -> Iterator[Finding]:
             yield Finding("failed", subject, f"{output} cannot be written", "change its owner, or the path")
         if isinstance(output, IcecastOutput):
             yield _reach(subject, [output.url], "start Icecast, or correct the url")
+            try:
+                read_password(output, folder)
+            except RefusedError as error:
+                yield Finding("failed", subject, str(error), "write Icecast's source password in it")
     if isinstance(keying := wiring.keying, CommandKeying):
         commands += [keying.on, keying.off, keying.busy]
     elif isinstance(keying, SerialKeying) and not os.access(keying.port, os.R_OK | os.W_OK):
@@ -187,11 +192,10 @@ def _feed(subject: str, feed: Feed, folder: Path) -> Finding:
     if isinstance(feed, DatamartFeed) and not find_spec("aio_pika"):
         remedy = 'in the wbs folder, run: pip install ".[amqp]"'
         return Finding("failed", subject, "the AMQP client is not installed", remedy)
-    if isinstance(feed, NaadsFeed):
-        addresses = list(feed.hosts)
-    else:
-        addresses = [feed.broker if isinstance(feed, DatamartFeed) else feed.url]
-    return _reach(subject, addresses, "check the network, the firewall and the address")
+    mend = "check the network, the firewall and the address"
+    if isinstance(feed, DatamartFeed) and (broker := _reach(subject, [feed.broker], mend)).result != "ok":
+        return broker
+    return _reach(subject, list(feed.hosts) if isinstance(feed, NaadsFeed) else [feed.url], mend)
 
 
 def _recipients(file: ConfigFile) -> Iterator[Finding]:
@@ -213,13 +217,14 @@ def _reach(subject: str, addresses: list[str], mend: str) -> Finding:
     problem = ""
     for address in addresses:
         parts = urlsplit(address if "//" in address else f"//{address}")
+        host = parts.netloc.rpartition("@")[2]
         try:
             port = parts.port or _PORTS.get(parts.scheme, 443)
             socket.create_connection((parts.hostname, port), _CONNECT_SECONDS).close()
         except (OSError, ValueError) as error:
-            problem = f"{parts.hostname} cannot be reached: {getattr(error, 'strerror', None) or error}"
+            problem = f"{host} cannot be reached: {getattr(error, 'strerror', None) or error}"
         else:
-            return Finding("ok", subject, f"{parts.hostname} can be reached")
+            return Finding("ok", subject, f"{host} can be reached")
     return Finding("failed", subject, problem, mend)
 
 

@@ -30,7 +30,7 @@ class Icecast(Sink):
 
     def __init__(self, settings: IcecastOutput, station: str, folder: Path) -> None:
         self._settings, self._url = settings, urlsplit(settings.url)
-        secret = f"{settings.user}:{_password(settings, folder)}".encode()
+        secret = f"{settings.user}:{read_password(settings, folder)}".encode()
         self._credentials = {"Authorization": f"Basic {base64.b64encode(secret).decode()}"}
         self._encoder: Encoder | None = None
         self._title, self._owed = "", False
@@ -123,7 +123,7 @@ class Icecast(Sink):
             return False
 
 
-def _password(settings: IcecastOutput, folder: Path) -> str:
+def read_password(settings: IcecastOutput, folder: Path) -> str:
     if not settings.password_file:
         return settings.password
     try:
