@@ -249,3 +249,9 @@ def test_no_role_can_act_on_a_station_outside_its_limits(daemon, tokens, routes)
         assert not gets_in(daemon, caller, None, "GET /listen/B.wav")
     b = daemon.status()["stations"][1]
     assert ([it["message"] for it in b["active"]], b["pinned"]) == (["on-b"], None)
+
+
+def test_a_route_that_is_sent_no_body_says_so(daemon):
+    answer = daemon.request("POST", "/api/v1/centres/handover")
+    assert answer.status_code == 400
+    assert answer.json()["error"].startswith("the request has no body")

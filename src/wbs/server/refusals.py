@@ -34,8 +34,7 @@ def _in_english(scope: Scope, error: Exception) -> Response[dict[str, Any]]:
             return Response({"error": str(error)}, status_code=429, headers=wait)
         case HTTPException():
             extra = error.extra if isinstance(error.extra, list) else []
-            causes = [f"{item.get('key')}: {item.get('message')}" for item in extra]
-            text = "; ".join(causes) or error.detail
+            text = "; ".join(map(_cause, extra)) or error.detail
             return Response({"error": text}, status_code=error.status_code, headers=error.headers)
         case FieldsError():
             return Response({"error": str(error), "fields": error.fields}, status_code=422)
@@ -44,3 +43,10 @@ def _in_english(scope: Scope, error: Exception) -> Response[dict[str, Any]]:
             return Response({"error": str(error)}, status_code=status)
     structlog.get_logger().error("request failed", path=scope["path"], exc_info=error)
     return Response({"error": "the daemon failed on this request; its output has the cause"}, status_code=500)
+
+
+def _cause(item: dict[str, str]) -> str:
+    key, message = item.get("key"), item.get("message")
+    if (key, message) == ("data", "'data'"):  # Litestar's words for an empty body
+        return "the request has no body; send a JSON object, even an empty one"
+    return f"{key}: {message}"
