@@ -37,10 +37,10 @@ Cue: TypeAlias = Began | Ended | InForce
 
 def began(config: Config, station: Station, airing: Airing) -> Began:
     kind = config.type_at(station, airing.type)
-    what = kind.name.get(airing.language) or airing.type.replace("_", " ").capitalize()
+    what = kind.name.get(airing.language) or airing.type.replace("_", " ").lower()
     news = airing.toned or airing.turn == "live" or (airing.first and kind.priority != "routine")
     announced = airing.turn != "filler" if station.repeater else news or airing.turn == "interrupt"
-    title = f"{station.name} - {what}"
+    title = f"{station.name} - {what[:1].upper()}{what[1:]}"
     return Began(title, airing.message, airing.type, airing.language, bool(airing.same), announced)
 
 
