@@ -38,7 +38,7 @@ function restoreButton({ name, made }, what) {
 async function show() {
   const { used, budget, free, total, backups } = await get("/api/v1/storage");
   const columns = [words("made"), words("file"), words("size"), t("accounts.actions")];
-  fill(byId("backups"), !backups.length ? h("p", { class: "empty" }, words("none")) : table(words("backups"), columns, backups.map((it) => [
+  fill(byId("backups"), !backups.length ? h("p", { class: "empty" }, words("none")) : table(words("backups"), columns, backups.reverse().map((it) => [
     timeOf(it.made), h("code", {}, it.name), size(it.bytes),
     h("div", { class: "row" },
       may("accounts") && h("a", { class: "button small", href: route(it.name), download: it.name }, icon("download"), words("download")),
