@@ -195,3 +195,25 @@ def test_a_clock_set_back_holds_up_no_notification(desk):
 def test_an_alarms_text_cannot_add_a_header_to_a_mail(desk):
     desk.raise_("x\r\nBcc: someone")
     assert desk.tell(5).title == "wbs: ERROR x  Bcc: someone is wrong"
+
+
+def test_an_alarm_whose_cause_changes_says_so_at_a_bounded_rate_and_is_not_raised_anew():
+    desk = Desk()
+
+    def shown(cause, when):
+        standing = [Alarm("output", "output", "critical", cause)]
+        desk.do(alarms.keep_standing(desk.state.centre, "output", standing, at(when)))
+        return alarm_list(desk.state, at(when)).alarms[0]
+
+    shown("no password", 0)
+    assert desk.tell(5)
+    desk.do(duty.acknowledge(desk.state, ("output",), ANA, at(6)))
+    assert shown("wrong password", 29).text == "no password"
+    restated = shown("wrong password", 30)
+    assert (restated.text, restated.since, restated.sounding) == ("wrong password", at(0), False)
+    assert shown("no server", 59).text == "wrong password"
+    assert shown("no server", 60).text == "no server"
+    assert not desk.tell(1_000)
+    desk.clear("output", 1_001)
+    assert "no server" in desk.tell(1_010).body
+    assert not desk.state.centre.restated

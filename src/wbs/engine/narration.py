@@ -10,7 +10,7 @@ import structlog
 from wbs.events import Event
 from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
 from wbs.events.messages import HistoryForgotten, InputRejected, MessageAccepted, MessageRouted
-from wbs.events.operation import AlarmRaised, ConfigApplied, DictionaryChanged
+from wbs.events.operation import AlarmRaised, AlarmRestated, ConfigApplied, DictionaryChanged
 from wbs.events.upkeep import BackupRestored, BlobsPruned, CheckpointMade
 from wbs.model.times import format_time
 
@@ -80,7 +80,7 @@ def narrate(event: Event) -> None:
             log.info(tag, key=event.key, stations=list(event.placed))
         case InputRejected():
             log.warning(tag, name=event.name, origin=str(event.origin), reason=event.reason)
-        case AlarmRaised(alarm=it):
+        case AlarmRaised(alarm=it) | AlarmRestated(alarm=it):
             getattr(log, it.severity)(tag, key=it.key, text=it.text, station=it.station or None)
         case ConfigApplied():
             log.info(tag, revision=event.revision, author=event.author, changes=list(event.changes))

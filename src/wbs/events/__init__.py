@@ -22,6 +22,7 @@ from wbs.events.messages import (
 from wbs.events.operation import (
     AlarmCleared,
     AlarmRaised,
+    AlarmRestated,
     ConfigApplied,
     DictionaryChanged,
     EngineStarted,
@@ -51,6 +52,7 @@ CentreEvent: TypeAlias = (
     | SuitePinned
     | DictionaryChanged
     | AlarmRaised
+    | AlarmRestated
     | AlarmCleared
     | FeedsLost
     | FeedsRestored

@@ -42,6 +42,12 @@ class AlarmRaised(Recorded, frozen=True, tag="alarm-raised"):
     alarm: Alarm
 
 
+class AlarmRestated(Recorded, frozen=True, tag="alarm-restated"):
+    """A standing alarm has another cause. It keeps its age, its acknowledgement and its shelf."""
+
+    alarm: Alarm
+
+
 class AlarmCleared(Recorded, frozen=True, tag="alarm-cleared"):
     key: str
 

@@ -203,6 +203,7 @@ SAMPLE_CHARACTERS = 300  # of a text that is spoken to try a dictionary entry
 # Alarms
 LONGEST_SHELF = timedelta(days=30)  # of a shelved alarm or a silence override, so that none is forgotten
 REASON_CHARACTERS = 500
+RESTATE_ALARM = timedelta(seconds=30)  # the least between two wordings of one, whose cause may flap
 CLEARED_ALARMS = 500  # remembered until they have been notified
 CLOCK_STEP = timedelta(seconds=30)  # a larger jump of the wall clock raises an alarm
 CLOCK_STEP_ALARM = timedelta(hours=1)

@@ -18,7 +18,7 @@ from wbs.events.messages import (
     MessageUndelivered,
     MessageWithdrawn,
 )
-from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, DictionaryChanged
+from wbs.events.operation import AlarmCleared, AlarmRaised, AlarmRestated, ConfigApplied, DictionaryChanged
 from wbs.events.sites import CentreFollowed
 from wbs.model.airing import Placement
 from wbs.model.alarm import Alarm
@@ -64,6 +64,7 @@ class Centre(Struct):
     over: dict[str, Filed] = {}
     by_thread_name: dict[str, set[str]] = {}
     alarms: dict[str, AlarmRaised] = {}
+    restated: dict[str, datetime] = {}  # when a standing alarm's cause last changed
     live: dict[str, Live] = {}  # by id, with the stations that it is still on
     dictionary: tuple[DictionaryEntry, ...] = ()
     followed: CentreFollowed | None = None  # at a site
@@ -135,8 +136,12 @@ def fold_centre(centre: Centre, event: CentreEvent) -> None:
             centre.followed = event
         case AlarmRaised():
             centre.alarms[event.alarm.key] = event
+        case AlarmRestated(alarm=alarm) if raised := centre.alarms.get(alarm.key):
+            centre.alarms[alarm.key] = replace(raised, alarm=alarm)
+            centre.restated[alarm.key] = event.at
         case AlarmCleared():
             centre.alarms.pop(event.key, None)
+            centre.restated.pop(event.key, None)
 
 
 def _withdraw(centre: Centre, event: MessageWithdrawn) -> None:

@@ -13,7 +13,7 @@ from wbs.events.duty import (
     SilenceOverridden,
     SilenceReset,
 )
-from wbs.events.operation import AlarmCleared, AlarmRaised
+from wbs.events.operation import AlarmCleared, AlarmRaised, AlarmRestated
 from wbs.model.alarm import Alarm
 from wbs.model.limits import CLEARED_ALARMS
 
@@ -45,6 +45,8 @@ def fold_duty(duty: Duty, event: CentreEvent) -> None:
             duty.raised[alarm.key] = Change(duty.changes, event.at, alarm, event.at)
             duty.cleared.pop(alarm.key, None)
             duty.acknowledged.pop(alarm.key, None)
+        case AlarmRestated(alarm=alarm) if alarm.key in duty.raised:
+            duty.raised[alarm.key].alarm = alarm
         case AlarmCleared() if was := duty.raised.pop(event.key, None):
             duty.changes += 1
             duty.cleared[event.key] = Change(duty.changes, event.at, was.alarm, was.since)

@@ -4,9 +4,9 @@ from datetime import datetime
 
 from wbs.events import Event
 from wbs.events.messages import MessageUndelivered
-from wbs.events.operation import AlarmCleared, AlarmRaised
+from wbs.events.operation import AlarmCleared, AlarmRaised, AlarmRestated
 from wbs.model.alarm import SEVERITIES, Alarm, Component, Severity
-from wbs.model.limits import FUTURE_ISSUE, UNDELIVERED_ALARM, VOICE_ALARM
+from wbs.model.limits import FUTURE_ISSUE, RESTATE_ALARM, UNDELIVERED_ALARM, VOICE_ALARM
 from wbs.projections.centre import Centre, Filed
 from wbs.rules.mapping import type_of
 
@@ -17,6 +17,15 @@ def gravity(severity: Severity) -> int:
 
 def raise_alarm(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:
     return [] if alarm.key in centre.alarms else [AlarmRaised(alarm, at=now)]
+
+
+def keep_raised(centre: Centre, alarm: Alarm, now: datetime) -> list[Event]:
+    """Raises it, or restates it if its cause has changed: whoever mends one fault must hear of the next."""
+    raised = centre.alarms.get(alarm.key)
+    if not raised or raised.alarm.text == alarm.text:
+        return raise_alarm(centre, alarm, now)
+    due = abs(now - centre.restated.get(alarm.key, raised.at)) >= RESTATE_ALARM
+    return [AlarmRestated(alarm, at=now)] if due else []
 
 
 def clear_alarm(centre: Centre, key: str, now: datetime) -> list[Event]:
@@ -96,5 +105,5 @@ def keep_standing(centre: Centre, component: Component, standing: list[Alarm], n
         for key, old in centre.alarms.items()
         if old.alarm.component == component and not old.alarm.site and key not in keys
     ]
-    raised = [event for alarm in standing for event in raise_alarm(centre, alarm, now)]
+    raised = [event for alarm in standing for event in keep_raised(centre, alarm, now)]
     return [*(AlarmCleared(key, at=now) for key in gone), *raised]

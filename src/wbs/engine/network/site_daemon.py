@@ -56,7 +56,7 @@ class SiteDaemon(Daemon):
                 causes = "; ".join(f"{centre}: {why}" for centre, why in self._dialler.problems.items())
                 alarm = Alarm("link", "centre", "critical", f"no centre can be followed: {causes}")
                 since = now - timedelta(seconds=moment - heard)
-                events = alarms.raise_alarm(state.centre, alarm, now)
+                events = alarms.keep_raised(state.centre, alarm, now)
                 events += cut_off(state, since, self._settings.notice_after, now)
             if events:
                 engine.decide(events)

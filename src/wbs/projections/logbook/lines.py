@@ -175,7 +175,7 @@ def _system(event: Event, memory: Memory) -> Iterator[Line]:
         case operation.DictionaryChanged():
             text = f"entries added or changed: {len(event.added)}; removed: {len(event.removed)}"
             yield line._replace(activity="dictionary", text=text)
-        case operation.AlarmRaised(alarm=alarm):
+        case operation.AlarmRaised(alarm=alarm) | operation.AlarmRestated(alarm=alarm):
             where = (alarm.component, alarm.station, alarm.message)
             yield Line("alarm", alarm.text, alarm.severity, "system", *where, failed=True)
         case operation.AlarmCleared() if raised := memory.alarms.get(event.key):

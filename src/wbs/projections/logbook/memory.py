@@ -7,7 +7,14 @@ from msgspec import Struct
 from wbs.events import Event
 from wbs.events.airings import AiringEnded, SuiteChanged
 from wbs.events.messages import MessageRouted, MessageWithdrawn
-from wbs.events.operation import AlarmCleared, AlarmRaised, ConfigApplied, EngineStarted, EngineStopped
+from wbs.events.operation import (
+    AlarmCleared,
+    AlarmRaised,
+    AlarmRestated,
+    ConfigApplied,
+    EngineStarted,
+    EngineStopped,
+)
 from wbs.events.upkeep import BackupRestored
 from wbs.model.alarm import Alarm
 
@@ -66,7 +73,7 @@ def remember(memory: Memory, position: int, event: Event, known: Known) -> None:
                 station, types = memory.station(name), {**config.types, **settings.types}
                 station.suites = {each.name: each.types for each in config.programs[settings.program].suites}
                 station.grave = {each for each, kind in types.items() if kind.priority != "routine"}
-        case AlarmRaised():
+        case AlarmRaised() | AlarmRestated():
             memory.alarms[event.alarm.key] = event.alarm
         case AlarmCleared():
             memory.alarms.pop(event.key, None)

@@ -67,7 +67,7 @@ def mirror_alarms(state: State, site: str, standing: Iterable[Alarm], now: datet
         for it in standing
         if it.station in own
     ][:SITE_ALARMS]
-    raised = [event for alarm in copies for event in alarms.raise_alarm(state.centre, alarm, now)]
+    raised = [event for alarm in copies for event in alarms.keep_raised(state.centre, alarm, now)]
     return _clear_alarms(state, site, {alarm.key for alarm in copies}, now) + raised
 
 
