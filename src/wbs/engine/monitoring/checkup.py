@@ -28,6 +28,7 @@ from wbs.playout.header_check import DECODER, can_decode
 from wbs.playout.outputs.icecast import read_password
 from wbs.playout.sound_card import list_cards
 from wbs.speech import espeak
+from wbs.speech.download import how_to_get
 from wbs.speech.voices import can_speak, default_voices_dir, has_piper, is_installed, needed_voices
 
 _CONNECT_SECONDS = 5
@@ -75,8 +76,9 @@ def _voices(file: ConfigFile) -> Iterator[Finding]:
         elif is_installed(voice, folder):
             yield Finding("ok", "voice", f"{voice} is installed")
         else:
-            mend = "choose one that espeak-ng --voices lists" if is_espeak else f"wbs voices install {voice}"
-            yield Finding("warning", "voice", f"{voice} is missing, so another speaks instead", mend)
+            yield Finding(
+                "warning", "voice", f"{voice} is missing, so another speaks instead", how_to_get(voice)
+            )
 
 
 def _cards(file: ConfigFile) -> Iterator[Finding]:
