@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+import msgspec
 import structlog
 
 from wbs.events import Event
@@ -92,6 +93,5 @@ def narrate(event: Event) -> None:
             log.info(tag, text=event.note().text)
         case _:
             fields = {name: getattr(event, name) for name in event.__struct_fields__}
-            log.info(
-                tag, **{k: v for k, v in fields.items() if v and k not in ("at", "seen", "blob", "contents")}
-            )
+            shown = {k: v for k, v in fields.items() if v and k not in ("at", "seen", "blob", "contents")}
+            log.info(tag, **msgspec.to_builtins(shown, enc_hook=str))
