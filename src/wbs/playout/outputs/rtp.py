@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from wbs.model.audio import Pcm
+from wbs.model.audio import RATE, Pcm
 from wbs.model.output import RtpOutput
 from wbs.playout.outputs.resampler import Resampler
 from wbs.playout.outputs.sink import Sink
@@ -26,10 +26,12 @@ _G711_BYTES = 160  # 20 ms, which is what telephone equipment expects
 # Linux cuts one write into packets, which spares a system call for each.
 _UDP_SEGMENT, _BATCH = 103, 48
 _EXPEDITED = 46 << 2  # the DSCP for voice
+# A host limits its refusals, usually to one a second. This long without one means that a receiver is back.
+_REFUSAL_SECONDS = 5
 
 
 class Rtp(Sink):
-    """Nothing answers, so it cannot tell whether anyone is receiving."""
+    """It knows that nobody is receiving only when the far host says so, and it sends on regardless."""
 
     def __init__(self, settings: RtpOutput) -> None:
         linear = settings.encoding == "l16"
@@ -38,10 +40,11 @@ class Rtp(Sink):
         self._law = None if linear else _g711("ULAW" if settings.encoding == "pcmu" else "ALAW")
         self._size, self._width = (_PAYLOAD_BYTES, 2) if linear else (_G711_BYTES, 1)
         self._resample, self._unsent = Resampler(rate), b""
+        self._since_refusal = 0  # samples
         self._sequence, self._stamp, self._source = (secrets.randbits(bits) for bits in (15, 31, 32))
         found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_DGRAM)
         chosen = next((it for it in found if it[0] == socket.AF_INET), found[0])
-        family, self._address = chosen[0], chosen[4]
+        family, address = chosen[0], chosen[4]
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         self._batching: list[tuple[int, int, bytes]] = []
@@ -53,8 +56,17 @@ class Rtp(Sink):
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, _EXPEDITED)
         else:
             self._socket.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_MULTICAST_HOPS, settings.ttl)
+        try:
+            self._socket.connect(address)  # Only a connected socket is told of refusals.
+        except OSError:
+            self._socket.close()
+            raise
 
     def write(self, pcm: Pcm, at: datetime) -> None:
+        if self.problem:
+            self._since_refusal += len(pcm)
+            if self._since_refusal > _REFUSAL_SECONDS * RATE:
+                self.problem = ""
         self._send(self._resample(pcm))
 
     def close(self, *, drain: bool = True) -> None:
@@ -75,12 +87,21 @@ class Rtp(Sink):
             packets.append(header + data[start : start + size])
         if self._batching and 1 < len(packets) <= _BATCH:
             try:
-                self._socket.sendmsg(packets, self._batching, 0, self._address)
+                self._transmit(packets, self._batching)
                 return
             except OSError:  # Not every kernel and network card can.
                 self._batching = []
         for packet in packets:
-            self._socket.sendto(packet, self._address)
+            self._transmit([packet], [])
+
+    def _transmit(self, packets: list[bytes], options: list[tuple[int, int, bytes]]) -> None:
+        """A refusal is news of an earlier packet, which stops this one from going, so it is sent again."""
+        for _ in range(2):
+            try:
+                self._socket.sendmsg(packets, options)
+                return
+            except ConnectionRefusedError:
+                self.problem, self._since_refusal = "nothing is listening at that address", 0
 
 
 @cache
