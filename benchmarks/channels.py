@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 import psutil
@@ -17,6 +17,7 @@ from benchmarks.figures import Figure, percentile
 from benchmarks.receivers import PACKET_SECONDS, Receivers
 from wbs.model.audio import RATE
 from wbs.model.errors import RefusedError
+from wbs.playout.clock import Clock
 
 _SETTLING_SECONDS = 10
 _REWORDING_SECONDS = 45
@@ -96,9 +97,10 @@ def national(options: Namespace) -> Iterator[Figure]:
     ):
         daemon.warm_up(network.forecasts(options.corpus, stations, datetime.now(UTC)))
         time.sleep(_SETTLING_SECONDS)
-        before, turns = daemon.gaps(), count()
+        before, turns, stolen = daemon.gaps(), count(), [psutil.cpu_times().steal]
 
         def poll() -> None:
+            stolen.append(psutil.cpu_times().steal)
             for route, times in answers.items() if next(turns) % _POLL_SECONDS == 0 else ():
                 times.append(daemon.get(route).elapsed.total_seconds())
 
@@ -108,6 +110,9 @@ def national(options: Namespace) -> Iterator[Figure]:
         least = min(it.packets for it in heard) * PACKET_SECONDS
         yield Figure(f"gaps at the {len(stations):,} receivers", sum(it.gaps for it in heard), "", at_most=0)
         yield Figure("  latest packet", 1_000 * max(it.latest for it in heard), "ms")
+        yield Figure("  against a lead of", 1_000 * Clock.for_network(len(stations)).lead, "ms")
+        most_stolen = max(after - earlier for earlier, after in pairwise(stolen))
+        yield Figure("  most CPU time that the host withheld in a second", 1_000 * most_stolen, "ms")
         yield Figure(f"  least audio received in {elapsed:.0f} s", least, "s", at_least=elapsed - 2)
         yield Figure("  longest silence", max(it.longest_silence for it in heard), "s", under=10)
         yield Figure("gaps that the daemon counted", daemon.gaps() - before, "", at_most=0)

@@ -27,7 +27,7 @@ class Clock:
     def for_network(cls, stations: int) -> Self:
         """Whatever holds the event loop grows with the stations, so a large network keeps more in hand."""
         clock, size = cls(), max(1, stations / _STATIONS_AT_FULL_SPEED)
-        clock.tick, clock.lead = cls.tick * min(size, 2), cls.lead * min(size, 3)
+        clock.tick, clock.lead = cls.tick * min(size, 2), cls.lead * min(size, 5)
         return clock
 
     def now(self) -> datetime:
