@@ -23,3 +23,8 @@ def test_a_blackout_of_an_urgent_warning_is_warned_of_wherever_it_is_set(table, 
     config = parse_config(station() + f'[{table}.TOR]\ntone_blackout = "22:00-07:00"', Path("w")).config
     [trap] = [trap for trap in traps_in(config, Places()) if "blackout" in trap]
     assert trap.startswith(f"{key}.TOR: ")
+
+
+def test_the_example_program_airs_every_watch_and_warning():
+    path = Path(__file__).parents[2] / "config/network.toml"
+    assert list(traps_in(parse_config(path.read_text(), path).config, Places())) == []
