@@ -7,6 +7,7 @@ import pytest
 
 from tests.decoders import RATE, minimodem, samples_of
 from tests.rig import LONG, T0, at, began, cap, command, ended, native, run, send, station
+from tests.speakers import Speaker, speaks, voice
 from wbs.engine.simulation import Step
 from wbs.model.keying import SerialKeying
 from wbs.model.live import LiveRequest
@@ -83,6 +84,19 @@ def test_it_waits_for_a_clear_channel_but_not_for_ever(tmp_path, clears, keyed, 
     result = run(tmp_path, repeater(), radio.step, send(10, native("t", "TOR")), length="2m")
     assert radio.spans[0][0] == pytest.approx(keyed, abs=0.2)
     assert (len(result.headers()), len(result.alarms())) == (1, alarms)
+
+
+@pytest.mark.parametrize(("clears", "starts"), [(16, (20, 18)), (9_999, (42, 25))])
+def test_its_busy_channel_holds_up_an_override_elsewhere_for_fifteen_seconds_at_most(
+    tmp_path, clears, starts
+):
+    radio = Radio(busy=(0, clears))
+    pat = Speaker(LiveRequest(stations=("A", "B"), type="CEM", tones="both"), voice(40), "speaker", None)
+    result = run(tmp_path, repeater() + station("B"), radio.step, speaks(10, pat), length="2m")
+    firsts = [result.of(pat.id, name)[0] for name in "AB"]
+    assert [seconds(began(row)) for row in firsts] == pytest.approx(starts, abs=0.3)
+    assert all(row.same and row.outcome == "complete" for row in firsts)
+    assert pat.told("ended")[0].stations == ["A", "B"]
 
 
 def test_a_warning_that_is_taken_off_during_the_wait_keys_nothing(tmp_path):

@@ -138,7 +138,8 @@ RESERVE_BYTES = 1_000_000  # held back for starting on a full disk
 
 # Live voice and practice
 LIVE_SILENCE_SECONDS = 60.0
-LIVE_GATHERING_SECONDS = 40.0  # how long the cue waits for every station to have sent its tones
+LIVE_MUSTER_SECONDS = 15.0  # for every station to finish a SAME burst and close its header
+LIVE_GATHERING_SECONDS = 40.0  # how long the cue waits for those stations to have sent their tones
 LIVE_BACKLOG_SECONDS = 1.0
 LIVE_FRAME_BYTES = 1_000_000
 RECORDED_LIVE_SECONDS = 1_800.0  # of an EAN, which itself has no limit

@@ -8,7 +8,7 @@ import numpy as np
 
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
-from wbs.model.limits import LIVE_GATHERING_SECONDS, LIVE_QUEUED, TONED_SECONDS
+from wbs.model.limits import LIVE_GATHERING_SECONDS, LIVE_MUSTER_SECONDS, LIVE_QUEUED, TONED_SECONDS
 from wbs.playout.performance import Stage
 from wbs.playout.spoken import SpokenPerformance
 from wbs.playout.takes import Take
@@ -36,11 +36,15 @@ class LiveFeed:
         self.cued = False
         self.finished = False
         self._opened = anyio.current_time()
+        self._late: Set[str] | None = None
 
     def gathered(self, present: Set[str]) -> bool:
         """A station that cannot come, such as a repeater on a busy channel, joins late."""
-        late = anyio.current_time() - self._opened > LIVE_GATHERING_SECONDS
-        return self.stations <= present or (late and bool(present))
+        waited = anyio.current_time() - self._opened
+        if self._late is None and waited > LIVE_MUSTER_SECONDS:
+            self._late = self.stations - self.free
+        awaited = self.stations - self._late if self._late else self.stations
+        return bool(present) and (awaited <= present or waited > LIVE_GATHERING_SECONDS)
 
     def backlog(self) -> float:
         """Of the station that is furthest ahead, so that one which has stalled holds up no other."""
