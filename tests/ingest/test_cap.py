@@ -1,6 +1,6 @@
 import pytest
 
-from tests.ingest.samples import NEW_TORNADO, alert, area, feed, info, only, read, refusal, utc
+from tests.ingest.samples import NEW_TORNADO, alert, area, feed, info, only, read, refusal, spoken, utc
 from wbs.ingest.fields import table
 from wbs.ingest.reading import Heartbeat, Link, Reference
 from wbs.model.message import Circle, Strand, Threat
@@ -65,6 +65,32 @@ def test_an_ending_whose_areas_cannot_be_read_is_refused():
 def test_each_way_of_ending_is_known_and_only_some_are_spoken(source, ends, speaks):
     message = only(source)
     assert (message.is_ending, bool(message.contents), message.not_for_air) == (ends, speaks, "")
+
+
+@pytest.mark.parametrize(
+    ("headline", "description"),
+    [
+        ("THE TORNADO WARNING IS CANCELLED", "The storm has weakened."),
+        ("", "...THE TORNADO WARNING IS CANCELLED...\n\nThe storm has weakened."),
+    ],
+)
+def test_a_corrected_cancellation_neither_announces_its_warning_nor_tones_it_again(headline, description):
+    parameters = {"VTEC": NEW_TORNADO.replace("NEW", "COR"), "NWSheadline": headline}
+    corrected = only(alert(info(parameters=parameters, description=description)))
+    assert (corrected.minor, spoken(corrected)) == (
+        True,
+        "Correction for Lakeside. The tornado warning is cancelled. The storm has weakened.",
+    )
+    parameters["NWSheadline"] = "THE WATCH IS CANCELLED... ...A TORNADO WARNING REMAINS IN EFFECT"
+    continued = only(alert(info(parameters=parameters)))
+    assert not continued.minor
+    assert "In effect until" in spoken(continued)
+
+
+def test_midnight_may_be_written_as_the_end_of_the_day():
+    source = alert(info()).replace("2026-06-01T19:00:00-00:00", "2026-06-30T24:00:00-04:00")
+    assert only(source).expires == utc("2026-07-01T04:00")
+    assert "is not a time" in refusal(source.replace("24:00:00", "24:00:01"))
 
 
 def test_a_thread_is_named_by_the_alert_and_then_its_references():

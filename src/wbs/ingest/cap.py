@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from wbs.ingest import vtec
 from wbs.ingest.alert import Alert, Info
 from wbs.ingest.cap_areas import Extent, extent_of
-from wbs.ingest.cap_content import content_of, event_name
+from wbs.ingest.cap_content import as_correction, content_of, event_name, headlines_of
 from wbs.ingest.event_types import STATEMENT, type_of_info
 from wbs.ingest.fields import at_most, distinct, language_of
 from wbs.ingest.reading import Reading
@@ -161,6 +161,13 @@ def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
     strands = vtec.strands_of(events) or (replace(bare.strands[0], type=type_name, ends=False),)
     ends = _hazard_end(main)
     immediate = live and any(block.info.immediate for block in group)
+    contents = tuple(
+        content_of(block.info, block.extent.places, has_vtec=bool(events), live=live)
+        for block in group
+        if block.state != "silent"
+    )
+    if corrects_ending := live and vtec.corrects_ending(events, headlines_of(info)):
+        contents = tuple(as_correction(it, info) if it.language == "en" else it for it in contents)
     return replace(
         bare,
         type=type_name,
@@ -176,15 +183,11 @@ def _part(bare: Message, alert: Alert, group: list[_Block]) -> Message:
         areas=distinct(code for block in group for code in block.extent.codes),
         polygons=distinct(polygon for block in group for polygon in block.extent.polygons),
         circles=distinct(circle for block in group for circle in block.extent.circles),
-        contents=tuple(
-            content_of(block.info, block.extent.places, has_vtec=bool(events), live=live)
-            for block in group
-            if block.state != "silent"
-        ),
+        contents=contents,
         strands=strands if live else tuple(replace(strand, ends=True, opens=False) for strand in strands),
         interrupt=immediate or None,
         originator=_originator(alert, info),
-        minor=any(block.info.parameter("minorchange") for block in group),
+        minor=corrects_ending or any(block.info.parameter("minorchange") for block in group),
         threat=_threat(info, immediate) if live else Threat(),
         not_for_air=bare.not_for_air or (vtec.TEST_REASON if any(event.test for event in events) else ""),
         notes=distinct([*bare.notes, *(note for block in group for note in block.extent.notes)]),

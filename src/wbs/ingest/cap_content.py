@@ -2,8 +2,11 @@
 
 import re
 
+from msgspec.structs import replace
+
 from wbs.ingest import nws_prose
 from wbs.ingest.alert import Info
+from wbs.ingest.bulletins import phrase, written_list
 from wbs.ingest.fields import at_most, language_of, one_line, table
 from wbs.model import limits
 from wbs.model.message import Content
@@ -37,6 +40,23 @@ def content_of(info: Info, places: tuple[str, ...], *, has_vtec: bool, live: boo
         audio=digest(audio) if audio else "",
         audio_url=audio_url,
     )
+
+
+def headlines_of(info: Info) -> list[str]:
+    """The NWS takes those of its text product out of the description, and joins them in a parameter."""
+    joined = info.parameter("nwsheadline")[: limits.SPOKEN_FIELD_CHARACTERS]
+    return [line.strip(" .") for line in re.split(r"\.{3}\s*\.{3}", joined) if line.strip(" .")] or (
+        nws_prose.headlines(info.description)
+    )
+
+
+def as_correction(content: Content, info: Info) -> Content:
+    """With a script of its own, since a composed one would announce the event as in effect."""
+    opening = phrase("en", "correction")
+    if content.places:
+        opening = phrase("en", "opening", event=opening, place=written_list(content.places, "en"))
+    unsaid = [line for line in headlines_of(info) if line not in one_line(content.description)]
+    return replace(content, script="\n\n".join([opening, *unsaid, content.description]), instruction="")
 
 
 def _without_product_line(description: str, product: str) -> str:

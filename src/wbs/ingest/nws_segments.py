@@ -8,7 +8,7 @@ from wbs.ingest.fields import at, at_most, distinct, one_line
 from wbs.ingest.nws_dates import DATE_LINE
 from wbs.ingest.nws_prose import headlines, script_and_instruction
 from wbs.ingest.ugc import parse_ugc
-from wbs.ingest.vtec import Vtec, find_events
+from wbs.ingest.vtec import Vtec, corrects_ending, find_events
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_MESSAGES, MESSAGE_CHARACTERS
 from wbs.model.value import Value
@@ -27,7 +27,6 @@ _END_OF_SEGMENT = re.compile(r"^ *+\$\$.*", re.M)
 _REQUEST_LINE = re.compile(r".*(ACTIVATION|BROADCAST) REQUESTED.*", re.I)
 _URGENCY = re.compile(r"^(BULLETIN|URGENTE?) - ", re.I)
 _ISSUER_LINE = re.compile(r"NATIONAL WEATHER SERVICE|NWS |SERVICIO NACIONAL", re.I)
-_ENDED = re.compile(r"\b(?:CANCELL?ED|EXPIRED?)\b", re.I)
 _AFTER_NAMES = re.compile(r"^(?:INCLUDING|ISSUED BY)\b", re.M | re.I)
 _NO_UGC = "a segment has VTEC but no UGC line like OHC063-011400- to say where it applies"
 # The date line of a header is never further down than these.
@@ -54,10 +53,7 @@ class Segment(Value, frozen=True):
 
     @property
     def corrects_ending(self) -> bool:
-        """A corrected cancellation has the action COR, as a live event does. Only its headlines tell."""
-        actions = {event.action for event in self.events if event.is_live}
-        lines = headlines(self.body) if actions == {"COR"} else []
-        return bool(lines) and all(_ENDED.search(line) and "IN EFFECT" not in line.upper() for line in lines)
+        return corrects_ending(self.events, headlines(self.body))
 
 
 class Product(Value, frozen=True):

@@ -18,6 +18,7 @@ _VTEC = re.compile(
     r"\.(\d{6}T\d{4})Z-(\d{6}T\d{4})Z",
     re.ASCII,
 )
+_ENDED = re.compile(r"\b(?:CANCELL?ED|EXPIRED?)\b", re.I)
 
 
 class Vtec(Value, frozen=True):
@@ -89,6 +90,13 @@ def strands_of(events: Sequence[Vtec]) -> tuple[Strand, ...]:
 
 def is_silent(events: Sequence[Vtec]) -> bool:
     return bool(events) and all(event.action == "UPG" for event in events)
+
+
+def corrects_ending(events: Sequence[Vtec], headlines: Sequence[str]) -> bool:
+    """A corrected cancellation has the action COR, as a live event does. Only its headlines tell."""
+    if {event.action for event in events if event.is_live} != {"COR"} or not headlines:
+        return False
+    return all(_ENDED.search(line) and "IN EFFECT" not in line.upper() for line in headlines)
 
 
 def correction_of(suffix: str, events: Sequence[Vtec]) -> int:

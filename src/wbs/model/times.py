@@ -7,6 +7,7 @@ from wbs.model.errors import RefusedError
 
 _UNIT_SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
 _DURATION_PART = r"(\d{1,7}(?:\.\d+)?)\s*([dhms])\s*"
+_END_OF_DAY = re.compile(r"T24:00:00(?:\.0+)?(?=[-+Z]|$)")  # XML Schema's way to write midnight
 _YEARS = range(1900, 3000)
 
 
@@ -32,9 +33,10 @@ def format_duration(duration: timedelta) -> str:
 
 def parse_time(text: str) -> datetime:
     """An RFC 3339 time, in UTC. A missing zone is refused: a guess could air a warning hours out."""
+    plain, days = _END_OF_DAY.subn("T00:00:00", text.strip().upper())
     try:
-        moment = datetime.fromisoformat(text.strip().upper())
-    except ValueError:
+        moment = datetime.fromisoformat(plain) + timedelta(days=days)
+    except (ValueError, OverflowError):
         raise RefusedError(f'"{text}" is not a time; write it like 2026-06-01T18:00:00Z') from None
     if moment.tzinfo is None:
         raise RefusedError(f'"{text}" has no time zone; end it with Z for UTC, or an offset like -04:00')
