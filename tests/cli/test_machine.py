@@ -79,6 +79,19 @@ def test_the_doctor_checks_the_datamarts_file_server_and_icecasts_password_file(
     assert failed["feed msc"].startswith(f"{down} cannot be reached")
 
 
+def test_the_doctor_says_why_each_server_of_the_database_cannot_be_used(config, capsys):
+    with socket.socket() as east, socket.socket() as west:
+        for closed in (east, west):
+            closed.bind(("127.0.0.1", 0))
+        ports = [it.getsockname()[1] for it in (east, west)]
+        hosts = ",".join(f"127.0.0.1:{port}" for port in ports)
+        config.write_text(f'database = "postgresql://wbs:hunter2@{hosts}/wbs"\n{config.read_text()}')
+        (found,) = (it for it in findings(capsys, 1) if it["subject"] == "database")
+    assert found["result"] == "failed"
+    assert all(f"port {port} failed" in found["text"] for port in ports)
+    assert "hunter2" not in str(found)
+
+
 def test_bash_completes_commands_and_options(capsys):
     assert main(["completion", "bash"]) == 0
     script = capsys.readouterr().out

@@ -1,5 +1,6 @@
 """Connections to PostgreSQL that fail promptly, say why, and find a promoted replica at the next try."""
 
+import re
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -63,7 +64,7 @@ class Link(PostgresDatastore):
         except psycopg.Error as error:
             if not connection or connection.closed:
                 self.close()  # The idle ones are as dead.
-            raise PersistenceError(" ".join(str(error).partition("\n")[0].split())) from error
+            raise PersistenceError(_cause(error)) from error
         finally:
             if connection and not held:
                 if connection.closed or len(self._idle) >= _IDLE_CONNECTIONS:
@@ -105,3 +106,9 @@ class Link(PostgresDatastore):
             return self._idle.pop()
         except IndexError:
             return None
+
+
+def _cause(error: psycopg.Error) -> str:
+    """Each server's, where several were tried: the last may only be a replica that is read-only."""
+    each = re.findall(r"(?m)^- host: .*?, hostaddr: \S+ (?:connection failed: )?(.*)", str(error))
+    return " ".join(("; ".join(each) or str(error).partition("\n")[0]).split())

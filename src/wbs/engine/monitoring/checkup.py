@@ -15,6 +15,7 @@ from msgspec import Struct
 
 from wbs.engine.clock_sync import clock_is_synchronised
 from wbs.engine.monitoring.notifier import send
+from wbs.log.store import NoLogError, Store
 from wbs.model.config import Wiring
 from wbs.model.config_text import ConfigFile
 from wbs.model.errors import RefusedError
@@ -50,6 +51,8 @@ def check_up(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
         yield from _wiring(f"station {name}", wiring, file.local.folder)
     yield _clock()
     yield from _disk(file)
+    if file.local.database:
+        yield _database(file)
     yield from _feeds(file, status)
     yield from _recipients(file)
     for alarm in status.alarms if status else ():
@@ -161,6 +164,17 @@ def _disk(file: ConfigFile) -> Iterator[Finding]:
             if percent >= retention.warn_percent
             else Finding("ok", "disk", text)
         )
+
+
+def _database(file: ConfigFile) -> Finding:
+    try:
+        with Store(file.local.data_dir, address=file.local.database) as store:
+            return Finding("ok", "database", f"{store.path} holds a log")
+    except NoLogError as error:
+        return Finding("ok", "database", str(error))
+    except RefusedError as error:
+        mend = "check the servers, pg_hba.conf and ~/.pgpass, or promote the replica"
+        return Finding("failed", "database", str(error).removeprefix("database: "), mend)
 
 
 def _feeds(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
