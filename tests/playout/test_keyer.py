@@ -1,5 +1,6 @@
 """Keying, with pyserial's loopback port in place of a radio, and going off the air at once."""
 
+import os
 from contextlib import closing
 from datetime import timedelta
 
@@ -58,6 +59,15 @@ def test_a_serial_line_says_when_the_channel_is_busy_and_keys_again_after_it_is_
     until(lambda: len(ports) > 1 and keyer.keyed and not keyer.problem)
     assert ports[-1].rts
     keyer.close()
+
+
+def test_a_port_without_control_lines_is_named(tmp_path):
+    ends = os.openpty()
+    keyer = Keyer(SerialKeying(port := os.ttyname(ends[1])), "A", tmp_path)
+    assert until(lambda: keyer.problem).startswith(f"{port} has no RTS or DTR line")
+    keyer.close()
+    for end in ends:
+        os.close(end)
 
 
 def test_keying_that_fails_says_why(tmp_path):

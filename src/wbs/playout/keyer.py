@@ -7,6 +7,7 @@ from typing import Protocol
 
 import serial
 
+from wbs.model.errors import RefusedError
 from wbs.model.keying import CommandKeying, Keying, SerialKeying
 from wbs.model.limits import KEYING_SECONDS, OUTPUT_RETRY_SECONDS
 from wbs.playout.commands import cause_of, run_command
@@ -31,6 +32,11 @@ class _SerialLine:
         self._port.rts = self._port.dtr = False  # Both would be raised on opening.
         self.set(False)
         self._port.open()
+        try:
+            self.check()
+        except OSError:
+            self.close()
+            raise RefusedError(f"{settings.port} has no RTS or DTR line; name a serial port") from None
 
     def set(self, keyed: bool) -> None:
         setattr(self._port, self._settings.line, keyed != self._settings.invert)
