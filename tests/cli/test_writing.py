@@ -3,12 +3,13 @@
 import json
 import os
 import subprocess
+import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from tests.daemon import Daemon, now, until
-from tests.daemon import wbs as run_wbs
 from tests.decoders import multimon, samples_of
 from tests.pulse import Pulse
 from tests.rig import native
@@ -67,14 +68,24 @@ def test_a_recording_is_kept_in_the_library_and_sent_later(wbs, tmp_path):
     assert "unknown format" in wbs("message", "send", "--audio", __file__, status=1)
 
 
-def test_the_microphone_is_recorded_for_as_long_as_asked(tmp_path):
+def test_the_microphone_is_recorded_for_as_long_as_asked_with_a_meter_on_the_terminal(tmp_path):
     (tmp_path / "room.wav").write_bytes(encoded(hum(60, 0.5)))
-    with Pulse() as pulse:
-        room = subprocess.Popen(["paplay", tmp_path / "room.wav"], env={**os.environ, **pulse.env})
-        done = run_wbs("message", "record", tmp_path / "take.wav", "--seconds", 2, env=pulse.env)
+    command = [sys.executable, "-m", "wbs", "message", "record", tmp_path / "take.wav", "--seconds", "2"]
+    screen, terminal = os.openpty()
+    with Pulse() as pulse, os.fdopen(screen, "rb", 0) as shown, os.fdopen(terminal, "wb") as errors:
+        env = {**os.environ, **pulse.env}
+        room = subprocess.Popen(["paplay", tmp_path / "room.wav"], env=env)
+        with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=errors, text=True) as recorder:
+            errors.close()
+            meter = b""
+            with suppress(OSError):  # which is how a terminal ends
+                while more := shown.read(4_096):
+                    meter += more
+            said = recorder.stdout.read()
         room.terminate()
         room.wait()
-    assert "holds 00:02" in done.stdout
+    assert "holds 00:02" in said
+    assert b"#" in meter
     assert np.frombuffer(samples_of(tmp_path / "take.wav"), np.int16).max() > 4_000
 
 

@@ -12,7 +12,7 @@ _CHUNKS_A_SECOND = 50
 
 @contextmanager
 def microphone(device: str | None = None) -> Iterator[Iterator[bytes]]:
-    """Endless 20 ms chunks of mono 16-bit audio at 22,050 Hz, from a device that is known to open."""
+    """Endless short chunks of mono 16-bit audio at 22,050 Hz, from a device that is known to open."""
     import soxr
 
     with portaudio("the microphone") as sounddevice:
@@ -26,7 +26,9 @@ def microphone(device: str | None = None) -> Iterator[Iterator[bytes]]:
         with portaudio("the microphone"):
             while True:
                 samples, _ = stream.read(rate // _CHUNKS_A_SECOND)
-                yield resampler.resample_chunk(samples[:, 0].copy()).astype("<i2").tobytes()
+                # The resampler gives nothing until it has gathered enough.
+                if len(resampled := resampler.resample_chunk(samples[:, 0].copy())):
+                    yield resampled.astype("<i2").tobytes()
 
     try:
         yield chunks()
