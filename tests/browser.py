@@ -39,6 +39,14 @@ def assert_accessible(page):
         assert not faults, f"{page.url}, {scheme}:\n" + "\n".join(faults[:8])
 
 
+def loading(page):
+    """A context manager that ends once the next page's scripts have run.
+
+    Nothing is drawn before then, so a click waits for them by itself, but `press` and `fill` do not.
+    """
+    return page.expect_navigation()
+
+
 def confirm_tones(page):
     """Passes the tone confirmation, and returns what it asked to have typed, such as "TOR 2"."""
     asked = page.locator("#tones-asked").inner_text()

@@ -5,10 +5,14 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 import httpx
+
+from wbs.log.store import Store
 
 LOOPBACK = '[server]\nlisten = "127.0.0.1:0"\n'
 
@@ -17,13 +21,35 @@ def now():
     return datetime.now(UTC)
 
 
-def until(condition, seconds=60, what="it"):
+def until(condition, seconds=120, what="it"):
     """Polls until the condition gives something, and returns that. The limit only stops a hang."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"{what} did not happen in {seconds} s"
         time.sleep(0.1)
     return result
+
+
+@contextmanager
+def stalls():
+    """Gives the list, which grows, of the seconds for which the machine stood still each time."""
+    found, over = [], threading.Event()
+
+    def watch():
+        last, ended = time.monotonic(), False
+        while not ended:
+            ended = over.wait(0.05)
+            before, last = last, time.monotonic()
+            if last - before > 0.3:
+                found.append(last - before)
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    try:
+        yield found
+    finally:
+        over.set()
+        thread.join()
 
 
 def wbs(*arguments, stdin=b"", cwd=None, env=None):
@@ -109,6 +135,11 @@ class Daemon:
 
     def airing(self, index=0):
         return self.status()["stations"][index]["current"] or {}
+
+    def logged(self, kind):
+        """What is stored. An event is narrated, and shows in the status, a moment before that."""
+        with Store(self.data) as store:
+            return [it.event for it in store.read(kinds=[kind])]
 
     def narration(self, event=None):
         lines = [json.loads(line) for line in self.stderr().splitlines(keepends=True) if line.endswith("\n")]

@@ -16,6 +16,11 @@ def samples_of(path):
         return file.readframes(file.getnframes())
 
 
+def every_hour_of(path):
+    """The samples of a WAV output, which starts a new file each hour and at each start."""
+    return b"".join(map(samples_of, [*sorted(path.parent.glob(f"{path.stem}-*.wav")), path]))
+
+
 def multimon(samples):
     """Headers and NNNN. It hides a header that repeats the one before, so it cannot count."""
     command = ["multimon-ng", "-q", "-t", "raw", "-a", "EAS", "-"]

@@ -89,7 +89,8 @@ class Postgres:
 
     def address(self, database, *others):
         hosts = ",".join(f"127.0.0.1:{it.port}" for it in (self, *others))
-        return f"postgresql://wbs@{hosts}/{database}"
+        # On loopback a server that is down refuses at once, so only a stalled machine would time out.
+        return f"postgresql://wbs@{hosts}/{database}?connect_timeout=60"
 
     def new_database(self):
         """Gives its address."""

@@ -1,14 +1,28 @@
 """What the servers that tests start have in common."""
 
+import atexit
 import socket
 import tempfile
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
+# Linux hands out ports from 32768 up, to any socket at any moment. Each odd one is left for RTCP.
+_PORTS = range(20_000, 32_768, 2)
+_claims = ExitStack()
+atexit.register(_claims.close)
 
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+
+def free_port():
+    """No other test is given it while this process lives, so its server may start late, or stop and start."""
+    for port in _PORTS:
+        with suppress(OSError), ExitStack() as claim:
+            claim.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0wbs-test-port-{port}")
+            for kind in (socket.SOCK_STREAM, socket.SOCK_DGRAM):
+                with socket.socket(type=kind) as probe:
+                    probe.bind(("127.0.0.1", port))
+            _claims.push(claim.pop_all())
+            return port
+    raise AssertionError("no port is free")
 
 
 class OwnServer:

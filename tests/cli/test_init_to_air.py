@@ -30,7 +30,7 @@ def on_the_air(daemon, kind):
         airing = daemon.airing()
         return airing if airing.get("type") == kind else None
 
-    return until(current, 120, f"an airing of {kind}")
+    return until(current, what=f"an airing of {kind}")
 
 
 def test_a_us_city_is_on_the_air_in_two_commands(web, tmp_path):

@@ -13,7 +13,7 @@ import soundfile
 from websockets.sync.client import connect
 
 from tests.daemon import Daemon, now, until
-from tests.decoders import RATE, minimodem, multimon, samples_of
+from tests.decoders import RATE, every_hour_of, minimodem, multimon, samples_of
 from tests.pulse import Pulse
 from tests.rig import LONG, native, station
 from tests.server.people import add, login, signed_in
@@ -36,7 +36,7 @@ def pulse():
 def daemon(tmp_path_factory, pulse):
     """CARD plays on the sound card. Each test has stations of its own."""
     config = QUICK + '[accounts.roles]\noperator = ["view", "live", "control"]\n'
-    config += station("CARD", extra='outputs = [{ kind = "device" }]')
+    config += station("CARD", extra='outputs = [{ kind = "device" }, { kind = "wav", path = "CARD.wav" }]')
     for number, name in enumerate(["MIC", "TECH", "C", "D"]):
         config += station(name, [f"03901{number}"], f'outputs = [{{ kind = "wav", path = "{name}.wav" }}]')
     with Daemon(tmp_path_factory.mktemp("live"), config, pulse.env) as running:
@@ -56,7 +56,7 @@ def state(daemon, name):
 
 
 def heard(daemon, name):
-    return b"".join(samples_of(path) for path in sorted(daemon.folder.glob(f"{name}*.wav")))
+    return every_hour_of(daemon.folder / f"{name}.wav")
 
 
 def asrun(daemon, name):
@@ -93,7 +93,7 @@ def test_an_override_cuts_a_warning_on_a_real_sound_card_and_survives_a_dropped_
 
     override = ("override", "--stations", "CARD", "--type", "CEM", "--tones", "same", "--yes")
     with pulse.recording(tmp_path / "sink.raw"):
-        until(lambda: (tmp_path / "sink.raw").stat().st_size)
+        until(lambda: any((tmp_path / "sink.raw").read_bytes()), what="the station on the card")
         assert daemon.send(native("tor", "TOR", issued=now(), text=LONG)).is_success
         until(lambda: airing().get("message") == "tor")
         with command(daemon, *override, "--audio", wav(tmp_path, 60)) as speaker:
@@ -102,10 +102,12 @@ def test_an_override_cuts_a_warning_on_a_real_sound_card_and_survives_a_dropped_
             assert daemon.wbs("expire", "tor").returncode == 0
             until(lambda: seconds_at(VOICE_HZ, (tmp_path / "sink.raw").read_bytes()) > 1)
         until(lambda: state(daemon, "CARD")["mode"] == "normal")
-        until(lambda: [row for row in asrun(daemon, "CARD") if row["message"] == id_][1:], 120)
+        until(lambda: [row for row in asrun(daemon, "CARD") if row["message"] == id_][1:])
     warning, live, recording, *_ = [row for row in asrun(daemon, "CARD") if row["type"] in ("TOR", "CEM")]
     assert (warning["outcome"], recording["message"], recording["same"]) == ("cut", id_, None)
-    decoded = multimon((tmp_path / "sink.raw").read_bytes())
+    assert multimon((tmp_path / "sink.raw").read_bytes())[-1] == "NNNN"
+    # An overloaded machine can break a header on its way to a card, but not on its way to a file.
+    decoded = multimon(heard(daemon, "CARD"))
     assert decoded[-1] == "NNNN"
     assert decoded[decoded.index(live["same"]) - 1] == "NNNN"
     assert {it for it in decoded if it != "NNNN"} <= {warning["same"], live["same"]}

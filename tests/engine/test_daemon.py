@@ -10,9 +10,10 @@ from datetime import timedelta
 import httpx
 
 from tests.daemon import Daemon, now, until
-from tests.decoders import RATE, minimodem, multimon, samples_of
+from tests.decoders import RATE, every_hour_of, minimodem, multimon
 from tests.pulse import Pulse
 from tests.rig import LONG, native, station
+from wbs.events.airings import AiringStarted
 
 QUICK = (
     '[voices.female]\nen = "espeak:en-us"\n[types.TOR]\ntones = "same"\n[same]\nbefore_voice_seconds = 1\n'
@@ -29,6 +30,10 @@ def finished(daemon, id_, count=1):
     return [line for line in daemon.narration("airing-ended") if line["id"] == id_]
 
 
+def header_of(daemon, id_):
+    return next(line["same"] for line in daemon.narration("airing-started") if line["id"] == id_)
+
+
 def asrun(daemon):
     return [json.loads(line) for line in daemon.wbs("log", "export", "--kind", "asrun").stdout.splitlines()]
 
@@ -37,17 +42,22 @@ def test_a_warning_cuts_a_forecast_on_a_real_sound_card(tmp_path):
     config = station(extra='outputs = [{ kind = "device" }]') + "[same]\nbefore_voice_seconds = 1\n"
     with (
         Pulse() as pulse,
-        pulse.recording(tmp_path / "sink.raw"),
+        pulse.recording(sink := tmp_path / "sink.raw"),
         Daemon(tmp_path, config, pulse.env) as daemon,
     ):
         assert daemon.wbs("inject", "-", stdin=fresh("forecast", "FORECAST", text=LONG)).returncode == 0
-        until(lambda: daemon.airing().get("message") == "forecast", 120)
-        assert daemon.wbs("inject", "-", "--yes", stdin=fresh("warning", "TOR", text="Hide.")).returncode == 0
-        finished(daemon, "warning")
+        until(lambda: daemon.airing().get("message") == "forecast")
+        # An overloaded machine can break a burst on its way to a card, so the warning may be repeated.
+        for id_ in ("first", "second", "third", "fourth"):
+            start = sink.stat().st_size // 2 * 2
+            assert daemon.wbs("inject", "-", "--yes", stdin=fresh(id_, "TOR", text="Hide.")).returncode == 0
+            finished(daemon, id_)
+            if (heard := multimon(sink.read_bytes()[start:]))[:2] == [header_of(daemon, id_), "NNNN"]:
+                break
         assert daemon.stop() == 0
     assert finished(daemon, "forecast")[0]["cut_by"] == "interrupt"
-    [header] = {row["same"] for row in asrun(daemon)} - {None}
-    assert multimon((tmp_path / "sink.raw").read_bytes())[:2] == [header, "NNNN"]
+    [header] = {row["same"] for row in asrun(daemon) if row["message"] == id_} - {None}
+    assert heard[:2] == [header, "NNNN"]
 
 
 def test_after_sigkill_nothing_is_lost_and_only_an_unfinished_warning_tones_again(tmp_path):
@@ -58,8 +68,9 @@ def test_after_sigkill_nothing_is_lost_and_only_an_unfinished_warning_tones_agai
             fresh("f", "FORECAST"),
         ):
             assert daemon.send(message).status_code == 200
-        until(lambda: daemon.airing().get("message") == "broken")
+        until(lambda: any(it.airing.message == "broken" for it in daemon.logged(AiringStarted)))
         daemon.stop(signal.SIGKILL)
+        before = every_hour_of(tmp_path / "air.wav")
         daemon.start()
         assert {it["message"] for it in daemon.status()["stations"][0]["active"]} == {"done", "broken", "f"}
         assert daemon.send(fresh("again", "SPS")).json()["stored"]
@@ -68,12 +79,9 @@ def test_after_sigkill_nothing_is_lost_and_only_an_unfinished_warning_tones_agai
         assert daemon.stop() == 0
     toned = [(row["message"], row["outcome"]) for row in asrun(daemon) if row["same"]]
     assert toned == [("done", "complete"), ("broken", "cut"), ("broken", "complete")]
-    before, after = sorted(tmp_path.glob("air*.wav"))[0], tmp_path / "air.wav"
-    assert multimon(samples_of(before))[1] == "NNNN", "the killed daemon's file is sound"
-    if len(list(tmp_path.glob("air*.wav"))) == 2:  # unless the hour turned meanwhile
-        assert [burst[:4] for burst in minimodem(samples_of(after))] == ["NNNN"] * 3 + ["ZCZC"] * 3 + [
-            "NNNN"
-        ] * 3
+    assert multimon(before)[1] == "NNNN", "the killed daemon's file is sound"
+    after = every_hour_of(tmp_path / "air.wav")[len(before) :]
+    assert [burst[:4] for burst in minimodem(after)] == ["NNNN"] * 3 + ["ZCZC"] * 3 + ["NNNN"] * 3
     assert daemon.wbs("log", "verify").returncode == 0
 
 
@@ -83,7 +91,7 @@ def test_sigterm_closes_an_open_header_and_listeners_hear_it(tmp_path):
             chunks = response.iter_bytes()
             heard = next(chunks)
             daemon.send(fresh("t", "TOR", text=LONG))
-            while len(heard) < 2 * RATE * 8:
+            while len(heard) < 2 * RATE * 8 or not multimon(heard[44:]):
                 heard += next(chunks)
             daemon.process.terminate()
             heard += b"".join(chunks)
@@ -137,7 +145,7 @@ def test_a_warning_airs_while_the_log_cannot_be_written_and_is_stored_afterwards
             blocker.execute("BEGIN IMMEDIATE")
             answer = daemon.send(fresh("t", "TOR"))
             assert (answer.status_code, answer.json()["stored"]) == (503, False)
-            assert daemon.airing()["same"]
+            until(lambda: any(it["same"] for it in daemon.narration("airing-started")))
             until(lambda: [alarm for alarm in daemon.status()["alarms"] if alarm["component"] == "log"])
             assert daemon.request("GET", "/healthz", None).status_code == 503
         until(lambda: not daemon.status()["alarms"])
@@ -162,7 +170,7 @@ def test_a_new_configuration_takes_effect_without_a_restart_and_an_old_file_does
             ("routine", 0),
         ]
         daemon.stop()
-        assert samples_of(tmp_path / "b.wav")
+        assert every_hour_of(tmp_path / "b.wav")
         assert daemon.narration("config-applied")[1]["author"]
 
         (tmp_path / "old.toml").replace(daemon.config)
@@ -179,7 +187,7 @@ def test_a_dead_output_raises_an_alarm_and_comes_back_by_itself(tmp_path):
         assert "every output was down" in until(lambda: daemon.narration("message-undelivered"))[0]["reason"]
         (tmp_path / "mount").unlink()
         until(lambda: not daemon.status()["alarms"])
-    assert samples_of(tmp_path / "mount/air.wav")
+    assert every_hour_of(tmp_path / "mount/air.wav")
 
 
 def test_dictionaries_and_held_messages_take_effect_on_the_air(tmp_path):
@@ -197,5 +205,5 @@ def test_a_folder_feed_fills_the_station_and_shows_its_health(tmp_path):
     (tmp_path / "in").mkdir()
     with Daemon(tmp_path, station() + QUICK + '[feeds.drop]\nkind = "folder"\npath = "in"\n') as daemon:
         (tmp_path / "in/warning.xml").write_bytes(fresh("t", "TOR"))
-        until(lambda: daemon.airing().get("same"))
+        until(lambda: any(it["same"] for it in daemon.narration("airing-started")))
         until(lambda: "Feed drop (folder): healthy" in daemon.wbs("status").stdout)

@@ -1,7 +1,6 @@
 """The real daemon, wired to a real Icecast, ffmpeg and PulseAudio, and to commands."""
 
 import json
-import socket
 from contextlib import ExitStack
 from datetime import timedelta
 from itertools import count
@@ -11,8 +10,8 @@ import psutil
 import soundfile
 
 from tests.daemon import Daemon, now, until
-from tests.decoders import minimodem, multimon, samples_of
-from tests.engine.test_daemon import QUICK, finished, fresh
+from tests.decoders import every_hour_of, minimodem, multimon
+from tests.engine.test_daemon import QUICK, finished, fresh, header_of
 from tests.icecast import PASSWORD, Icecast, decoded
 from tests.playout.outputs.test_contract import ffmpeg_receiving, read
 from tests.pulse import Pulse
@@ -26,7 +25,7 @@ def side(path, index):
 
 
 def test_headers_reach_every_output_and_one_that_dies_alarms_returns_and_disturbs_no_other(tmp_path):
-    port, numbers = free_port(socket.SOCK_DGRAM), count()
+    port, numbers = free_port(), count()
     with ExitStack() as stack:
         pulse, icecast = stack.enter_context(Pulse()), stack.enter_context(Icecast())
         rtp = stack.enter_context(ffmpeg_receiving(tmp_path, port))
@@ -52,7 +51,7 @@ def test_headers_reach_every_output_and_one_that_dies_alarms_returns_and_disturb
                     id_ = f"w{(number := next(numbers))}"
                     daemon.send(fresh(id_, "TOR", text="Hide.", expires=now() + timedelta(hours=1 + number)))
                     finished(daemon, id_)
-                    header = next(it["same"] for it in daemon.narration("airing-started") if it["id"] == id_)
+                    header = header_of(daemon, id_)
                     if not (ears := [ear for ear in ears if header not in multimon(ear())]):
                         break
                 assert not ears
@@ -74,14 +73,14 @@ def test_headers_reach_every_output_and_one_that_dies_alarms_returns_and_disturb
         assert not psutil.wait_procs(children, 10)[1]
     raised = {line["key"] for line in daemon.narration("alarm-raised") if line["key"].startswith("output")}
     assert raised == set(down)
-    assert read(tmp_path / "piped.raw") == samples_of(tmp_path / "air.wav") or list(tmp_path.glob("air-*"))
+    assert read(tmp_path / "piped.raw") == every_hour_of(tmp_path / "air.wav")
     kept = b"".join(path.read_bytes() for path in daemon.data.rglob("*") if path.is_file())
     assert PASSWORD[2:].encode() not in kept + (daemon.stderr() + listed).encode()
 
 
 def test_a_repeater_keys_by_command_writes_files_and_tells_hooks_once_across_a_restart(tmp_path):
     wiring = """call_sign = "E"
-        repeater = { brief = true, clear_for = "1s", rest = "1s", identify = "morse" }
+        repeater = { brief = true, clear_for = "1s", longest_wait = "5m", rest = "1s", identify = "morse" }
         outputs = [{ kind = "files", folder = "node" }]
         [stations.A.keying]
         kind = "command"
@@ -111,9 +110,9 @@ def test_a_repeater_keys_by_command_writes_files_and_tells_hooks_once_across_a_r
         until(lambda: len(read(tmp_path / "listened")) > 10)
         assert read(tmp_path / "keyed").split() == [b"off"]
         (tmp_path / "carrier").unlink()
-        until(lambda: read(tmp_path / "keyed").split() == [b"off", b"on", b"off"], 120)
+        until(lambda: read(tmp_path / "keyed").split() == [b"off", b"on", b"off"])
         until(lambda: summary() == (["t"], True))
-        assert "the start hook of TOR: false exited with status 1" in str(daemon.status()["alarms"])
+        until(lambda: "the start hook of TOR: false exited with status 1" in str(daemon.status()["alarms"]))
         assert daemon.stop() == 0
         assert summary() == ([], False)
         daemon.start()

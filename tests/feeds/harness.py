@@ -88,7 +88,7 @@ class Notes:
         return len(self.health) - len(self.failures)
 
     async def until(self, condition):
-        with anyio.move_on_after(30):
+        with anyio.move_on_after(60):
             while not condition():  # noqa: ASYNC110
                 await anyio.sleep(0.005)
             return

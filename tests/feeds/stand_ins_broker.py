@@ -12,6 +12,8 @@ from pathlib import Path
 
 import aio_pika
 
+from tests.servers import free_port
+
 # Debian's command on the PATH is a wrapper that insists on the system's own user and folders.
 _DEBIAN_SERVER = Path("/usr/lib/rabbitmq/bin/rabbitmq-server")
 _START_SECONDS = 180
@@ -45,7 +47,7 @@ class Broker:
 def running_broker(folder, authority):
     server = _DEBIAN_SERVER if _DEBIAN_SERVER.exists() else shutil.which("rabbitmq-server")
     assert server, "RabbitMQ is not installed; install the rabbitmq-server package"
-    port, tls_port, node_port, epmd_port = _free_ports(4)
+    port, tls_port, node_port, epmd_port = (free_port() for _ in range(4))
     certificate = authority.ca.issue_cert("127.0.0.1")
     certificate.cert_chain_pems[0].write_to_path(folder / "certificate.pem")
     certificate.private_key_pem.write_to_path(folder / "key.pem")
@@ -89,12 +91,6 @@ def running_broker(folder, authority):
             for each in opens:
                 _wait_for(each, process, folder / "output")
         yield Broker(port, tls_port)
-
-
-def _free_ports(count):
-    with ExitStack() as stack:
-        sockets = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [each.getsockname()[1] for each in sockets]
 
 
 def _wait_for(port, process, output):

@@ -21,10 +21,12 @@ def add(daemon, name, role, stations=()):
 
 def client(daemon, token=None, address="127.0.0.1"):
     """Every address in 127.0.0.0/8 is this machine's, so a test can call from several."""
+    # A connection that is kept may be closed for idling just as it is used again.
+    once = httpx.Limits(max_keepalive_connections=0)
     return httpx.Client(
         base_url=daemon.address,
         headers={"Authorization": f"Bearer {token}"} if token else {},
-        transport=httpx.HTTPTransport(local_address=address, verify=False),
+        transport=httpx.HTTPTransport(local_address=address, verify=False, limits=once),
         timeout=60,
         trust_env=False,
     )

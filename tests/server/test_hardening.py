@@ -48,7 +48,7 @@ def answer(link):
 def a_warning_airs(daemon, id_):
     warning = native(id_, "TOR", issued=now() - timedelta(seconds=1), tones="none", text="Hide.")
     assert daemon.send(warning).json()["stored"]
-    until(lambda: any(it["id"] == id_ for it in daemon.narration("airing-ended")), 120, f"{id_} airing")
+    until(lambda: any(it["id"] == id_ for it in daemon.narration("airing-ended")), what=f"{id_} airing")
 
 
 @pytest.mark.parametrize("framing", ["Content-Length: 1000000000", "Transfer-Encoding: chunked"])
@@ -80,7 +80,7 @@ def test_stalled_and_slow_clients_are_told_so_and_hold_up_no_warning(daemon):
                 return slow.recv(1, socket.MSG_PEEK)
 
         slow.setblocking(False)
-        until(drip, 120)
+        until(drip)
         slow.settimeout(120)
         assert {answer(silent), answer(headless)} == {(408, "the request's headers did not come within 10 s")}
         assert {answer(link) for link in (slow, *stalled)} == {
@@ -128,7 +128,7 @@ def test_a_flood_from_one_source_is_refused_and_another_sources_warning_airs(dae
     with ThreadPoolExecutor(6) as pool:
         floods = [pool.submit(flood) for _ in range(6)]
         try:
-            until(lambda: refusals, 120)
+            until(lambda: refusals)
             a_warning_airs(daemon, "past-the-flood")
         finally:
             over.append(True)

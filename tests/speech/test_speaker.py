@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -48,8 +49,9 @@ def workers(parent=None):
     found = set()
     for folder in Path("/proc").glob("[0-9]*"):
         ours = status(folder.name).get("PPid") == str(parent or os.getpid())
-        if ours and b"piper_worker" in (folder / "cmdline").read_bytes():
-            found.add(int(folder.name))
+        with suppress(OSError):  # It has just ended.
+            if ours and b"piper_worker" in (folder / "cmdline").read_bytes():
+                found.add(int(folder.name))
     return found
 
 

@@ -42,7 +42,12 @@ def heard(daemon, id_, station="A"):
     def ended():
         return [it for it in daemon.narration("airing-ended") if (it["id"], it["station"]) == (id_, station)]
 
-    return until(ended, 120, f"the airing of {id_}")
+    return until(ended, what=f"the airing of {id_}")
+
+
+def accepted(centre, message):
+    """One with a short life may have expired on its way."""
+    return centre.send(message).json()["messages"][0]["stations"]
 
 
 def alarms(daemon):
@@ -111,7 +116,7 @@ def test_with_the_link_cut_a_site_plays_on_and_afterwards_its_as_run_is_whole(tm
         heard(centre, "long")
         cable.whole = False
         until(lambda: "link A" in alarms(centre))
-        centre.send(fresh("missed", "SVR", expires=now() + timedelta(seconds=3)))
+        until(lambda: accepted(centre, fresh("missed", "SVR", expires=now() + timedelta(seconds=3))))
         until(lambda: any("missed was not delivered" in text for text in alarms(centre).values()))
         until(lambda: [it["message"] for it in site.status()["stations"][0]["active"]] == ["long"])
         until(lambda: site.airing().get("type") == "FEEDS_DOWN")
@@ -149,7 +154,7 @@ def test_an_override_is_heard_at_a_site_and_a_dropped_link_closes_its_header(tmp
 
         until(lambda: linked(centre) and centre.airing())
         assert centre.wbs(*override, tmp_path / "short.wav").returncode == 0
-        [live] = [row for row in asrun(centre, "A") if row["same"]]
+        [live] = until(lambda: [row for row in asrun(centre, "A") if row["same"]])
         assert live["outcome"] == "complete"
         until(lambda: seconds_at(VOICE_HZ, sent()) > 5, what="the voice, and then its recording")
         assert centre.wbs("expire", live["message"]).returncode == 0

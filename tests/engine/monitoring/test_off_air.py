@@ -47,7 +47,7 @@ def test_a_header_is_confirmed_through_the_loop_and_with_the_loop_cut_the_alarms
 
         pulse.cut_loop()
         warn(daemon, "unheard")
-        until(lambda: {"off-air header A", "off-air silence A"} <= alarms(daemon), 120)
+        until(lambda: {"off-air header A", "off-air silence A"} <= alarms(daemon))
         pulse.mend_loop()
         until(lambda: "off-air silence A" not in alarms(daemon))
 

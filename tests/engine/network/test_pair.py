@@ -7,7 +7,7 @@ from datetime import timedelta
 from itertools import pairwise
 from random import Random
 
-from tests.daemon import Daemon, now, until
+from tests.daemon import Daemon, now, stalls, until
 from tests.engine.audit.storm import wbs
 from tests.engine.network.rounds import (
     CONFIG,
@@ -23,7 +23,6 @@ from tests.rig import cap, native, station
 from tests.server import people
 from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.operation import ConfigApplied, EngineStarted
-from wbs.log.store import Store
 
 OUTPUT = 'outputs = [{ kind = "wav", path = "A.wav" }]'
 ONE = QUICK + station("A", extra=OUTPUT)
@@ -36,9 +35,18 @@ def command(centre, *arguments):
     return wbs(*arguments, "--config", centre.config)
 
 
-def logged(centre, kind):
-    with Store(centre.data) as store:
-        return [it.event for it in store.read(kinds=[kind])]
+def without_time(centre):
+    """The ended airings. At a quarter hour, the time is said between any two."""
+    return [it for it in centre.logged(AiringEnded) if it.airing.type != "TIME"]
+
+
+def roles(centre):
+    return sorted(it["role"] for it in centre.request("GET", "/api/v1/centres").json())
+
+
+def hand_over(centre, *flags):
+    """It is refused until the standby has made itself known."""
+    until(lambda: "is now the primary" in command(centre, "handover", *flags).out)
 
 
 def seconds_written(centre):
@@ -54,20 +62,24 @@ def test_warnings_outlive_a_primary_that_is_killed_or_frozen(tmp_path):
 
 
 def test_the_audio_goes_on_when_postgres_is_killed_and_its_replica_promoted(tmp_path):
-    with Postgres() as first:
+    with Postgres() as first, stalls() as stalled:
+
+        def running_time():
+            return time.monotonic() - sum(stalled)
+
         first.new_database()
         with Postgres(replica_of=first) as second:
             first.set("synchronous_standby_names", "*")
             until(lambda: first.sql("SELECT sync_state FROM pg_stat_replication") == [("sync",)])
             with pair(tmp_path, first.address("log1", second), CONFIG) as centres:
                 primary, standby = centres
-                starts = len(logged(primary, EngineStarted))
+                starts = len(primary.logged(EngineStarted))
                 with stream_of_warnings(centres, Random(1), pause=2) as acknowledged:
                     until(lambda: len(acknowledged) >= 2)
                     first.kill()
-                    began, written = time.monotonic(), seconds_written(primary)
+                    began, written = running_time(), seconds_written(primary)
                     until(lambda: any(it["key"] == "log" for it in primary.status()["alarms"]))
-                    assert (role(primary), role(standby)) == (None, None)
+                    until(lambda: (role(primary), role(standby)) == (None, None))
                     unstored = primary.send(native("unstored", "FORECAST", issued=now()))
                     assert unstored.status_code == 503
                     until(lambda: seconds_written(primary) > written + 4, what="audio with no database")
@@ -76,10 +88,11 @@ def test_the_audio_goes_on_when_postgres_is_killed_and_its_replica_promoted(tmp_
                     until(lambda: len(acknowledged) > before)
                 check_log(primary.data, [*acknowledged])
                 assert primary_and_standby(centres) == (primary, standby)
-                assert len(logged(primary, EngineStarted)) == starts
-                assert seconds_written(primary) - written > 0.9 * (time.monotonic() - began) - 1
-                aired = [it for it in logged(primary, AiringEnded) if it.station == "A"]
-                assert max((b.start - a.at).total_seconds() for a, b in pairwise(aired)) < 2.5
+                assert len(primary.logged(EngineStarted)) == starts
+                assert seconds_written(primary) - written > 0.9 * (running_time() - began) - 1
+                aired = [it for it in primary.logged(AiringEnded) if it.station == "A"]
+                pause = max((b.start - a.at).total_seconds() for a, b in pairwise(aired))
+                assert pause < 2.5 + max(stalled, default=0)
 
 
 def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_path):
@@ -107,12 +120,11 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
         with one, centre(tmp_path / "two", database, old_file) as two:
             assert primary_and_standby([one, two]) == (one, two)
             assert two.send(native("x", "FORECAST", issued=now())).status_code == 503
-            assert "is the standby; the primary is" in command(two, "status").err
+            until(lambda: "is the standby; the primary is" in command(two, "status").err)
             assert "ok      daemon: it is running, as a standby" in command(two, "doctor").out
             assert not list(two.folder.glob("*.wav"))
-            listed = one.request("GET", "/api/v1/centres").json()
-            assert sorted(it["role"] for it in listed) == ["primary", "standby"]
-            assert "primary, epoch" in command(two, "centres").out
+            until(lambda: roles(one) == ["primary", "standby"])
+            until(lambda: "primary, epoch" in command(two, "centres").out)
 
             people.add(one, "bob", "operator")
             tokens = {
@@ -123,16 +135,17 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             }
             assert one.request("DELETE", "/api/v1/tokens/revoked").is_success
 
+            starts = len(one.logged(EngineStarted))
             until(lambda: one.airing().get("message") == "f2")
             assert one.request("POST", "/api/v1/centres/handover", json={"to": "nobody"}).status_code == 422
-            assert one.request("POST", "/api/v1/centres/handover", json={}).status_code == 202
+            until(lambda: one.request("POST", "/api/v1/centres/handover", json={}).status_code == 202)
             until(lambda: role(two) == "primary")
-            taken = logged(two, EngineStarted)[-1].at
-            resumed = until(lambda: [it for it in logged(two, AiringEnded) if it.start >= taken])[0].airing
-            whole = [it.airing for it in logged(two, AiringEnded) if it.at < taken and not it.cut_by]
+            taken = until(lambda: two.logged(EngineStarted)[starts:])[0].at
+            resumed = until(lambda: [it for it in without_time(two) if it.start >= taken])[0].airing
+            whole = [it.airing for it in without_time(two) if it.at < taken and not it.cut_by]
             # The newest airs first.
             assert resumed.message == {"f3": "f2", "f2": "f1", "f1": "f0"}[whole[-1].message]
-            assert len(logged(two, ConfigApplied)) == 1
+            assert len(two.logged(ConfigApplied)) == 1
             assert any("differs from the log" in it["text"] for it in two.status()["alarms"])
             login = two.request("POST", "/api/v1/login", None, json={"username": "ann", "password": PASSWORD})
             assert (login.status_code, people.login(two, "bob").status_code) == (200, 200)
@@ -143,24 +156,24 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
             until(lambda: any(it["id"] == "late" for it in two.narration("message-accepted")))
             assert "f3" in command(one, "explain", "f3").out
             assert command(one, "log", "verify").status == 0
-            moment = logged(one, EngineStarted)[-1].at.isoformat()
+            moment = one.logged(EngineStarted)[-1].at.isoformat()
             assert json.loads(command(one, "replay", "--at", moment, "--json").out)["stations"]
             assert command(one, "report").status == 0
 
             assert two.send(warning("w", "039063")).is_success
             until(lambda: two.airing().get("message") == "w")
-            assert "is now the primary" in command(one, "handover").out
+            starts = len(one.logged(EngineStarted))
+            hand_over(one)
             until(lambda: role(one) == "primary")
-            [toned] = [it for it in logged(one, AiringEnded) if it.airing.toned]
-            assert (toned.outcome, toned.at < logged(one, EngineStarted)[-1].at) == ("complete", True)
+            [toned] = [it for it in one.logged(AiringEnded) if it.airing.toned]
+            [back] = until(lambda: one.logged(EngineStarted)[starts:])
+            assert (toned.outcome, toned.at < back.at) == ("complete", True)
 
+            assert primary_and_standby([one, two]) == (one, two)
             assert one.send(warning("cut", "039063")).is_success
             until(lambda: one.airing().get("message") == "cut")
-            assert "is now the primary" in command(one, "handover", "--now").out
+            hand_over(one, "--now")
             until(lambda: role(two) == "primary" and two.airing().get("message") == "cut")
-            assert [it.airing.message for it in logged(two, AiringStarted) if it.airing.toned] == [
-                "w",
-                "cut",
-                "cut",
-            ]
             assert (one.stop(), two.stop()) == (0, 0)
+            begun = [it.airing.message for it in two.logged(AiringStarted) if it.airing.toned]
+            assert begun == ["w", "cut", "cut"]

@@ -1,6 +1,5 @@
 """What every output promises, heard through programs that are not ours."""
 
-import socket
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager
@@ -100,7 +99,7 @@ def ffmpeg_receiving(folder, port, payload="11"):
 
 @contextmanager
 def rtp(folder, _, encoding, rate, payload):
-    port = free_port(socket.SOCK_DGRAM)
+    port = free_port()
     with ffmpeg_receiving(folder, port, payload) as path:
         yield RtpOutput("127.0.0.1", port, encoding, rate), lambda: read(path)
 

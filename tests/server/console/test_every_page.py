@@ -113,7 +113,7 @@ def show(page, path, language="en"):
         [{"name": "wbs_language", "value": language, "domain": "127.0.0.1", "path": "/"}]
     )
     status = page.goto(path).status
-    until(lambda: page.evaluate(_SETTLED), 120, what=path)
+    until(lambda: page.evaluate(_SETTLED), what=path)
     return status
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import ESPEAK, assert_accessible
+from tests.browser import ESPEAK, assert_accessible, loading
 from tests.daemon import Daemon, now, until
 from tests.rig import native, station
 from tests.server.people import PASSWORD, add, client, code_for, login
@@ -46,6 +46,12 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).last.press("Enter")
 
 
+def apply(page):
+    """The page behind takes no typing until the dialog has closed."""
+    press(page, "Apply")
+    expect(page.locator("dialog")).to_have_count(0)
+
+
 def test_editing_a_suite_changes_the_cycle_and_can_be_undone(daemon, visit):
     def cycle():
         return {it["type"] for it in daemon.status()["stations"][0]["active"]}
@@ -67,8 +73,8 @@ def test_editing_a_suite_changes_the_cycle_and_can_be_undone(daemon, visit):
     expect(page.locator("dialog ins")).to_have_text("OUTLOOK")
     assert_accessible(page)
     assert cycle() == {"FORECAST"}
-    press(page, "Apply")
-    until(lambda: any(it["id"] == "outlook" for it in daemon.narration("airing-ended")), 120)
+    apply(page)
+    until(lambda: any(it["id"] == "outlook" for it in daemon.narration("airing-ended")))
     assert cycle() == {"OUTLOOK"}
     assert 'types = ["STATION_ID", "OBSERVATION", "OUTLOOK"]' in daemon.config.read_text()
     assert "# all day" in daemon.config.read_text()
@@ -116,7 +122,7 @@ def test_a_dictionary_entry_is_played_saved_and_taken_back(daemon, visit):
     press(page, "Play")
     until(lambda: page.locator("#player").evaluate("audio => audio.duration > 0.3"))
     press(page, "Save")
-    press(page, "Apply")
+    apply(page)
     expect(page.locator("#entries")).to_contain_text("tuh-KUM-see")
 
     [entry] = daemon.request("GET", "/api/v1/dictionary").json()
@@ -133,7 +139,7 @@ def test_a_dictionary_entry_is_played_saved_and_taken_back(daemon, visit):
     page.reload()
     page.get_by_role("button", name="Undo").first.press("Enter")
     expect(page.locator("dialog del, dialog ins")).to_have_text(["theirs", "tuh-KUM-see"])
-    press(page, "Apply")
+    apply(page)
     expect(page.locator("#changes tbody tr")).to_have_count(3)
     assert_accessible(page)
     press(page, "Undo Tecumseh")
@@ -215,11 +221,13 @@ def test_a_role_that_needs_a_second_factor_can_do_nothing_but_set_one_up(daemon,
     press(page, "Set it up")
     expect(page.get_by_label("Six-digit code")).to_have_accessible_description(re.compile("not the code"))
     page.get_by_label("Six-digit code").fill(first := code_for(key))
-    press(page, "Set it up")
+    with loading(page):
+        press(page, "Set it up")
     expect(page.locator("#link")).to_have_text("Connected")
     assert [sign_in(code).status_code for code in ("", first)] == [401, 401]
 
-    press(page, "Sign out")
+    with loading(page):
+        press(page, "Sign out")
     press(page, "I understand and agree")
     for label, text in (("Name", "tech"), ("Password", PASSWORD), ("Six-digit code", code_for(key, 30))):
         page.get_by_label(label).fill(text)

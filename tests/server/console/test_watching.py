@@ -116,8 +116,8 @@ def test_a_silence_alarm_is_seen_and_heard_on_any_page_and_acknowledged_there(vi
     assert "alarm" in page.title()
     banner.get_by_role("button", name="Acknowledge").click()
     expect(banner).to_be_hidden()
-    (alarm,) = daemon.status()["alarms"]
-    assert (alarm["component"], alarm["acknowledged_by"]) == ("silence", "duty")
+    (alarm,) = [it for it in daemon.status()["alarms"] if it["key"] == "silence B"]
+    assert alarm["acknowledged_by"] == "duty"
 
     page.goto("/alarms")
     expect(page.locator("#answered")).to_contain_text("acknowledged by duty")

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import ESPEAK, assert_accessible, confirm_tones
+from tests.browser import ESPEAK, assert_accessible, confirm_tones, loading
 from tests.daemon import Daemon, now, until
 from tests.decoders import multimon, samples_of
 from tests.rig import native, station
@@ -186,7 +186,8 @@ def test_a_cap_alert_goes_through_update_to_all_clear(daemon, visit):
         return page.locator("#steps a")
 
     page = visit(daemon, "/cap")
-    page.get_by_role("link", name="New alert").click()
+    with loading(page):
+        page.get_by_role("link", name="New alert").click()
     for scope, enabled in (
         ("Restricted", [True, False]),
         ("Private", [False, True]),
@@ -206,7 +207,8 @@ def test_a_cap_alert_goes_through_update_to_all_clear(daemon, visit):
     expect(steps()).to_have_text(["Update", "Error", "Cancel", "All Clear"])
     until(lambda: daemon.airing(1).get("type") == "FFW")
 
-    steps().filter(has_text="Update").click()
+    with loading(page):
+        steps().filter(has_text="Update").click()
     write("description", "The river is <b>falling</b>.")
     press(page, "Publish")
     # Tones are still owed, and so asked about, until the first revision has been heard to its end.
