@@ -96,24 +96,20 @@ async def test_a_channel_that_once_could_not_be_heard_is_listened_to_again(tmp_p
 
 
 @pytest.mark.anyio
-async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_can_be_started_again(tmp_path):
+async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_for_good(tmp_path):
     keying = CommandKeying(("touch", "keyed"), ("rm", "-f", "keyed"), delay_seconds=0)
     pipe = CommandOutput(("sh", "-c", "echo $$ > pid; exec cat > air.raw"))
     outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,), keying)})), Channel()
     outputs.connect(channel)
     await channel.transmitter.key_up()
-    for _ in range(2):
-        [outlet] = channel.pacer.taps
-        until(lambda: outlet.offer(TWICE[:999], NOW) or any(read(tmp_path / "air.raw")))  # noqa: B023
-        until((tmp_path / "keyed").exists)
-        process = tmp_path / "/proc" / read(tmp_path / "pid").decode().strip()
-        outputs.stop()
-        outputs.connect(channel)
-        assert not channel.pacer.taps
-        until(lambda: not ((tmp_path / "keyed").exists() or process.exists()))  # noqa: B023
-        (tmp_path / "air.raw").unlink()
-        outputs.start()
-        outputs.connect(channel)
+    [outlet] = channel.pacer.taps
+    until(lambda: outlet.offer(TWICE[:999], NOW) or any(read(tmp_path / "air.raw")))
+    until((tmp_path / "keyed").exists)
+    process = tmp_path / "/proc" / read(tmp_path / "pid").decode().strip()
+    outputs.stop()
+    outputs.connect(channel)
+    assert not channel.pacer.taps
+    until(lambda: not ((tmp_path / "keyed").exists() or process.exists()))
     outputs.close()
     assert not (tmp_path / "keyed").exists()
 

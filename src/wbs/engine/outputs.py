@@ -76,10 +76,6 @@ class Outputs:
             self._unwire(wired, Wiring())
         self._wired.clear()
 
-    def start(self) -> None:
-        """Undoes `stop`. Each channel is then to be connected again."""
-        self._stopped = False
-
     def alarms(self) -> list[Alarm]:
         troubles = []
         for name, wired in self._wired.items():
