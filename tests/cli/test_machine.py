@@ -79,6 +79,14 @@ def test_the_doctor_checks_the_datamarts_file_server_and_icecasts_password_file(
     assert failed["feed msc"].startswith(f"{down} cannot be reached")
 
 
+def test_the_doctor_looks_where_the_daemon_would_for_a_path_in_the_home_folder(config, capsys, monkeypatch):
+    monkeypatch.setenv("HOME", str(config))  # which is a file, so nothing can be made in it
+    text = station(extra='outputs = [{ kind = "wav", path = "~/air.wav" }]')
+    config.write_text(ESPEAK + text + '[feeds.drop]\nkind = "folder"\npath = "~/in"\n')
+    failed = {it["text"] for it in findings(capsys, 1) if it["result"] == "failed"}
+    assert {"~/air.wav cannot be written", "~/in cannot be used"} <= failed
+
+
 def test_the_doctor_says_why_each_server_of_the_database_cannot_be_used(config, capsys):
     with socket.socket() as east, socket.socket() as west:
         for closed in (east, west):

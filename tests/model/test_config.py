@@ -61,6 +61,7 @@ def suite(name, level, extra=""):
         ('data_dir = "~.wbs"\n' + station(), 'data_dir: "~.wbs" starts in the home of an unknown user'),
         (station(extra='outputs = [{ kind = "wav", path = "~.wbs/a" }]'), 'did you mean "~/.wbs/a"?'),
         (station() + '[types.TOR]\nlead_in_audio = { en = "~.wav" }', "lead_in_audio.en: "),
+        (station() + '[server]\ncertificate = "~.pem"', 'server.certificate: "~.pem" starts in the home'),
         ("[stations.A\n", "line 1"),
         ("", "there is none"),
     ],

@@ -53,6 +53,11 @@ class NotStoredError(RefusedError):
     pass
 
 
+async def require_stored(stored: Future[bool], journal: Journal, clock: Clock) -> None:
+    if not (await clock.wait(stored, STORE_SECONDS) and stored.result()):
+        raise NotStoredError(f"it is in effect, but is not stored yet: {journal.writer.failure}")
+
+
 class Engine:
     """It runs on the event loop, and never waits between deciding and folding, so it needs no lock."""
 
@@ -98,9 +103,7 @@ class Engine:
 
     async def carry_out(self, events: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> None:
         """`decide`, for an operator's command, which is only said to be done once it is stored."""
-        stored = self.decide(events, blobs)
-        if not (await self.clock.wait(stored, STORE_SECONDS) and stored.result()):
-            raise NotStoredError(f"it is in effect, but is not stored yet: {self.journal.writer.failure}")
+        await require_stored(self.decide(events, blobs), self.journal, self.clock)
 
     def follow_up(self, applied: Sequence[Event], blobs: Mapping[str, bytes] = {}) -> Future[bool]:
         """`decide`, for events that are already folded."""

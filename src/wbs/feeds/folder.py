@@ -18,6 +18,7 @@ from wbs.feeds.turns import in_turn
 from wbs.ingest.decoding import decode_text
 from wbs.model import limits
 from wbs.model.feed import FolderFeed
+from wbs.model.paths import located
 
 _UNFINISHED = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp")
 _NAME_BYTES = 200  # leaves room for a number and an ending within the usual 255
@@ -35,7 +36,7 @@ class _File(NamedTuple):
 
 class Watcher:
     def __init__(self, feed: FolderFeed, base: Path, courier: Courier, health: Health) -> None:
-        self._folder = base / Path(feed.path).expanduser()
+        self._folder = located(base, feed.path)
         self._after = feed.after
         self._settle = feed.settle.total_seconds()
         self._courier = courier

@@ -17,6 +17,7 @@ import httpx
 from wbs.feeds.health import SourceError, explain
 from wbs.feeds.hosts import origin, permitted
 from wbs.model import limits
+from wbs.model.paths import located
 from wbs.model.value import Value
 
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
@@ -34,7 +35,7 @@ def tls_context(ca_file: str, folder: Path) -> ssl.SSLContext:
     if not ca_file:
         return httpx.create_ssl_context()
     try:
-        return ssl.create_default_context(cafile=folder / ca_file)
+        return ssl.create_default_context(cafile=located(folder, ca_file))
     except OSError as error:
         raise SourceError(
             f'ca_file "{ca_file}" must be a file of PEM certificates: {explain(error)}'

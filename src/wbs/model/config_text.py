@@ -14,7 +14,7 @@ from wbs.model.config_checks import local_mistakes, mistakes_in
 from wbs.model.config_values import Converter
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.message_type import MessageType, built_in_types
-from wbs.model.paths import PathText
+from wbs.model.paths import PathText, located
 from wbs.model.program import DEFAULT_PROGRAM, Program, default_program
 from wbs.model.station import Station
 from wbs.model.value import Value
@@ -136,7 +136,7 @@ def _areas(converter: Converter, value: Any, key: str) -> list[str]:
 
 def _local(converter: Converter, tables: dict[str, Any], folder: Path, wiring: dict[str, Wiring]) -> Local:
     folders: dict[str, Any] = {
-        key: folder / Path(converter.convert(value, PathText, key) or ".").expanduser()
+        key: located(folder, converter.convert(value, PathText, key) or ".")
         for key, value in ({"data_dir": "data"} | tables).items()
         if key in _FOLDERS
     }

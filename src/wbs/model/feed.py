@@ -34,7 +34,7 @@ class _Feed(Value, frozen=True, kw_only=True, tag_field="kind"):
     warnings: bool = True  # whether its failure means that warnings may be missing
     rate: Annotated[float, Meta(gt=0, le=1000)] = limits.FEED_RATE  # documents a second; the rest wait
     allow_hosts: tuple[str, ...] = ()  # where links may lead, beside the feed's own hosts
-    ca_file: str = ""  # certificates to trust in place of the usual ones
+    ca_file: PathText = ""  # certificates to trust in place of the usual ones
 
     def problems(self) -> tuple[Problem, ...]:
         """The mistakes that types cannot show."""

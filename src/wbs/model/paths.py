@@ -1,4 +1,4 @@
-"""The mark of a setting that names a file or a folder."""
+"""Settings that name a file or a folder."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,10 @@ from wbs.model.errors import RefusedError
 
 # As it is written: it may begin with ~, or be relative to the configuration's folder.
 PathText = Annotated[str, Meta(extra={"path": True})]
+
+
+def located(folder: Path, text: str) -> Path:
+    return folder / Path(text).expanduser()
 
 
 def check_path(text: str) -> None:

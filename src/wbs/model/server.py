@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from ipaddress import ip_address, ip_network
 
+from wbs.model.paths import PathText
 from wbs.model.value import Value
 
 
 class Server(Value, frozen=True):
     listen: str = "127.0.0.1:8750"
     public_listening: bool = True  # whether /listen needs no token
-    certificate: str = ""  # a PEM file with its chain; set, the server speaks only TLS
-    key: str = ""  # a PEM file; empty if the key is in the certificate's file
+    certificate: PathText = ""  # a PEM file with its chain; set, the server speaks only TLS
+    key: PathText = ""  # a PEM file; empty if the key is in the certificate's file
     allow_plain_http: bool = False  # beyond loopback
     proxies: tuple[str, ...] = ()  # addresses whose X-Forwarded-For and X-Forwarded-Proto are believed
-    refused_passwords: str = ""  # a file of common or breached ones, one a line
+    refused_passwords: PathText = ""  # a file of common or breached ones, one a line
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.key and not self.certificate:

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from msgspec import Meta
 
+from wbs.model.paths import PathText
 from wbs.model.server import is_loopback
 from wbs.model.value import Value
 
@@ -13,7 +14,7 @@ from wbs.model.value import Value
 class SiteSettings(Value, frozen=True):
     centres: Annotated[tuple[str, ...], Meta(min_length=1)]
     token: Annotated[str, Meta(pattern=r"^[\w.-]{20,200}$", description="what wbs sites enrol printed")]
-    trust: str = ""  # a file of certificates to trust in place of the system's
+    trust: PathText = ""  # a file of certificates to trust in place of the system's
     plain_http: bool = False  # for a link that something else encrypts
     notice_after: timedelta = timedelta(minutes=2)  # without a centre, before listeners are told
 

@@ -6,6 +6,7 @@ import ssl
 from wbs.engine.data_dir import CERTIFICATE
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError
+from wbs.model.paths import located
 
 _FIRST_CERTIFICATE = re.compile(rb"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
 
@@ -14,8 +15,8 @@ def tls_context(local: Local) -> ssl.SSLContext | None:
     """Also leaves the certificate, without any key, in the data folder for the other commands to trust."""
     if not local.server.certificate:
         return None
-    certificate = local.folder / local.server.certificate
-    key = local.folder / (local.server.key or local.server.certificate)
+    certificate = located(local.folder, local.server.certificate)
+    key = located(local.folder, local.server.key or local.server.certificate)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     try:

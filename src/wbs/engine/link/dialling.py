@@ -14,6 +14,7 @@ from wbs.engine.link.site import Uplink
 from wbs.engine.link.wire import LinkError, Wire
 from wbs.model.errors import RefusedError, first_of
 from wbs.model.limits import LINK_FRAME_BYTES, LINK_RETRY_SECONDS, LINK_SILENCE_SECONDS
+from wbs.model.paths import located
 from wbs.model.site import SiteSettings
 
 _STATUSES = {403: "it refused this site's token", 503: "it is not the primary"}
@@ -25,7 +26,7 @@ class Dialler:
         self.problems: dict[str, str] = {}  # by centre
         self._daemon, self._settings = daemon, settings
         self._turn = anyio.Lock()
-        trust = daemon.local.folder / settings.trust if settings.trust else None
+        trust = located(daemon.local.folder, settings.trust) if settings.trust else None
         try:
             self._tls = ssl.create_default_context(cafile=trust)
         except OSError as error:

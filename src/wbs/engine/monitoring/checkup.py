@@ -22,6 +22,7 @@ from wbs.model.errors import RefusedError
 from wbs.model.feed import DatamartFeed, Feed, FolderFeed, NaadsFeed
 from wbs.model.keying import CommandKeying, SerialKeying
 from wbs.model.output import CommandOutput, DeviceOutput, FilesOutput, IcecastOutput, WavOutput
+from wbs.model.paths import located
 from wbs.model.status import Status
 from wbs.model.times import format_time
 from wbs.model.upkeep import format_size, size_bytes
@@ -118,7 +119,7 @@ def _wiring(subject: str, wiring: Wiring, folder: Path) -> Iterator[Finding]:
     for output in wiring.outputs:
         if isinstance(output, CommandOutput | FilesOutput):
             commands.append(output.command)
-        if isinstance(output, WavOutput | FilesOutput) and not _writable(folder / str(output)):
+        if isinstance(output, WavOutput | FilesOutput) and not _writable(located(folder, str(output))):
             yield Finding("failed", subject, f"{output} cannot be written", "change its owner, or the path")
         if isinstance(output, IcecastOutput):
             yield _reach(subject, [output.url], "start Icecast, or correct the url")
@@ -199,7 +200,8 @@ def _feeds(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
 
 def _feed(subject: str, feed: Feed, folder: Path) -> Finding:
     if isinstance(feed, FolderFeed):
-        if _writable(folder / feed.path) or (feed.after == "keep" and os.access(folder / feed.path, os.R_OK)):
+        path = located(folder, feed.path)
+        if _writable(path) or (feed.after == "keep" and os.access(path, os.R_OK)):
             return Finding("ok", subject, f"{feed.path} can be used")
         return Finding("failed", subject, f"{feed.path} cannot be used", "change its owner, or the path")
     for variable in (getattr(feed, key, "") for key in ("token_env", "password_env")):

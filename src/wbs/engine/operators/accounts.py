@@ -12,13 +12,14 @@ import anyio
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from wbs.engine.core import NotStoredError
+from wbs.engine.core import NotStoredError, require_stored
 from wbs.events import Event
 from wbs.log.journal import Journal
 from wbs.model.accounts import Account, Role, Token, TokenRole
 from wbs.model.config import Local
 from wbs.model.errors import RefusedError
-from wbs.model.limits import SIGN_INS_WAITING, STORE_SECONDS
+from wbs.model.limits import SIGN_INS_WAITING
+from wbs.model.paths import located
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
 from wbs.rules.operators import accounts, second_factor, sign_in
@@ -33,7 +34,9 @@ class Keyring:
     def __init__(self, journal: Journal, clock: Clock, local: Local | None = None) -> None:
         self._journal, self.state, self.clock = journal, journal.state, clock
         self._hashes: dict[str, str] = {}
-        self._refused = local.folder / name if local and (name := local.server.refused_passwords) else None
+        self._refused = None
+        if local and local.server.refused_passwords:
+            self._refused = located(local.folder, local.server.refused_passwords)
         self._spent: dict[str, int] = {}  # by key, the time step of the last code taken
         self._turn = anyio.Lock()
 
@@ -158,9 +161,7 @@ class Keyring:
         self._hashes[slot] = hash_ or ""
 
     async def _store(self, events: list[Event]) -> None:
-        stored = self._journal.record(events)
-        if not (await self.clock.wait(stored, STORE_SECONDS) and stored.result()):
-            raise NotStoredError(f"it is in effect, but is not stored yet: {self._journal.writer.failure}")
+        await require_stored(self._journal.record(events), self._journal, self.clock)
 
 
 def _slot(kind: str, name: str) -> str:

@@ -14,6 +14,7 @@ from wbs.log.store import Store
 from wbs.model.config import Local
 from wbs.model.limits import FULL_DISK_BYTES, RESERVE_BYTES
 from wbs.model.output import WavOutput
+from wbs.model.paths import located
 from wbs.model.upkeep import BackupFile, Retention, Storage, Used, size_bytes
 
 BACKUP_NAME = re.compile(r"wbs-(\d{8}T\d{6}Z)(-manual)?\.zip")
@@ -44,7 +45,7 @@ def cached_speech(local: Local) -> list[File]:
 
 def backups_folder(local: Local) -> Path:
     given = local.backups.folder
-    return local.folder / Path(given).expanduser() if given else local.data_dir / "backups"
+    return located(local.folder, given) if given else local.data_dir / "backups"
 
 
 def backups(local: Local) -> list[BackupFile]:
@@ -86,9 +87,7 @@ def use_reserve_if_full(data_dir: Path) -> None:
 
 def _wav_outputs(local: Local) -> Iterator[Path]:
     for wiring in local.wiring.values():
-        yield from (
-            local.folder / Path(it.path).expanduser() for it in wiring.outputs if isinstance(it, WavOutput)
-        )
+        yield from (located(local.folder, it.path) for it in wiring.outputs if isinstance(it, WavOutput))
 
 
 def _measured(paths: Iterable[Path]) -> list[File]:

@@ -1,7 +1,6 @@
 """Restoring a backup: everything, or the configuration alone. Nothing changes until it has been verified."""
 
 import os
-import re
 import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -13,7 +12,7 @@ from typing import NamedTuple
 from eventsourcing.persistence import PersistenceError
 from msgspec.structs import replace
 
-from wbs.engine.config_file import write_config
+from wbs.engine.config_file import with_revision, write_config
 from wbs.engine.offline import borrowed_lease, record_now
 from wbs.events.upkeep import BackupRestored
 from wbs.log.backup_file import CONFIG_FILE, UNFINISHED, unpack_backup
@@ -27,6 +26,7 @@ from wbs.model.config import Local
 from wbs.model.config_text import ConfigFile, parse_config
 from wbs.model.config_writing import config_text
 from wbs.model.errors import RefusedError
+from wbs.model.paths import located
 from wbs.model.times import format_time
 from wbs.projections.centre import Centre
 from wbs.projections.state import State
@@ -73,9 +73,7 @@ def file_for(backup: Backup, current: ConfigFile, revision: int) -> ConfigFile:
         local = replace(local, wiring=wiring)
         texts.append(then.text)
     for text in texts:
-        file = parse_config(
-            re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1), current.path
-        )
+        file = parse_config(with_revision(text, revision), current.path)
         if file.local == local and not any(differences(file.config, config)):
             return file
     return parse_config(config_text(config, local, revision), current.path)
@@ -90,7 +88,7 @@ def write_files(backup: Backup, file: ConfigFile) -> None:
 def _write_lead_ins(backup: Backup, file: ConfigFile) -> None:
     with Store(backup.folder, address="") as store:
         for name, blob in backup.centre.lead_ins.items():
-            path = (file.local.folder / name).resolve()
+            path = located(file.local.folder, name).resolve()
             if (
                 path.is_relative_to(file.local.folder.resolve())
                 and not path.exists()

@@ -17,6 +17,7 @@ from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.errors import RefusedError
 from wbs.model.limits import ANNOUNCEMENT_SECONDS, HOOK_SECONDS
 from wbs.model.output import FilesOutput
+from wbs.model.paths import located
 from wbs.playout.commands import run_command
 from wbs.playout.outputs.resampler import Resampler
 from wbs.playout.outputs.sink import Began, Cue, Ended, InForce, Sink
@@ -32,7 +33,7 @@ class Files(Sink):
 
     def __init__(self, settings: FilesOutput, station: str, folder: Path) -> None:
         self._settings, self._station, self._home = settings, station, folder
-        self._folder = folder / Path(settings.folder).expanduser()
+        self._folder = located(folder, settings.folder)
         self._folder.mkdir(parents=True, exist_ok=True)
         self._item: Began | None = None
         self._began: datetime | None = None

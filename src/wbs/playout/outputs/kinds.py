@@ -1,7 +1,6 @@
 """Opening an output from its settings."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from wbs.model.config import Local
 from wbs.model.output import (
@@ -13,6 +12,7 @@ from wbs.model.output import (
     RtpOutput,
     WavOutput,
 )
+from wbs.model.paths import located
 from wbs.playout.outputs.command import Pipe
 from wbs.playout.outputs.device import Cards, SoundCard
 from wbs.playout.outputs.files import Files
@@ -34,7 +34,7 @@ def open_output(
             earlier.pop().close()
         match settings:
             case WavOutput():
-                return HourlyWav(local.folder / Path(settings.path).expanduser())
+                return HourlyWav(located(local.folder, settings.path))
             case DeviceOutput():
                 return SoundCard(settings, cards, _highest_channel(local, settings.name))
             case IcecastOutput():
