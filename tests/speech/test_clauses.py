@@ -1,7 +1,7 @@
 import pytest
 
 from wbs.speech.clauses import split_clauses
-from wbs.speech.piper_worker import passes
+from wbs.speech.piper_worker import in_passes, passes
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,18 @@ def test_passes_are_bounded_and_lose_nothing(text):
 def test_a_pass_ends_at_a_comma_rather_than_between_other_words():
     text = "word " * 6 + "end, " + "word " * 15
     assert "".join(next(passes(list(text), 100))).endswith("end, ")
+
+
+def test_a_pass_that_runs_out_of_memory_is_made_in_shorter_ones_unless_the_voice_cannot_speak_at_all():
+    def voice_with_room_for(most):
+        def say(phonemes):
+            if len(phonemes) > most:
+                raise RuntimeError("std::bad_alloc")
+            return "".join(phonemes)
+
+        return say
+
+    text = "Cavendish, Ludlow, Wallingford, " * 10
+    assert "".join(in_passes(voice_with_room_for(60), list(text), 200)) == text
+    with pytest.raises(RuntimeError, match="bad_alloc"):
+        list(in_passes(voice_with_room_for(0), list(text), 200))

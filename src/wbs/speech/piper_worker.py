@@ -8,7 +8,7 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from wbs.model import limits
 from wbs.model.audio import Pcm
-from wbs.speech.levels import finish_sentence, resample
+from wbs.speech.levels import Signal, finish_sentence, resample
 from wbs.speech.piper_pool import Order, Reply, receive, send
 from wbs.speech.voices import settings_path
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _NICENESS = 10
 _PR_SET_PDEATHSIG = 1  # prctl(2)
 _CODE_BYTES = 70_000_000  # libraries, which are resident but which RLIMIT_DATA does not count
+_SHORTEST_PASS = 40  # phonemes
 _BREATH_SECONDS = 0.08  # between the passes of one sentence
 
 
@@ -64,6 +65,20 @@ def passes(phonemes: list[str], most: int) -> Iterator[list[str]]:
         phonemes = phonemes[cut:]
     if phonemes:
         yield phonemes
+
+
+def in_passes(say: Callable[[list[str]], Signal], phonemes: list[str], most: int) -> Iterator[Signal]:
+    """Whether a long pass fits in memory is a matter of chance, so one that fails is made in shorter ones."""
+    for run in passes(phonemes, most):
+        if not any(phoneme.isalpha() for phoneme in run):  # given only punctuation, a voice mumbles
+            continue
+        try:
+            made: Iterable[Signal] = [say(run)]
+        except Exception:  # onnxruntime has no error of its own for a lack of memory
+            if len(run) <= _SHORTEST_PASS:
+                raise
+            made = in_passes(say, run, len(run) * 2 // 3)
+        yield from made
 
 
 def _confine() -> None:
@@ -109,16 +124,17 @@ def _load(model: Path) -> "PiperVoice":
 def _speak(voice: "PiperVoice", order: Order) -> Pcm:
     from piper import SynthesisConfig
 
+    def say(phonemes: list[str]) -> Signal:
+        ids = voice.phonemes_to_ids(phonemes)
+        return np.asarray(voice.phoneme_ids_to_audio(ids, SynthesisConfig(length_scale=stretch)), np.float32)
+
     stretch = voice.config.length_scale / order.rate
     most = round(limits.PIPER_PHONEMES / max(stretch, 1))
     breath = np.zeros(round(_BREATH_SECONDS * voice.config.sample_rate), np.float32)
     parts = [breath]
     for sentence in voice.phonemize(order.text):
-        for phonemes in passes(sentence, most):
-            if any(phoneme.isalpha() for phoneme in phonemes):  # given only punctuation, a voice mumbles
-                ids = voice.phonemes_to_ids(phonemes)
-                audio = voice.phoneme_ids_to_audio(ids, SynthesisConfig(length_scale=stretch))
-                parts += [np.asarray(audio, np.float32), breath]
+        for audio in in_passes(say, sentence, most):
+            parts += [audio, breath]
     return finish_sentence(resample(np.concatenate(parts), voice.config.sample_rate))
 
 
