@@ -134,7 +134,8 @@ class Daemon:
         return self.request("GET", "/api/v1/stations").json()
 
     def airing(self, index=0):
-        return self.status()["stations"][index]["current"] or {}
+        """A site has no station until its first briefing, which comes a moment after it is linked."""
+        return next((it["current"] or {} for it in self.status()["stations"][index:]), {})
 
     def logged(self, kind):
         """What is stored. An event is narrated, and shows in the status, a moment before that."""
