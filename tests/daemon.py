@@ -31,11 +31,24 @@ def until(condition, seconds=120, what="it"):
 
 
 @contextmanager
+def meanwhile(work):
+    """Runs `work(over)` in a thread. On leaving, sets the event `over` and waits for the work to end."""
+    over = threading.Event()
+    thread = threading.Thread(target=work, args=[over])
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+@contextmanager
 def stalls():
     """Gives the list, which grows, of the seconds for which the machine stood still each time."""
-    found, over = [], threading.Event()
+    found = []
 
-    def watch():
+    def watch(over):
         last, ended = time.monotonic(), False
         while not ended:
             ended = over.wait(0.05)
@@ -43,13 +56,8 @@ def stalls():
             if last - before > 0.3:
                 found.append(last - before)
 
-    thread = threading.Thread(target=watch)
-    thread.start()
-    try:
+    with meanwhile(watch):
         yield found
-    finally:
-        over.set()
-        thread.join()
 
 
 def wbs(*arguments, stdin=b"", cwd=None, env=None):

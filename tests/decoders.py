@@ -6,6 +6,8 @@ import tempfile
 import wave
 from pathlib import Path
 
+from wbs.playout.outputs.wav import hours_of
+
 RATE = 22_050
 _SECOND = bytes(2 * RATE)
 
@@ -18,7 +20,7 @@ def samples_of(path):
 
 def every_hour_of(path):
     """The samples of a WAV output, which starts a new file each hour and at each start."""
-    return b"".join(map(samples_of, [*sorted(path.parent.glob(f"{path.stem}-*.wav")), path]))
+    return b"".join(map(samples_of, hours_of(path)))
 
 
 def multimon(samples):

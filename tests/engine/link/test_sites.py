@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from tests.daemon import LOOPBACK, Daemon, now, until
-from tests.decoders import RATE, multimon, samples_of
+from tests.decoders import RATE, every_hour_of, multimon
 from tests.postgres import Postgres, pair, role
 from tests.rig import native, station
 from tests.sites import Cable, asrun, dial, longest_pause, site_of
@@ -90,7 +90,7 @@ def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp
         assert toned[1]["spoken"] == "Take shelter."
         assert multimon(audio[44:])[0] == toned[1]["same"]
         assert toned[1]["same"] in centre.wbs("explain", "after").stdout
-        sent = b"".join(map(samples_of, sorted((tmp_path / "harrow").glob("air*.wav"))))
+        sent = every_hour_of(tmp_path / "harrow/air.wav")
         assert set(multimon(sent)) == {toned[1]["same"], "NNNN"}
         assert centre.wbs("sites", "remove", "harrow").returncode == 0
         until(lambda: centre.airing() and not centre.status()["stations"][0]["site"])
@@ -150,7 +150,7 @@ def test_an_override_is_heard_at_a_site_and_a_dropped_link_closes_its_header(tmp
     ):
 
         def sent():
-            return b"".join(map(samples_of, sorted(site.folder.glob("air*.wav"))))
+            return every_hour_of(site.folder / "air.wav")
 
         until(lambda: linked(centre) and centre.airing())
         assert centre.wbs(*override, tmp_path / "short.wav").returncode == 0
@@ -193,7 +193,7 @@ def test_over_tls_a_site_needs_to_trust_its_centre_and_is_sent_recordings(tmp_pa
         assert centre.wbs("inject", "-", stdin=fresh("spoken", "SPS", inner=audio)).returncode == 0
         heard(site, "spoken")
         assert site.stop() == 0
-    assert seconds_at(VOICE_HZ, b"".join(map(samples_of, site.folder.glob("air*.wav")))) > 2.5
+    assert seconds_at(VOICE_HZ, every_hour_of(site.folder / "air.wav")) > 2.5
 
 
 def test_a_token_is_good_for_its_own_stations_only_and_ends_when_revoked(tmp_path):

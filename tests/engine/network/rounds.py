@@ -1,7 +1,6 @@
 """Killing or freezing the primary of a real pair, again and again, under a stream of warnings."""
 
 import signal
-import threading
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
@@ -12,7 +11,7 @@ from typing import NamedTuple
 
 import httpx
 
-from tests.daemon import now, until
+from tests.daemon import meanwhile, now, until
 from tests.postgres import role
 from tests.rig import cap, station
 from wbs.events.airings import AiringEnded, AiringStarted
@@ -48,9 +47,9 @@ def warning(id_, area):
 @contextmanager
 def stream_of_warnings(centres, dice, pause):
     """Gives the list, which grows, of the ids that were acknowledged."""
-    acknowledged, over = [], threading.Event()
+    acknowledged = []
 
-    def send():
+    def send(over):
         for number in count():
             id_, area = f"w{number}", list(AREAS.values())[number % len(AREAS)]
             for centre in centres:
@@ -61,13 +60,8 @@ def stream_of_warnings(centres, dice, pause):
             if over.wait(dice.uniform(0.5, 1.5) * pause):
                 return
 
-    thread = threading.Thread(target=send)
-    thread.start()
-    try:
+    with meanwhile(send):
         yield acknowledged
-    finally:
-        over.set()
-        thread.join()
 
 
 def primary_and_standby(centres):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser import ESPEAK, assert_accessible, confirm_tones
 from tests.daemon import Daemon, now, until
-from tests.decoders import multimon, samples_of
+from tests.decoders import every_hour_of, multimon
 from tests.rig import native, station
 
 pytestmark = pytest.mark.xdist_group("console-speak")
@@ -58,7 +58,7 @@ def test_an_override_from_the_browsers_microphone_airs_between_its_header_and_en
     expect(page.locator("#outcome")).to_contain_text("The recording stays in the cycle on A.")
 
     def heard():
-        return b"".join(map(samples_of, sorted(daemon.folder.glob("A*.wav"))))
+        return every_hour_of(daemon.folder / "A.wav")
 
     header, end, *_ = until(lambda: "NNNN" in (found := multimon(heard())) and found)
     assert (header[:20], end) == ("ZCZC-CIV-CEM-039063+", "NNNN")

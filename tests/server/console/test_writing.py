@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser import ESPEAK, assert_accessible, confirm_tones, loading
 from tests.daemon import Daemon, now, until
-from tests.decoders import multimon, samples_of
+from tests.decoders import every_hour_of, multimon
 from tests.rig import native, station
 
 pytestmark = pytest.mark.xdist_group("console-writing")
@@ -61,7 +61,7 @@ def test_a_warning_is_composed_previewed_and_confirmed_and_its_header_is_decoded
     press(page, "Send")
     assert confirm_tones(page) == "TOR 1"
     expect(page.locator("#toasts")).to_contain_text("Sent to A.")
-    heard = until(lambda: multimon(b"".join(map(samples_of, sorted(daemon.folder.glob("A*.wav"))))))
+    heard = until(lambda: multimon(every_hour_of(daemon.folder / "A.wav")))
     assert heard[0][:25] == previewed[:25] == "ZCZC-WXR-TOR-039063+0200-"
 
     item = page.locator("#items > li", has_text="<b>Findlay</b>")
