@@ -53,6 +53,20 @@ def test_a_station_removed_and_put_back_during_an_outage_still_reports_what_it_m
     assert undelivered(result) == [("A", "it expired before it could air")]
 
 
+@pytest.mark.parametrize(("last_area", "missed"), [("039095", 1), ("039063", 0)])
+def test_a_later_revision_makes_up_for_a_missed_warning_only_in_its_own_areas(tmp_path, last_area, missed):
+    narrow = '[[programs.narrow.suites]]\nname = "all"\nlevel = "general"\ntypes = ["STATION_ID"]\n'
+    steps = (
+        send(0, cap("busy", "TOR", expires="1m")),
+        send(1, cap("a", "TOA", "039063 039095", expires="5m")),
+        send(2, cap("b", "TOA", "039063", issued=2, kind="Update", refers="a")),
+        reconfigure("3m", narrow + station(areas=[last_area], extra='program = "narrow"')),
+    )
+    result = run(tmp_path, station(), *steps, length="6m")
+    assert (bool(result.of("a")), bool(result.of("b"))) == (False, True)
+    assert undelivered(result) == [("A", "no suite of the station's program lists TOA")] * missed
+
+
 def test_a_station_can_be_removed_during_an_outage_in_which_its_messages_expired(tmp_path):
     async def edit_then_start(engine):
         engine.clock.elapsed += 600

@@ -6,13 +6,14 @@ from zoneinfo import ZoneInfo
 
 from wbs.events import Event
 from wbs.events.messages import HistoryForgotten, MessageHeld, MessageReleased, MessageWithdrawn
+from wbs.model.area import overlaps
 from wbs.model.limits import MESSAGE_MEMORY, THREAD_MEMORY, UNDATED_HOLD
 from wbs.projections.centre import Centre, Filed
 from wbs.projections.state import State
-from wbs.projections.station import StationState
 from wbs.rules import alarms
 from wbs.rules.admission import hold_for
 from wbs.rules.placement import Passed, place_everywhere
+from wbs.rules.routing import Route
 from wbs.rules.surroundings import Surroundings
 from wbs.rules.threads import Standing, standing, thread_of
 from wbs.wording.word_filter import without_words
@@ -128,16 +129,22 @@ def _missed(state: State, filed: Filed, world: Surroundings) -> Iterator[tuple[s
         return
     for name, outcome in place_everywhere(state.centre, filed, left, world).items():
         if isinstance(outcome, Passed):
-            if outcome.undelivered and not _thread_heard(state.stations[name], filed, left):
+            if outcome.undelivered and not _thread_heard(state, name, filed, left, world):
                 yield name, outcome.reason
         elif held:
             yield name, "it expired while held"
-        elif name in dropped and not _thread_heard(state.stations[name], filed, left):
+        elif name in dropped and not _thread_heard(state, name, filed, left, world):
             yield name, _TOO_LATE
 
 
-def _thread_heard(station: StationState, filed: Filed, left: Standing) -> bool:
-    """Whether the station has aired this revision or a later one, though it no longer holds the message."""
+def _thread_heard(state: State, name: str, filed: Filed, left: Standing, world: Surroundings) -> bool:
+    """Whether the station has aired this revision, or a later one in an area where this one still stands."""
+    config, threads, issued = state.centre.config, state.stations[name].threads, filed.message.issued
+    areas, _ = Route(config, filed.message, left, world.places).header_areas(config.stations[name])
     roots = [root for live in left.live for root in live.roots] or [filed.message.key]
-    memories = (station.threads[root] for root in roots if root in station.threads)
-    return any(grade.issued >= filed.message.issued for it in memories for grade in it.aired.values())
+    return any(
+        grade.issued == issued or (grade.issued > issued and any(overlaps(area, it) for it in areas))
+        for root in roots
+        if root in threads
+        for area, grade in threads[root].aired.items()
+    )
