@@ -133,14 +133,18 @@ def every_routed_warning_airs_or_is_reported(oracle: Oracle) -> Iterator[str]:
                 and (name, it) not in oracle.reported
             ):
                 own = [aired for aired in oracle.by_thread[name, it.thread] if aired.revision == it]
-                if not any(aired.complete or _outlasted_it(oracle, aired) for aired in own):
+                starts = [aired.event.start for aired in own]
+                if (begun := oracle.never_ended.get(name)) and begun[0] == it:
+                    starts.append(begun[1])
+                outlasted = any(_outlasted_it(oracle, it, start) for start in starts)
+                if not (outlasted or any(aired.complete for aired in own)):
                     yield f"{it.type} {it.id} of {it.issued} expired unaired and unreported on {name}"
 
 
-def _outlasted_it(oracle: Oracle, aired: Aired) -> bool:
+def _outlasted_it(oracle: Oracle, revision: Revision, start: datetime) -> bool:
     """It was on the air when it expired, and was broken off only after that."""
-    life = next(life for life in reversed(oracle.record.lives) if life.start <= aired.event.start)
-    return life.outage.at > aired.revision.expires
+    life = next(life for life in reversed(oracle.record.lives) if life.start <= start)
+    return life.outage.at > revision.expires
 
 
 def warnings_and_their_tones_go_before_the_cycle(oracle: Oracle) -> Iterator[str]:

@@ -13,7 +13,7 @@ from tests.simulator.network import KINDS, WORD_HOLD, Network
 from tests.simulator.runner import Record
 from tests.simulator.steps import Configure, Send
 from tests.simulator.storms import Revision
-from wbs.events.airings import AiringEnded
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.messages import MessageAccepted, MessageHeld, MessageUndelivered, MessageWithdrawn
 from wbs.events.operation import ConfigApplied
 
@@ -45,6 +45,8 @@ class Oracle:
         self.threads: dict[str, list[Revision]] = defaultdict(list)
         self.airings: list[Aired] = []
         self.by_thread: dict[tuple[str, str], list[Aired]] = defaultdict(list)  # by station and thread
+        # By station. One that is removed after a crash has no channel left to close its airing.
+        self.never_ended: dict[str, tuple[Revision, datetime]] = {}
         self.reported: set[tuple[str, Revision]] = set()
         self.taken_off: dict[Revision, list[MessageWithdrawn]] = defaultdict(list)
         self.networks: list[tuple[datetime, Network]] = []
@@ -68,7 +70,10 @@ class Oracle:
                     self.reported.add((event.station, by_key[event.key]))
                 case MessageWithdrawn(cause="operator" | "replaced") if event.key in by_key:
                     self.taken_off[by_key[event.key]].append(event)
+                case AiringStarted() if event.airing.key in by_key:
+                    self.never_ended[event.station] = by_key[event.airing.key], event.at
                 case AiringEnded() if event.airing.key in by_key:
+                    self.never_ended.pop(event.station, None)
                     aired = Aired(event, by_key[event.airing.key])
                     self.airings.append(aired)
                     self.by_thread[event.station, aired.revision.thread].append(aired)
