@@ -53,6 +53,7 @@ def _accounts(state, now):
 def _alarms(state, now):
     alarm = Alarm("silence A", "silence", "critical", "the audio sent has been silent", "A")
     yield operation.AlarmRaised(alarm, at=now)
+    yield operation.AlarmRestated(alarm, at=now)
     yield duty.NotificationSent("phone", "wbs: CRITICAL A", "critical", 1, "0a1b", at=now)
     yield duty.AlarmAcknowledged(alarm, _BY, at=now)
     yield duty.AlarmShelved(alarm, _BY, now + _HOUR, "mast work", at=now)

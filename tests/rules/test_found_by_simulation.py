@@ -5,11 +5,14 @@ from datetime import timedelta
 import pytest
 
 from tests.rig import LONG, cap, centre_only, native, reconfigure, run, send, station
+from tests.simulator.oracle import areas_in
+from tests.speakers import Speaker, meanwhile, speaks, voice
 from wbs.engine.simulation import Step
 from wbs.events.airings import AiringStarted
 from wbs.events.base import Origin
 from wbs.events.messages import MessageUndelivered
 from wbs.model.airing import Airing
+from wbs.model.live import LiveRequest
 
 FILTERED = station() + '[filter]\nwords = ["blast"]\n'
 
@@ -65,6 +68,16 @@ def test_a_later_revision_makes_up_for_a_missed_warning_only_in_its_own_areas(tm
     result = run(tmp_path, station(), *steps, length="6m")
     assert (bool(result.of("a")), bool(result.of("b"))) == (False, True)
     assert undelivered(result) == [("A", "no suite of the station's program lists TOA")] * missed
+
+
+def test_an_overrides_recording_tones_only_the_areas_that_were_confirmed(tmp_path):
+    many = [f"039{number:03}" for number in range(1, 66, 2)]
+    pat = Speaker(LiveRequest(stations=("A", "B"), type="CEM", tones="same"), voice(5))
+    grown = station(areas=[*many, "039099"]) + station("B", ["039063", "039099"])
+    steps = meanwhile(speaks(5, pat), reconfigure(10, grown))
+    result = run(tmp_path, station(areas=many) + station("B"), steps, length="2m")
+    toned = [[areas_in(row.same) for row in result.of(pat.id, name) if row.same] for name in "AB"]
+    assert toned == [[set(many[:31]), set(many[31:])], [{"039063"}]]
 
 
 def test_a_station_can_be_removed_during_an_outage_in_which_its_messages_expired(tmp_path):

@@ -46,12 +46,13 @@ class MessageAccepted(Recorded, frozen=True, tag="message-accepted"):
     blob: str  # the bytes received
     received: datetime  # when they were, from which delivery time is counted
     threads: tuple[tuple[str, ...], ...] = ()  # the roots of each strand's thread
+    # The tones that an operator confirmed, where the configuration may change before it is routed.
+    confirmed: Mapping[str, Placement] | None = None
 
 
 class MessageHeld(Recorded, frozen=True, tag="message-held"):
     key: str
     hold: Hold
-    confirmed: Mapping[str, Placement] | None = None  # where an operator's would go as it was sent
 
 
 class MessageReleased(Recorded, frozen=True, tag="message-released"):

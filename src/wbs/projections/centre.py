@@ -85,16 +85,15 @@ def fold_centre(centre: Centre, event: CentreEvent) -> None:
     centre.version += 1
     match event:
         case MessageAccepted(message=message):
-            centre.active[message.key] = Filed(
+            filed = centre.active[message.key] = Filed(
                 message, event.origin, event.blob, event.at, centre.version, event.threads
             )
+            if event.confirmed is not None:
+                filed.confirmed = dict(event.confirmed)
             for name in _thread_names(message):
                 centre.by_thread_name.setdefault(name, set()).add(message.key)
         case MessageHeld():
-            filed = centre.active[event.key]
-            filed.hold = event.hold
-            if event.confirmed is not None:
-                filed.confirmed = dict(event.confirmed)
+            centre.active[event.key].hold = event.hold
         case MessageReleased():
             filed = centre.active[event.key]
             filed.hold = None

@@ -1,5 +1,6 @@
 """Whether a message is taken in, and whether it must wait."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -8,6 +9,7 @@ from msgspec.structs import replace
 from wbs.events import Event
 from wbs.events.base import Origin
 from wbs.events.messages import Hold, InputRejected, MessageAccepted, MessageHeld, MessageIgnored
+from wbs.model.airing import Placement
 from wbs.model.config import Config
 from wbs.model.errors import did_you_mean
 from wbs.model.limits import FUTURE_ISSUE
@@ -29,6 +31,7 @@ class Arrival(NamedTuple):
     name: str  # of the file, or its address
     blob: str
     received: datetime
+    confirmed: Mapping[str, Placement] | None = None  # an operator's tones, if agreed some time before
 
 
 def admit(
@@ -51,12 +54,12 @@ def admit(
         note = "this machine's clock is behind the feed's, so it is effective at once"
         message = replace(message, effective=min(message.effective, now), notes=(*message.notes, note))
     threads = roots_for(centre, message)
-    events: list[Event] = [MessageAccepted(origin, message, arrival.blob, arrival.received, threads, at=now)]
-    if hold := hold_for(config, message, now):
+    hold, confirmed = hold_for(config, message, now), arrival.confirmed
+    if hold and origin.kind == "operator" and confirmed is None:
         filed = Filed(message, origin, arrival.blob, now, centre.version, threads)
-        confirmed = would_be_placed(centre, filed, world) if origin.kind == "operator" else None
-        events.append(MessageHeld(message.key, hold, confirmed, at=now))
-    return events
+        confirmed = would_be_placed(centre, filed, world)
+    accepted = MessageAccepted(origin, message, arrival.blob, arrival.received, threads, confirmed, at=now)
+    return [accepted, MessageHeld(message.key, hold, at=now)] if hold else [accepted]
 
 
 def fault_in(config: Config, message: Message) -> str:

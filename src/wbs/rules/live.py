@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from msgspec.structs import replace
 
 from wbs.events import Event
+from wbs.events.base import Origin
 from wbs.events.live import LiveClosed, LiveOpened
-from wbs.model.airing import Airing
+from wbs.model.airing import Airing, Placement
 from wbs.model.alarm import Alarm
 from wbs.model.area import canonical, parse_area
 from wbs.model.config import Config
@@ -21,6 +22,7 @@ from wbs.model.times import parse_duration
 from wbs.model.value import key_of
 from wbs.projections.state import State
 from wbs.rules import alarms
+from wbs.rules.admission import Arrival
 from wbs.rules.confirmation import PlannedTones
 from wbs.rules.control import stations_named
 from wbs.rules.live_airing import live_airing, outline_of
@@ -164,6 +166,15 @@ def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> M
         tones=live.tones if more_headers else "none",
     )
     return message if kept else None
+
+
+def arrival_of(live: Live, blob: str, now: datetime) -> Arrival:
+    """Of its recording, which sounds no tones for areas that a station gained while the operator spoke."""
+    confirmed = {
+        name: Placement(live.type, "by name", (live.language,), areas, tones=live.tones)
+        for name, areas in live.areas.items()
+    }
+    return Arrival(Origin("operator", live.author), live.id, blob, now, confirmed)
 
 
 def _label(airing: Airing) -> str:

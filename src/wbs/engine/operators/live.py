@@ -11,7 +11,6 @@ from msgspec.structs import replace
 
 from wbs.engine.core import Engine
 from wbs.events import Event
-from wbs.events.base import Origin
 from wbs.events.live import LiveAlertSounded, LiveClosed, LiveRecorded
 from wbs.model.audio import RATE, Pcm, seconds_of
 from wbs.model.errors import RefusedError
@@ -21,9 +20,18 @@ from wbs.model.sentence import Sentence
 from wbs.model.value import digest
 from wbs.playout.live import LiveFeed
 from wbs.playout.tones import ALERT_HZ, sine
-from wbs.rules.admission import Arrival, admit
+from wbs.rules.admission import admit
 from wbs.rules.confirmation import PlannedTones, confirmation_of
-from wbs.rules.live import WATCH_EVERY, close_live, open_live, recording_of, still_live, tones_of, watch_live
+from wbs.rules.live import (
+    WATCH_EVERY,
+    arrival_of,
+    close_live,
+    open_live,
+    recording_of,
+    still_live,
+    tones_of,
+    watch_live,
+)
 from wbs.speech.live_voice import LiveVoice, trim_silence
 from wbs.speech.recordings import to_flac
 
@@ -217,8 +225,7 @@ class LiveSession:
         centre, blob, now = engine.state.centre, digest(flac), engine.clock.now()
         events: list[Event] = [LiveRecorded(live.id, blob, round(seconds_of(pcm), 1), at=now)]
         if message := recording_of(centre.config, live, self._feed.heard_on - self._taken_off, blob):
-            arrival = Arrival(Origin("operator", live.author), live.id, blob, now)
-            events += admit(centre, message, arrival, engine.world, now)
+            events += admit(centre, message, arrival_of(live, blob, now), engine.world, now)
         engine.decide(events, {blob: flac})
         filed = centre.active.get(live.recording_key)
         return list(filed.placements) if filed else []
