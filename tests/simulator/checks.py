@@ -14,7 +14,6 @@ from wbs.events.operation import AlarmRaised, ConfigApplied
 
 _DEAD_AIR = timedelta(seconds=10)
 _LONGEST_TONED = timedelta(seconds=120)
-_INSTANT = timedelta(milliseconds=10)
 
 
 def nothing_starts_outside_its_time(oracle: Oracle) -> Iterator[str]:
@@ -125,7 +124,7 @@ def every_routed_warning_airs_or_is_reported(oracle: Oracle) -> Iterator[str]:
     for it in oracle.accepted:
         if not KINDS[it.type].grave or it.expires >= end:
             continue
-        last_moment = it.expires - _INSTANT
+        last_moment = it.expires - timedelta.resolution
         noticed = oracle.network(oracle.running_from(it.expires))
         for name, station in noticed.stations.items():
             if (
