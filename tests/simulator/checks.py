@@ -40,14 +40,15 @@ def every_header_has_its_end_of_message(oracle: Oracle) -> Iterator[str]:
     """Within two minutes, or as the first sound after a crash, and always before another header."""
     opened = {}
     for life in oracle.record.lives:
+        inherited = list(opened.values())
         for name, receiver in life.receivers.items():
             for sound in receiver.sounds:
                 header = opened.get(name)
                 if sound.kind == "end of message":
                     opened.pop(name, None)
-                elif header and header.start < life.start and sound.kind != "tone":
+                elif header in inherited and sound.kind != "tone":
                     yield f"{name}: {opened.pop(name).text} was not closed after the crash"
-                elif header and header.start >= life.start and sound.end - header.start > _LONGEST_TONED:
+                elif header and header not in inherited and sound.end - header.start > _LONGEST_TONED:
                     yield f"{name}: {opened.pop(name).text} of {header.start} was open for over two minutes"
                 elif header and sound.kind == "header" and sound.text != header.text:
                     yield f"{name}: {opened.pop(name).text} was open at the next header, at {sound.start}"
