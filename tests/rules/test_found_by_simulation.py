@@ -8,7 +8,7 @@ from tests.rig import LONG, cap, centre_only, native, reconfigure, run, send, st
 from tests.simulator.oracle import areas_in
 from tests.speakers import Speaker, meanwhile, speaks, voice
 from wbs.engine.simulation import Step
-from wbs.events.airings import AiringStarted
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.base import Origin
 from wbs.events.messages import MessageUndelivered
 from wbs.model.airing import Airing
@@ -36,6 +36,21 @@ def test_a_warning_that_a_crash_broke_off_and_that_then_expired_is_reported(tmp_
     started = Step(warning.at + timedelta(seconds=1), start_airing)
     result = centre_only(tmp_path, station(), warning, started, restart("10m"))
     assert undelivered(result) == [("A", "it expired before it could air")]
+
+
+@pytest.mark.parametrize(("outcomes", "toned"), [("cut cut", False), ("cut complete cut", True)])
+def test_a_crash_that_was_made_good_does_not_cost_later_tones_their_second_try(tmp_path, outcomes, toned):
+    async def receive_and_air(engine):
+        await warning.action(engine)
+        (key,), now = engine.state.centre.active, engine.clock.now()
+        airing = Airing(key, "a", "TOR", "severe", "en", alert_tone=True)
+        for outcome in outcomes.split():
+            cut_by = "crash" * (outcome == "cut")
+            engine.decide([AiringEnded(airing, now, outcome, cut_by, "", station="A", seen=0, at=now)])
+
+    warning = send(0, cap("a"))
+    result = run(tmp_path, station(), Step(warning.at, receive_and_air), length="1m")
+    assert any(row.same for row in result.of("a")) == toned
 
 
 def test_a_warning_that_expires_while_it_is_held_is_reported(tmp_path):

@@ -42,7 +42,7 @@ class Progress(Struct, omit_defaults=True):
     turn: Turn | None = None
     turn_languages: set[str] = set()
     more_headers: bool = False
-    crashes: int = 0  # in toned airings
+    crashes: int = 0  # in toned airings, since the last that was complete
 
 
 class Cursor(Struct):
@@ -109,6 +109,8 @@ def _progress_of(station: StationState, airing: Airing) -> Progress:
 def _complete(station: StationState, event: AiringEnded) -> None:
     airing = event.airing
     progress = _progress_of(station, airing)
+    if airing.toned:
+        progress.crashes = 0
     if event.spoken is not None:
         seconds = (event.at - event.start).total_seconds()
         progress.said[airing.language] = Said(
