@@ -1,12 +1,14 @@
 """The invariants that bear on people at the console."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import msgspec
 
 from tests.simulator.operators import TRAINEE
 from tests.simulator.oracle import Oracle, areas_in
 from wbs.events.airings import AiringStarted
+from wbs.model.audio import RATE
 from wbs.rules.operators.practice import PRACTICE
 
 
@@ -33,7 +35,8 @@ def no_operators_tones_sound_unconfirmed(oracle: Oracle) -> Iterator[str]:
         for name, receiver in life.receivers.items():
             starts = [it for it in life.events if isinstance(it, AiringStarted) and it.station == name]
             for sound in (it for it in receiver.sounds if it.kind in ("header", "alert")):
-                id_ = next((it.airing.message for it in reversed(starts) if it.at < sound.end), "nothing")
+                last = sound.end - timedelta(seconds=1 / RATE)  # its end may round past the next start
+                id_ = next((it.airing.message for it in reversed(starts) if it.at < last), "nothing")
                 agreed = [it for it in oracle.record.confirmed if (it.station, it.message) == (name, id_)]
                 areas = {area for it in agreed for header in it.headers for area in areas_in(header)}
                 if sound.kind == "header":
