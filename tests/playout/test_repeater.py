@@ -12,7 +12,7 @@ from wbs.config.wiring import SerialKeying
 from wbs.engine.simulation import Step
 from wbs.events.operation import FeedsLost, FeedsRestored
 from wbs.features.live.rules import open_live, plan_live
-from wbs.features.stations.rules import Expire, request_tone
+from wbs.features.stations.rules import Expire, SendTone
 from wbs.model.live import LiveRequest
 from wbs.playout.live import LiveFeed
 
@@ -150,11 +150,14 @@ def test_a_list_of_types_is_all_that_it_airs(tmp_path):
 
 
 def test_a_test_tone_keys_it_and_the_call_sign_can_be_in_morse(tmp_path):
-    async def tone(engine):
-        engine.record(request_tone(engine.state, ("A",), "voice", 10, "technician", engine.clock.now()))
-
     radio = Radio()
-    result = run(tmp_path, repeater('identify = "morse"'), radio.step, Step(at(5), tone), length="1m")
+    result = run(
+        tmp_path,
+        repeater('identify = "morse"'),
+        radio.step,
+        command(5, SendTone(("A",), "voice")),
+        length="1m",
+    )
     assert [(row.type, row.spoken) for row in result.rows] == [("TEST_TONE", ""), ("STATION_ID", "N0CALL")]
     assert len(radio.spans) == 1
 

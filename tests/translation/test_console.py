@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from wbs.app.cli import build_app
 from wbs.model.errors import see
 from wbs.translation.console import without_commands
 from wbs.translation.languages import catalogue_for
@@ -12,7 +13,7 @@ def in_console(text, language="en"):
     return catalogue_for(language)._replace(in_console=True).translate(text)
 
 
-def test_a_pointer_to_a_command_is_left_out_only_where_the_console_does_the_job():
+def test_a_pointer_to_a_command_is_left_out_or_says_who_can_run_it():
     held = tr(
         "{type} {id} is held: {reason}; see wbs held list", type="TOR", id="t", reason="x; see wbs status"
     )
@@ -22,13 +23,16 @@ def test_a_pointer_to_a_command_is_left_out_only_where_the_console_does_the_job(
     assert in_console(see("wbs status")) == in_console(see("wbs status"), "fr") == ""
     for command in ("wbs alarms clear recovered", "wbs places search NAME"):
         assert without_commands(f"do this; run `{command}`", {}) == "do this"
-    assert in_console(see("wbs log verify")) == "; see wbs log verify"
+    assert in_console(see("wbs log verify")) == "; this needs someone at the daemon's machine"
 
 
-def test_french_loses_a_pointer_wherever_english_does():
+def test_no_sentence_tells_a_browser_to_run_a_command():
+    command = re.compile(rf"(?<!a )\bwbs ({'|'.join(build_app())})\b")
+    command_only = ("what wbs sites enrol printed",)  # describes a file's key
     for english, (french, *_) in catalogue_for("fr").translations.items():
-        if without_commands(english, {}) != english:
-            assert not re.search(r"\bwbs [a-z]", without_commands(french, {})), french
+        if not any(it in english for it in command_only):
+            assert not command.search(without_commands(english, {})), english
+            assert not command.search(without_commands(french, {})), french
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

@@ -11,7 +11,7 @@ from wbs.translation.update import SOURCE
 
 # What only commands use, or whose words are spoken, or go to other programs.
 ENGLISH_ONLY = re.compile(
-    r"""(.*/)?cli(\.py|/) | terminal/ | translation/ | wording/(?!dictionary_csv)
+    r"""(.*/)?cli(\.py|/) | features/\w+/__init__ | terminal/ | translation/ | wording/(?!dictionary_csv)
     | app/(demo|narration|process|run|systemd)\.py | engine/simulation | feeds/trial/ | speech/download
     | features/alarms/metrics | features/audit/(bundle|difference|from_log|recording) | features/live/client
     | features/setup/(?!api) | features/standby/(migration|resuming|service) | features/stations/summary
@@ -20,7 +20,7 @@ ENGLISH_ONLY = re.compile(
 )
 # How the few texts begin that are keys, stored names (see terms.py), headers or the contents of files.
 NOT_SENTENCES = (
-    *("the centre", "the weekly test", "the restore", "a checkpoint", "request body", "correction of"),
+    *("the centre", "the weekly test", "the restore", "a checkpoint", "request body"),
     *("log writer", "weekly tests", "city page", "disk full", " {} triggers it", "{}: another wbs"),
     *("# Site", "revision = 0", "abcdefghijklm", "identifier sender", "language category"),
 )

@@ -32,11 +32,12 @@ def codes_in(script, table):
 
 def test_every_event_that_writes_a_log_line_has_a_name_for_its_activity():
     described = {
-        it.tag(): getsource(it.notes if it.note is Recorded.note else it.note) for it in get_args(Event)
+        it.activity or it.tag(): getsource(it.notes if it.note is Recorded.note else it.note)
+        for it in get_args(Event)
     }
     tags = [tag for tag, code in described.items() if not re.search("activity=|message_note", code)]
     missing = [name for name in (*tags, *ACTIVITIES) if name not in ACTIVITY_NAMES]
-    assert not missing, f"src/wbs/features/audit/activities.py needs {missing}"
+    assert not missing, f"these events need a label: {missing}"
 
 
 def test_the_tables_in_python_name_all_that_is_built_in():

@@ -21,8 +21,8 @@ def run(*, config: ConfigOption = None) -> None:
     import structlog
 
     from wbs.app.narration import configure_logging
-    from wbs.config.file import config_path
     from wbs.config.last_good import read_or_last_good
+    from wbs.model.paths import config_path
 
     file, mistakes = read_or_last_good(config_path(config))
     configure_logging()

@@ -17,10 +17,6 @@ from wbs.translation.text import prefixed, tr
 _REVISION_LINE = "revision = 0  # that this file is based on; wbs keeps it up to date\n"
 
 
-def config_path(given: Path | None) -> Path:
-    return given or Path(os.environ.get("WBS_CONFIG") or "wbs.toml")
-
-
 def read_config(path: Path, *, needs_station: bool = True) -> ConfigFile:
     try:
         text = decode_text(path.read_bytes())

@@ -8,15 +8,17 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import msgspec
 from msgspec.structs import replace
 
-from wbs.config.file import read_config
-from wbs.config.parsing import ConfigFile, parse_config
 from wbs.model.errors import RefusedError
 from wbs.model.files import write_private
 from wbs.model.paths import resolve_path
+
+if TYPE_CHECKING:  # `data_dir_if_unchanged` is there to spare a command these.
+    from wbs.config.parsing import ConfigFile
 
 _DEFAULT_FOLDER = "data"
 
@@ -24,14 +26,18 @@ _DEFAULT_FOLDER = "data"
 class _Copy(msgspec.Struct):
     source: str  # the file that was applied, from the folder of the daemon's own
     text: str
+    data_dir: str = ""  # from the same folder
 
 
-def keep_last_good(path: Path, file: ConfigFile) -> None:
+def keep_last_good(path: Path, file: "ConfigFile") -> None:
     """Saves a copy of an applied file, secrets included, beside `path` or else in the data folder.
 
     `path` is the daemon's own file.
     """
-    data = msgspec.json.encode(_Copy(os.path.relpath(file.path, path.absolute().parent), file.text))
+    source, data_dir = (
+        os.path.relpath(it, path.absolute().parent) for it in (file.path, file.local.data_dir)
+    )
+    data = msgspec.json.encode(_Copy(source, file.text, data_dir))
     beside, with_data = _copy_in(path.parent, path), _copy_in(file.local.data_dir, path)
     for copy in (beside, with_data):
         with suppress(OSError):  # The data folder has an alarm of its own.
@@ -42,8 +48,11 @@ def keep_last_good(path: Path, file: ConfigFile) -> None:
             return
 
 
-def read_or_last_good(path: Path) -> tuple[ConfigFile, str]:
+def read_or_last_good(path: Path) -> tuple["ConfigFile", str]:
     """Returns the file and no mistakes, or else the last good copy and the file's mistakes."""
+    from wbs.config.file import read_config
+    from wbs.config.parsing import parse_config
+
     try:
         return read_config(path), ""
     except RefusedError as error:
@@ -54,6 +63,15 @@ def read_or_last_good(path: Path) -> tuple[ConfigFile, str]:
                 if any(file.local.data_dir.iterdir()):  # Otherwise this is a first start.
                     return replace(file, path=path), str(error)
         raise
+
+
+def data_dir_if_unchanged(path: Path) -> Path | None:
+    """Returns the data folder without parsing the file, if that is just as it was last applied."""
+    with suppress(OSError, msgspec.MsgspecError, UnicodeError):
+        copy = msgspec.json.decode(_copy_in(path.parent, path).read_bytes(), type=_Copy)
+        if copy.data_dir and copy.source == path.name and copy.text.encode() == path.read_bytes():
+            return Path(os.path.normpath(path.absolute().parent / copy.data_dir))
+    return None
 
 
 def _folders(path: Path) -> Iterator[Path]:

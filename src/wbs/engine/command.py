@@ -29,6 +29,7 @@ class Command(Struct, forbid_unknown_fields=True):
     route: ClassVar[str]  # below /api/v1/
     needs: ClassVar[Permission]
     practice: ClassVar[bool] = True  # whether it can be given to a practice station
+    immediate: ClassVar[bool] = False  # whether it is refused for a station that is off the air
 
     def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
         """Returns its events, or raises `RefusedError`."""
@@ -39,7 +40,7 @@ class Command(Struct, forbid_unknown_fields=True):
         return None
 
     def answer(self, state: State, caller: Caller, events: list[Event], now: datetime) -> object:
-        """Returns the route's answer, once the events are stored."""
+        """Returns the route's answer, once the events are stored. One that has a `confirm` is a 409."""
         return Done(len(events), waiting_for(state.sites, events))
 
 

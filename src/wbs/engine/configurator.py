@@ -75,8 +75,8 @@ class Configurator:
             )
         if mistakes:
             text = tr(
-                "the last good configuration is on the air; mend the file and run wbs config apply: "
-                "{mistake}",
+                "the last good configuration is on the air: {mistake}; "
+                "mend the file and run wbs config apply",
                 mistake=split_lines(mistakes)[0],
             )
             engine.raise_anew(Alarm(_ALARM, "configuration", "critical", text))

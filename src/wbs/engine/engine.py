@@ -260,6 +260,7 @@ class Engine(Recorder):
             elif isinstance(event, SiteEnrolled | SiteRevoked | SiteLinked):
                 names.update(dict.fromkeys(self.channels.keys() ^ self._played_here()))
                 moved = True
+                self._wake(self.remote_players)  # A link whose token has ended hangs up.
             else:
                 self._wake(stations_ordered_by(event))
         if names:

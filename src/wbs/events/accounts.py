@@ -7,6 +7,7 @@ from typing import Literal
 from wbs.events.base import Note, Recorded
 from wbs.model.accounts import Account, Lock, LockKind, Role, TokenRole
 from wbs.model.times import format_time
+from wbs.translation.marking import N_, NP_
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
 
@@ -27,6 +28,8 @@ def _rights(role: str, stations: tuple[str, ...]) -> str:
 
 
 class AccountCreated(Recorded, frozen=True, tag="account-created"):
+    label = N_("Account created")
+
     name: str
     role: Role
     stations: tuple[str, ...]
@@ -44,6 +47,8 @@ class AccountCreated(Recorded, frozen=True, tag="account-created"):
 
 
 class AccountChanged(Recorded, frozen=True, tag="account-changed"):
+    label = N_("Account changed")
+
     name: str
     role: Role
     stations: tuple[str, ...]
@@ -61,6 +66,8 @@ class AccountChanged(Recorded, frozen=True, tag="account-changed"):
 
 
 class AccountDisabled(Recorded, frozen=True, tag="account-disabled"):
+    label = N_("Account disabled")
+
     name: str
     author: str
 
@@ -69,6 +76,8 @@ class AccountDisabled(Recorded, frozen=True, tag="account-disabled"):
 
 
 class AccountReactivated(Recorded, frozen=True, tag="account-reactivated"):
+    label = N_("Account reactivated")
+
     name: str
     author: str
 
@@ -77,6 +86,8 @@ class AccountReactivated(Recorded, frozen=True, tag="account-reactivated"):
 
 
 class AccountRemoved(Recorded, frozen=True, tag="account-removed"):
+    label = N_("Account removed")
+
     name: str
     author: str
     first: datetime | None = None  # when it was first done, if a restore has done it again
@@ -87,6 +98,8 @@ class AccountRemoved(Recorded, frozen=True, tag="account-removed"):
 
 class AccountCarriedOver(Recorded, frozen=True, tag="account-carried-over"):
     """A restore replaced the backup's copy of an account with the newer one."""
+
+    label = N_("Account carried over")
 
     account: Account
 
@@ -103,6 +116,8 @@ class AccountCarriedOver(Recorded, frozen=True, tag="account-carried-over"):
 
 
 class PasswordSet(Recorded, frozen=True, tag="password-set"):
+    label = N_("Password set")
+
     name: str
     author: str
 
@@ -111,6 +126,8 @@ class PasswordSet(Recorded, frozen=True, tag="password-set"):
 
 
 class SecondFactorSet(Recorded, frozen=True, tag="second-factor-set"):
+    label = N_("Second factor set")
+
     author: str
     step: int = 0  # the time step of the code that proved it
 
@@ -119,6 +136,8 @@ class SecondFactorSet(Recorded, frozen=True, tag="second-factor-set"):
 
 
 class SecondFactorUsed(Recorded, frozen=True, tag="second-factor-used"):
+    label = N_("Second factor used")
+
     author: str
     step: int  # the time step of its code
 
@@ -127,6 +146,8 @@ class SecondFactorUsed(Recorded, frozen=True, tag="second-factor-used"):
 
 
 class SecondFactorRemoved(Recorded, frozen=True, tag="second-factor-removed"):
+    label = N_("Second factor removed")
+
     name: str
     author: str
 
@@ -135,6 +156,8 @@ class SecondFactorRemoved(Recorded, frozen=True, tag="second-factor-removed"):
 
 
 class TokenIssued(Recorded, frozen=True, tag="token-issued"):
+    label = N_("Token issued")
+
     name: str
     role: TokenRole
     stations: tuple[str, ...]
@@ -148,6 +171,8 @@ class TokenIssued(Recorded, frozen=True, tag="token-issued"):
 
 
 class TokenRevoked(Recorded, frozen=True, tag="token-revoked"):
+    label = N_("Token revoked")
+
     name: str
     author: str
     first: datetime | None = None  # when it was first done, if a restore has done it again
@@ -157,6 +182,8 @@ class TokenRevoked(Recorded, frozen=True, tag="token-revoked"):
 
 
 class SignedIn(Recorded, frozen=True, tag="signed-in"):
+    label = N_("Signed in")
+
     author: str
     address: str
     by_link: bool = False
@@ -168,6 +195,8 @@ class SignedIn(Recorded, frozen=True, tag="signed-in"):
 
 
 class SignedOut(Recorded, frozen=True, tag="signed-out"):
+    label = N_("Signed out")
+
     author: str
     cause: Literal["asked", "idle"]
 
@@ -178,6 +207,8 @@ class SignedOut(Recorded, frozen=True, tag="signed-out"):
 
 
 class SignInFailed(Recorded, frozen=True, tag="sign-in-failed"):
+    label = N_("Sign-in failed")
+
     name: str
     address: str
 
@@ -195,6 +226,8 @@ class SignInFailed(Recorded, frozen=True, tag="sign-in-failed"):
 
 
 class LockedOut(Recorded, frozen=True, tag="locked-out"):
+    label = NP_("activity", "Locked out")
+
     lock: Lock
 
     def note(self) -> Note:
@@ -215,6 +248,8 @@ class LockedOut(Recorded, frozen=True, tag="locked-out"):
 
 
 class LockReleased(Recorded, frozen=True, tag="lock-released"):
+    label = N_("Lock released")
+
     kind: LockKind
     name: str
     author: str
@@ -228,6 +263,8 @@ class LockReleased(Recorded, frozen=True, tag="lock-released"):
 
 
 class AccessRefused(Recorded, frozen=True, tag="access-refused"):
+    label = N_("Access refused")
+
     author: str
     request: str
     reason: Sentence

@@ -7,7 +7,7 @@ from typing import Literal
 from wbs.events.base import History, Narration, Note, Recorded, message_note
 from wbs.model.airing import Airing, CutBy
 from wbs.model.alarm import Severity
-from wbs.translation.marking import NP_
+from wbs.translation.marking import N_, NP_
 from wbs.translation.storing import Sentence
 from wbs.translation.text import join_with, quantity, tr
 
@@ -169,6 +169,8 @@ class AiringEnded(OnStation, frozen=True, tag="airing-ended"):
 class OutputReturned(OnStation, frozen=True, tag="output-returned"):
     """Outputs that had missed a watch or warning work again. The lists are of threads."""
 
+    label = N_("Output back")
+
     outputs: tuple[str, ...]
     tones: tuple[str, ...] = ()  # that are owed their tones again
     words: tuple[str, ...] = ()  # that air again without
@@ -203,6 +205,8 @@ class _HeaderChecked(OnStation, frozen=True):
 
 
 class HeaderHeard(_HeaderChecked, frozen=True, tag="header-heard"):
+    label = N_("Header heard")
+
     def note(self) -> Note:
         return Note(
             "off-air", tr("heard off the air: {header}", header=self.header), stations=(self.station,)
@@ -210,6 +214,8 @@ class HeaderHeard(_HeaderChecked, frozen=True, tag="header-heard"):
 
 
 class HeaderNotHeard(_HeaderChecked, frozen=True, tag="header-not-heard"):
+    label = N_("Header not heard")
+
     def note(self) -> Note:
         return Note(
             "off-air",

@@ -5,6 +5,7 @@ from datetime import datetime
 from wbs.events.base import Note, Recorded
 from wbs.model.alarm import Alarm, Severity
 from wbs.model.times import format_time
+from wbs.translation.marking import N_
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
 
@@ -18,6 +19,8 @@ class _AboutAlarm(Recorded, frozen=True):
 
 
 class AlarmAcknowledged(_AboutAlarm, frozen=True, tag="alarm-acknowledged"):
+    label = N_("Alarm acknowledged")
+
     def note(self) -> Note:
         return self._note(
             tr("{author} acknowledged the alarm: {alarm}", author=self.author, alarm=self.alarm.text)
@@ -26,6 +29,8 @@ class AlarmAcknowledged(_AboutAlarm, frozen=True, tag="alarm-acknowledged"):
 
 class AlarmShelved(_AboutAlarm, frozen=True, tag="alarm-shelved"):
     """An operator suppressed an alarm until a time, even if it clears and is raised again."""
+
+    label = N_("Alarm shelved")
 
     until: datetime
     reason: str = ""
@@ -53,6 +58,8 @@ class AlarmShelved(_AboutAlarm, frozen=True, tag="alarm-shelved"):
 
 
 class AlarmUnshelved(_AboutAlarm, frozen=True, tag="alarm-unshelved"):
+    label = N_("Alarm unshelved")
+
     def note(self) -> Note:
         return self._note(
             tr("{author} took the alarm off the shelf: {alarm}", author=self.author, alarm=self.alarm.text)
@@ -62,6 +69,8 @@ class AlarmUnshelved(_AboutAlarm, frozen=True, tag="alarm-unshelved"):
 class AlarmDismissed(_AboutAlarm, frozen=True, tag="alarm-dismissed"):
     """An operator cleared an alarm. An `AlarmCleared` follows."""
 
+    label = N_("Alarm dismissed")
+
     def note(self) -> Note:
         return self._note(
             tr("{author} cleared the alarm: {alarm}", author=self.author, alarm=self.alarm.text)
@@ -69,6 +78,8 @@ class AlarmDismissed(_AboutAlarm, frozen=True, tag="alarm-dismissed"):
 
 
 class SilenceOverridden(Recorded, frozen=True, tag="silence-overridden"):
+    label = N_("Silence alarm overridden")
+
     stations: tuple[str, ...]
     until: datetime
     author: str
@@ -90,6 +101,8 @@ class SilenceOverridden(Recorded, frozen=True, tag="silence-overridden"):
 class SilenceReset(Recorded, frozen=True, tag="silence-reset"):
     """An operator reset the silence alarm: any override ends, and silence is counted from now."""
 
+    label = N_("Silence alarm reset")
+
     stations: tuple[str, ...]
     author: str
 
@@ -100,6 +113,8 @@ class SilenceReset(Recorded, frozen=True, tag="silence-reset"):
 
 
 class NotificationSent(Recorded, frozen=True, tag="notification-sent"):
+    label = N_("Notification sent")
+
     recipient: str
     title: Sentence
     severity: Severity

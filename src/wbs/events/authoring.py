@@ -2,10 +2,13 @@
 
 from wbs.events.base import Note, Recorded
 from wbs.model.authoring import CapDraft, CapFate, CapRevision
+from wbs.translation.marking import N_
 from wbs.translation.text import tr
 
 
 class DraftSaved(Recorded, frozen=True, tag="draft-saved"):
+    label = N_("Draft saved")
+
     name: str
     draft: CapDraft
     template: bool
@@ -18,6 +21,8 @@ class DraftSaved(Recorded, frozen=True, tag="draft-saved"):
 
 
 class DraftRemoved(Recorded, frozen=True, tag="draft-removed"):
+    label = N_("Draft removed")
+
     name: str
     author: str = ""  # empty when its time ran out
 
@@ -31,6 +36,8 @@ class DraftRemoved(Recorded, frozen=True, tag="draft-removed"):
 
 
 class AlertPublished(Recorded, frozen=True, tag="alert-published"):
+    label = N_("Alert published")
+
     revision: CapRevision
     author: str
     # For an Update that is never sent; or from a restore, which may give it for a revision in the backup.
@@ -65,6 +72,8 @@ class AlertPublished(Recorded, frozen=True, tag="alert-published"):
 
 class AlertsForgotten(Recorded, frozen=True, tag="alerts-forgotten"):
     """Threads that ended long ago were removed from the state. The log keeps them."""
+
+    label = N_("Alerts forgotten")
 
     threads: tuple[str, ...]
 

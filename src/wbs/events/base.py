@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import Literal, NamedTuple, Protocol
+from typing import ClassVar, Literal, NamedTuple, Protocol
 
 import msgspec
 
@@ -22,7 +22,7 @@ class Note(NamedTuple):
     severity: Severity = "info"
     stations: tuple[str, ...] = ()  # the line is repeated for each
     failed: bool = False
-    activity: str = ""  # by default, the event's tag
+    activity: str = ""  # by default, the event's own
     log: Literal["message", "system"] = "system"
     key: str = ""  # of the message or live voice that it is about
     at: datetime | None = None  # by default, the event's time
@@ -64,10 +64,13 @@ class History(Protocol):
 
 
 class Recorded(Value, frozen=True, kw_only=True, tag_field="event"):
-    """The base class of events. A subclass gives a tag and its fields, and overrides `note` or `notes`.
+    """The base class of events. A subclass gives a tag, a label and fields, and overrides `note` or `notes`.
 
     A new field needs a default. Any other change to what is stored needs a new version: see `versions`.
     """
+
+    label: ClassVar[str] = ""  # what the console calls its activity, marked for translation
+    activity: ClassVar[str] = ""  # what the logs file it under, where that is not its tag
 
     at: datetime
 

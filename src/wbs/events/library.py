@@ -3,12 +3,15 @@
 from datetime import datetime
 
 from wbs.events.base import Note, Recorded
-from wbs.model.library import Draft
+from wbs.model.library import Draft, shown_name
+from wbs.translation.marking import N_
 from wbs.translation.storing import Sentence
 from wbs.translation.text import join_with, quantity, tr
 
 
 class RecordingStored(Recorded, frozen=True, tag="recording-stored"):
+    label = N_("Recording stored")
+
     blob: str
     seconds: float
     author: str
@@ -25,34 +28,42 @@ class RecordingStored(Recorded, frozen=True, tag="recording-stored"):
 
 
 class MessageStored(Recorded, frozen=True, tag="message-stored"):
+    label = N_("Message stored")
+
     name: str
     draft: Draft
     author: str
 
     def note(self) -> Note:
         return Note(
-            "library", tr('{author} stored "{name}" in the library', author=self.author, name=self.name)
+            "library",
+            tr('{author} stored "{name}" in the library', author=self.author, name=shown_name(self.name)),
         )
 
 
 class StoredMessageSent(Recorded, frozen=True, tag="stored-message-sent"):
+    label = N_("Stored message sent")
+
     name: str
     author: str
 
     def note(self) -> Note:
         return Note(
-            "library", tr('{author} sent "{name}" from the library', author=self.author, name=self.name)
+            "library",
+            tr('{author} sent "{name}" from the library', author=self.author, name=shown_name(self.name)),
         )
 
 
 class LibraryCleared(Recorded, frozen=True, tag="library-cleared"):
+    label = N_("Removed from the library")
+
     names: tuple[str, ...] = ()
     recordings: tuple[str, ...] = ()
     author: str = ""  # empty when their time ran out
 
     def note(self) -> Note:
         recordings = [tr("{count} of its recordings", count=len(self.recordings))] if self.recordings else []
-        items = join_with(", ", [*(f'"{name}"' for name in self.names), *recordings])
+        items = join_with(", ", [*(tr('"{name}"', name=shown_name(it)) for it in self.names), *recordings])
         if self.author:
             return Note(
                 "library", tr("{author} removed from the library: {items}", author=self.author, items=items)
@@ -61,6 +72,8 @@ class LibraryCleared(Recorded, frozen=True, tag="library-cleared"):
 
 
 class MessageRetracted(Recorded, frozen=True, tag="message-retracted"):
+    label = N_("Message retracted")
+
     id: str
     aired: tuple[str, ...]  # the stations that had begun to air it
     author: str
@@ -80,6 +93,8 @@ class MessageRetracted(Recorded, frozen=True, tag="message-retracted"):
 class LastAiringsStopped(Recorded, frozen=True, tag="last-airings-stopped"):
     """Messages that have already left these stations must not finish an airing there."""
 
+    label = N_("Last airings stopped")
+
     stations: tuple[str, ...]
     keys: tuple[str, ...]
     author: str
@@ -90,6 +105,8 @@ class LastAiringsStopped(Recorded, frozen=True, tag="last-airings-stopped"):
 
 
 class WeeklyTestSent(Recorded, frozen=True, tag="weekly-test-sent"):
+    label = N_("Weekly test sent")
+
     station: str
     due: datetime  # this week's time, even if it is sent on a later day
     key: str
@@ -103,6 +120,8 @@ class WeeklyTestSent(Recorded, frozen=True, tag="weekly-test-sent"):
 
 
 class WeeklyTestPostponed(Recorded, frozen=True, tag="weekly-test-postponed"):
+    label = N_("Weekly test postponed")
+
     station: str
     due: datetime
     reason: Sentence  # a clause

@@ -6,6 +6,7 @@ from typing import get_args
 from wbs.events.base import History, Note, Recorded
 from wbs.model.levels import Levels, Sound, Tone
 from wbs.model.live import END_REASONS, NAMES, Live, LiveEnd
+from wbs.translation.marking import N_
 from wbs.translation.text import join_with, message_label, quantity, tr
 
 _TONES = {
@@ -17,6 +18,8 @@ _TONES = {
 
 
 class LiveOpened(Recorded, frozen=True, tag="live-opened"):
+    label = N_("Live voice began")
+
     live: Live
     suspended: Mapping[str, tuple[str, ...]] = {}  # the types and ids in each station's cycle
 
@@ -44,6 +47,8 @@ class LiveOpened(Recorded, frozen=True, tag="live-opened"):
 
 
 class LiveClosed(Recorded, frozen=True, tag="live-closed"):
+    label = N_("Live voice ended")
+
     id: str
     stations: tuple[str, ...]  # it goes on wherever else it is
     cause: LiveEnd
@@ -58,6 +63,8 @@ class LiveClosed(Recorded, frozen=True, tag="live-closed"):
 
 
 class LiveAlertSounded(Recorded, frozen=True, tag="live-alert-sounded"):
+    label = N_("Live alert tone")
+
     id: str
     stations: tuple[str, ...]
     author: str
@@ -68,6 +75,8 @@ class LiveAlertSounded(Recorded, frozen=True, tag="live-alert-sounded"):
 
 
 class LiveRecorded(Recorded, frozen=True, tag="live-recorded"):
+    label = N_("Live voice recorded")
+
     id: str
     blob: str
     seconds: float
@@ -85,6 +94,8 @@ class LiveRecorded(Recorded, frozen=True, tag="live-recorded"):
 
 
 class LevelsSet(Recorded, frozen=True, tag="levels-set"):
+    label = N_("Levels set")
+
     levels: Mapping[str, Levels]  # by station
     author: str
     changed: tuple[Sound, ...] = ()  # to the same level on every station
@@ -103,6 +114,8 @@ class LevelsSet(Recorded, frozen=True, tag="levels-set"):
 
 
 class ToneRequested(Recorded, frozen=True, tag="tone-requested"):
+    label = N_("Tone requested")
+
     tone: Tone
     stations: tuple[str, ...]
     author: str

@@ -8,6 +8,7 @@ from wbs.events.base import History, Narration, Note, Recorded
 from wbs.model.alarm import Alarm
 from wbs.model.times import format_time
 from wbs.model.voice import DictionaryEntry
+from wbs.translation.marking import N_
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
 
@@ -49,13 +50,15 @@ class ConfigApplied(Recorded, frozen=True, tag="config-applied"):
 
 
 class SuitePinned(Recorded, frozen=True, tag="suite-pinned"):
+    label, activity = N_("Pinned"), "pinned"
+
     stations: tuple[str, ...]
     suite: str  # empty unpins
     author: str
 
     def note(self) -> Note:
         text = tr("suite {suite} pinned", suite=self.suite) if self.suite else tr("suite unpinned")
-        return Note("configuration", text, stations=self.stations, activity="pinned")
+        return Note("configuration", text, stations=self.stations)
 
 
 class DictionaryChanged(Recorded, frozen=True, tag="dictionary-changed"):
@@ -107,6 +110,8 @@ class AlarmCleared(Recorded, frozen=True, tag="alarm-cleared"):
 
 
 class HookRan(Recorded, frozen=True, tag="hook-ran"):
+    label = N_("Hook run")
+
     station: str
     number: int  # among the station's hooks, from 1
     change: str  # start or clear

@@ -2,10 +2,13 @@
 
 from wbs.events.base import Note, Recorded
 from wbs.model.airing import Mark
+from wbs.translation.marking import N_
 from wbs.translation.text import tr
 
 
 class SiteEnrolled(Recorded, frozen=True, tag="site-enrolled"):
+    label = N_("Site enrolled")
+
     site: str
     enrolment: str  # names its token, and ends any earlier one
     stations: tuple[str, ...]
@@ -16,6 +19,8 @@ class SiteEnrolled(Recorded, frozen=True, tag="site-enrolled"):
 
 
 class SiteRevoked(Recorded, frozen=True, tag="site-revoked"):
+    label = N_("Site revoked")
+
     site: str
     author: str
     removed: bool = False  # its stations return to the centre
@@ -28,6 +33,8 @@ class SiteRevoked(Recorded, frozen=True, tag="site-revoked"):
 
 class SiteLinked(Recorded, frozen=True, tag="site-linked"):
     """A site connected. From its first connection, the site plays its stations and the centre does not."""
+
+    label = N_("Site linked")
 
     site: str
     log: str  # names the site's own log, whose positions count what it has reported
@@ -42,6 +49,8 @@ class SiteLinked(Recorded, frozen=True, tag="site-linked"):
 class SiteCaughtUp(Recorded, frozen=True, tag="site-caught-up"):
     """A site confirmed that it has carried out what the centre decided, up to a position."""
 
+    label = N_("Site confirmed changes")
+
     site: str
     position: int
 
@@ -51,6 +60,8 @@ class SiteCaughtUp(Recorded, frozen=True, tag="site-caught-up"):
 
 class CentreFollowed(Recorded, frozen=True, tag="centre-followed"):
     """A site caught up with a position of the centre's log. It is recorded in the site's log."""
+
+    label = N_("Centre followed")
 
     site: str
     log: str
@@ -69,6 +80,8 @@ class CentreFollowed(Recorded, frozen=True, tag="centre-followed"):
 
 class TonesInherited(Recorded, frozen=True, tag="tones-inherited"):
     """A station was told of airings that this log lacks, at a new site or after a restore."""
+
+    label = N_("Tones inherited")
 
     station: str
     marks: tuple[Mark, ...]

@@ -8,6 +8,7 @@ from wbs.config.storage import format_size
 from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.base import Narration, Note, Recorded
 from wbs.model.times import format_time
+from wbs.translation.marking import N_
 from wbs.translation.text import join_with, tr
 
 PRUNED_NAME = 16  # characters of a blob's name that say which one was deleted
@@ -15,6 +16,8 @@ RESTORE = "the restore"  # the author of what it carries over
 
 
 class PrimaryChanged(Recorded, frozen=True, tag="primary-changed"):
+    label = N_("Primary changed")
+
     centre: str
     epoch: int
     failover: bool = False  # the one before had not given up its lease
@@ -32,6 +35,8 @@ class PrimaryChanged(Recorded, frozen=True, tag="primary-changed"):
 
 
 class HandoverBegun(Recorded, frozen=True, tag="handover-begun"):
+    label = N_("Handover begun")
+
     to: str
     author: str
 
@@ -44,6 +49,8 @@ class AiredWhileCutOff(Recorded, frozen=True, tag="aired-while-cut-off"):
 
     It is for the audit only: the log went on meanwhile, so it changes no station's state.
     """
+
+    label = N_("Aired while cut off")
 
     centre: str
     ended: AiringEnded
@@ -65,6 +72,8 @@ class AiredWhileCutOff(Recorded, frozen=True, tag="aired-while-cut-off"):
 
 
 class BackupMade(Recorded, frozen=True, tag="backup-made"):
+    label = N_("Backup made")
+
     file: str
     size: int
     author: str = ""  # empty when its time came
@@ -82,6 +91,8 @@ class BackupMade(Recorded, frozen=True, tag="backup-made"):
 
 
 class BackupRestored(Recorded, frozen=True, tag="backup-restored"):
+    label = N_("Backup restored")
+
     file: str
     made: datetime
     what: Literal["everything", "configuration"]
@@ -101,6 +112,8 @@ class BackupRestored(Recorded, frozen=True, tag="backup-restored"):
 class HistoryCarriedOver(Recorded, frozen=True, tag="history-carried-over"):
     """A restore copied the outcomes of messages from the log that it replaced."""
 
+    label = N_("History carried over")
+
     over: tuple[dict[str, Any], ...] = ()  # those that are over, each a `MessageRecord`
     # By key, the stations to add to each of a message's sets of them, such as "delivered".
     outcomes: Mapping[str, Mapping[str, tuple[str, ...]]] = {}
@@ -114,6 +127,8 @@ class AiringsCarriedOver(Recorded, frozen=True, tag="airings-carried-over"):
 
     An airing that was under way during the backup is no longer open. Its end is only in the replaced log.
     """
+
+    label = N_("Airings carried over")
 
     station: str
     # Each `ThreadMemory` by thread, and each `Progress` by key.
@@ -129,6 +144,8 @@ class AiringsCarriedOver(Recorded, frozen=True, tag="airings-carried-over"):
 
 class CheckpointMade(Recorded, frozen=True, tag="checkpoint-made"):
     """The events up to a position were archived. It holds the state there, so the log can start from it."""
+
+    label = N_("Checkpoint made")
 
     through: int
     until: datetime  # the time of the last of them
@@ -148,6 +165,8 @@ class CheckpointMade(Recorded, frozen=True, tag="checkpoint-made"):
 
 
 class ArchivesDeleted(Recorded, frozen=True, tag="archives-deleted"):
+    label = N_("Archives deleted")
+
     through: int
     cause: Literal["retention", "budget", "damage"]
 
@@ -167,6 +186,8 @@ class ArchivesDeleted(Recorded, frozen=True, tag="archives-deleted"):
 
 
 class BlobsPruned(Recorded, frozen=True, tag="blobs-pruned"):
+    label = N_("Blobs pruned")
+
     names: tuple[str, ...]  # the start of each
     size: int
     cause: Literal["retention", "budget", "damage"]
@@ -192,6 +213,8 @@ class BlobsPruned(Recorded, frozen=True, tag="blobs-pruned"):
 class FilesPruned(Recorded, frozen=True, tag="files-pruned"):
     """Recordings of outputs, or cached speech, were deleted."""
 
+    label = N_("Files pruned")
+
     count: int
     size: int
     cause: Literal["retention", "budget"]
@@ -210,6 +233,8 @@ class FilesPruned(Recorded, frozen=True, tag="files-pruned"):
 
 
 class DatabaseMaintained(Recorded, frozen=True, tag="database-maintained"):
+    label = N_("Database maintained")
+
     author: str = ""  # empty when its time came
 
     def note(self) -> Note:

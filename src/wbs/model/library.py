@@ -43,6 +43,16 @@ class Draft(Value, frozen=True, forbid_unknown_fields=True):
     repeat_cycles: int | None = None
 
 
+def correction_name(id_: str) -> str:
+    return tr("correction of {id}", id=id_)
+
+
+def shown_name(name: str) -> str:
+    """Makes the name of a stored correction translatable. Commands ask for it by its English."""
+    id_ = name.removeprefix(correction_name(""))
+    return name if id_ == name else correction_name(id_)
+
+
 class Replaced(Value, frozen=True):
     id: str
     type: str

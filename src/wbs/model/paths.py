@@ -1,5 +1,6 @@
 """Settings that name a file or a folder."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -28,3 +29,7 @@ def check_path(text: str) -> None:
                 rest=text[1:],
             )
         ) from None
+
+
+def config_path(given: Path | None) -> Path:
+    return given or Path(os.environ.get("WBS_CONFIG") or "wbs.toml")

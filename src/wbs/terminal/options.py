@@ -11,6 +11,7 @@ from cyclopts import Parameter
 
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_BYTES
+from wbs.model.paths import config_path
 from wbs.model.times import parse_duration, parse_time
 
 if TYPE_CHECKING:
@@ -43,7 +44,6 @@ def load_config(config: Path | None, *, strict: bool = False) -> "ConfigFile":
 
     Unless `strict`, a running daemon's last good one replaces an invalid one.
     """
-    from wbs.config.file import config_path
     from wbs.config.last_good import read_or_last_good
     from wbs.log.data_dir import is_running, note_database
     from wbs.terminal import printing
@@ -61,7 +61,7 @@ def load_config_if_present(config: Path | None) -> "ConfigFile | None":
     """Reads the configuration if there is one, even with no station. A named file must exist."""
     if not (config or os.environ.get("WBS_CONFIG") or Path("wbs.toml").exists()):
         return None
-    from wbs.config.file import config_path, read_config
+    from wbs.config.file import read_config
 
     try:
         return load_config(config)
@@ -74,6 +74,12 @@ def country_named(option: str | None) -> Literal["CA", "US"] | None:
 
 
 def find_data_dir(config: Path | None, data_dir: Path | None = None) -> Path:
+    """Returns the data folder. Checking a network's whole configuration would be most of a short command."""
+    from wbs.config.last_good import data_dir_if_unchanged
+    from wbs.log.data_dir import is_running
+
+    if not data_dir and (known := data_dir_if_unchanged(config_path(config))) and is_running(known):
+        return known
     return data_dir or load_config(config).local.data_dir
 
 

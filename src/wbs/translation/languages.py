@@ -11,7 +11,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import TYPE_CHECKING, NamedTuple
 
-from wbs.translation.console import marked_as_name, opening_placeholder, without_commands
+from wbs.translation.console import AT_THE_MACHINE, marked_as_name, opening_placeholder, without_commands
 from wbs.translation.marking import NP_, english_of, fill, placeholders
 from wbs.translation.terms import TERMS
 from wbs.translation.text import Text, map_values, render
@@ -63,7 +63,7 @@ class Catalogue(NamedTuple):
             template = self.translations.get(text.id, ("",))[-1]
         template, values = template or english_of(text.id), map_values(text.values, self._translate_value)
         if self.in_console and isinstance(values, Mapping) and isinstance(text.values, Mapping):
-            template = without_commands(template, values)
+            template = without_commands(template, values, self.gettext(AT_THE_MACHINE))
             first = opening_placeholder(template)
             if " " in template and _is_name(first, text.values.get(first)):
                 values = {**values, first: marked_as_name(values[first])}

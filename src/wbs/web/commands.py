@@ -5,16 +5,18 @@ from types import NoneType
 from typing import Any, get_type_hints
 
 import anyio
-from litestar import post
+from litestar import Response, post
 from litestar.handlers import HTTPRouteHandler
 from litestar.params import JSONBody
 
 from wbs.engine.command import Command, Done
 from wbs.engine.engine import Engine
 from wbs.model.accounts import Caller
+from wbs.model.errors import RefusedError
 from wbs.model.limits import LINK_CONFIRM_SECONDS, LINK_TICK_SECONDS
 from wbs.projections.sites import waiting_for
 from wbs.rules.affected_stations import affected_by_events
+from wbs.translation.text import tr
 from wbs.web.dependencies import TheCaller, TheEngine
 
 
@@ -22,11 +24,14 @@ async def execute_command(engine: Engine, command: Command, caller: Caller) -> A
     """Decides, checks the caller's station limits, stores the events, and returns the command's answer."""
     state, now = engine.state, engine.clock.now()
     events = command.decide(state, caller, now)
-    if caller.stations is not None:
+    if caller.stations is not None or command.immediate:
         named = command.stations_affected(state, engine.rule_context, now)
-        caller.require_stations(
+        affected = set(
             affected_by_events(state.centre, events, engine.rule_context) if named is None else named
         )
+        caller.require_stations(affected)
+        if command.immediate and (off := ", ".join(sorted(affected - engine.players().keys()))):
+            raise RefusedError(tr("nothing can air now on {stations}; see wbs status", stations=off))
     await engine.execute(events)
     await wait_for_sites(engine, lambda: waiting_for(state.sites, events))
     return command.answer(state, caller, events, engine.clock.now())
@@ -47,7 +52,8 @@ def route_of(kind: type[Command]) -> HTTPRouteHandler:
     """Returns a command's POST route. It answers 200, or 204 if the command's `answer` returns None."""
 
     async def handle(data: Command, engine: TheEngine, caller: TheCaller) -> Any:
-        return await execute_command(engine, data, caller)
+        answer = await execute_command(engine, data, caller)
+        return Response(answer, status_code=409) if getattr(answer, "confirm", None) else answer
 
     # Litestar validates the body and describes the route from these.
     answer = Done if kind.answer is Command.answer else get_type_hints(kind.answer)["return"]

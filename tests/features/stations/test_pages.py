@@ -103,6 +103,7 @@ def test_a_warning_appears_on_the_list_and_the_map_without_a_reload_and_can_be_e
     page.get_by_role("button", name="Expire — Tornado warning").click()
     assert_accessible(page)
     page.locator("dialog").get_by_role("button", name="Expire").click()
+    expect(page.locator("#toasts")).to_contain_text("off the air on A only")
     expect(page.locator("#suite")).to_have_text("routine")
     assert daemon.status()["stations"][0]["active"] == []
 

@@ -7,15 +7,18 @@ from tests.decoders import RATE, minimodem, samples_of
 from tests.rig import at, began, cap, command, run, send, station
 from tests.speakers import seconds_at
 from wbs.engine.simulation import Step
-from wbs.features.stations.rules import SetLevels, request_tone
+from wbs.features.stations.rules import SendTone, SetLevels
+from wbs.model.accounts import Caller
 from wbs.playout.tones import PEAK
 
 ONE = '[voices.female]\nen = "espeak:en-us"\n' + station()
 
 
-def technician(when, rule, *arguments):
+def tone(when, kind, seconds):
     async def action(engine):
-        engine.record(rule(engine.state, ("A",), *arguments, "tech", engine.clock.now()))
+        order, caller, now = SendTone(("A",), kind, seconds), Caller("operator", "tech"), engine.clock.now()
+        order.confirm = order.answer(engine.state, caller, [], now).confirm or ""
+        engine.record(order.decide(engine.state, caller, now))
 
     return Step(at(when), action)
 
@@ -30,7 +33,7 @@ def technician(when, rule, *arguments):
     ],
 )
 def test_a_tone_has_its_pitches_in_order_at_its_own_level(tmp_path, kind, sound, first, second, half):
-    steps = command(0, SetLevels(("A",), {sound: -6.0, "voice": 3.0})), technician(1, request_tone, kind, 4)
+    steps = command(0, SetLevels(("A",), {sound: -6.0, "voice": 3.0})), tone(1, kind, 4)
     result = run(tmp_path, ONE, *steps, length="25s", audio=True)
     (row,) = result.of(type="TEST_TONE")
     heard = samples_of(result.folder / "A.wav")
@@ -42,6 +45,6 @@ def test_a_tone_has_its_pitches_in_order_at_its_own_level(tmp_path, kind, sound,
 
 
 def test_a_warning_cuts_a_test_tone_which_does_not_come_back(tmp_path):
-    result = run(tmp_path, ONE, technician(0, request_tone, "voice", 60), send(20, cap("tor")), length="2m")
+    result = run(tmp_path, ONE, tone(0, "voice", 60), send(20, cap("tor")), length="2m")
     assert [row.outcome for row in result.of(type="TEST_TONE")] == ["cut"]
     assert began(result.of("tor")[0]) < at(20.1)

@@ -1,1 +1,5 @@
 """Watching for faults, telling people, and what they can do about an alarm."""
+
+GROUPS = {
+    "alarms": ("cli", "List, acknowledge or shelve alarms."),
+}

@@ -19,9 +19,7 @@ from wbs.translation.text import tr
 _NICENESS = 10
 _LONGEST_REFUSAL = 1_000_000  # bytes
 _POLL_SECONDS = 0.1
-_UNFINISHED = tr(
-    "the question failed or took over {limit} s; ask about less, or use the wbs command", limit=AUDIT_SECONDS
-)
+_UNFINISHED = tr("the question failed or took over {limit} s; ask about less", limit=AUDIT_SECONDS)
 
 
 class BusyError(RefusedError):

@@ -77,10 +77,11 @@ def restore(
     yes
         Do not ask.
     """
-    from wbs.config.file import config_path, read_config
+    from wbs.config.file import read_config
     from wbs.config.parsing import parse_config
     from wbs.features.backup import restoring
     from wbs.log.backup_file import config_text_in
+    from wbs.model.paths import config_path
 
     own = config_path(config)
     file = read_config(own) if own.exists() else parse_config(config_text_in(path), own)

@@ -1,1 +1,5 @@
 """Transmitter sites, which follow a centre."""
+
+GROUPS = {
+    "sites": ("cli", "Enrol, list or revoke transmitter sites."),
+}

@@ -13,9 +13,11 @@ from msgspec import Struct
 from wbs.config.server import SiteSettings
 from wbs.features.sites.link.frames import PATH
 from wbs.features.sites.link.wire import LinkError, Wire
+from wbs.features.sites.rules.enrolment import RevokeSite
 from wbs.features.sites.service import SiteLinks, SiteStatus, site_file
 from wbs.model.errors import RefusedError
 from wbs.translation.text import prefixed
+from wbs.web.commands import route_of
 from wbs.web.dependencies import AnyRequest, Injected, TheCaller, TheEngine, TheLeadership
 
 
@@ -30,11 +32,6 @@ class Enrolled(Struct):
     stations: tuple[str, ...]
     token: str
     file: str  # a configuration to run it with
-
-
-class Revoke(Struct, forbid_unknown_fields=True):
-    site: str
-    remove: bool = False
 
 
 @get("/api/v1/sites", opt={"needs": "view"})
@@ -60,12 +57,6 @@ async def enrol(
     return Enrolled(data.site, stations, token, site_file(data.site, stations, centres, token))
 
 
-@post("/api/v1/sites/revoke", status_code=204, opt={"needs": "configure"})
-async def revoke(data: JSONBody[Revoke], links: Injected[SiteLinks], caller: TheCaller) -> None:
-    """End a site's token and, if it is removed, play its stations at the centre again."""
-    await links.revoke(data.site, caller.name, remove=data.remove)
-
-
 @websocket(PATH, opt={"needs": None})
 async def link(
     socket: WebSocket[Any, Any, Any], leadership: TheLeadership, links: Injected[SiteLinks]
@@ -86,4 +77,4 @@ async def link(
         await socket.close()
 
 
-ROUTES: list[ControllerRouterHandler] = [sites, enrol, revoke, link]
+ROUTES: list[ControllerRouterHandler] = [sites, enrol, route_of(RevokeSite), link]

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from wbs.features.sites.rules.enrolment import RevokeSite
 from wbs.terminal import printing
-from wbs.terminal.client import call
+from wbs.terminal.client import call, send
 from wbs.terminal.options import (
     ConfigOption,
     JsonOption,
@@ -61,7 +62,7 @@ def revoke(site: str, /, *, config: ConfigOption = None) -> None:
 
     Example: wbs sites revoke harrow
     """
-    call(find_data_dir(config), "sites/revoke", {"site": site})
+    send(find_data_dir(config), RevokeSite(site))
     printing.show(f"The token of site {site} is revoked.")
 
 
@@ -70,7 +71,7 @@ def remove(site: str, /, *, config: ConfigOption = None) -> None:
 
     Example: wbs sites remove harrow
     """
-    call(find_data_dir(config), "sites/revoke", {"site": site, "remove": True})
+    send(find_data_dir(config), RevokeSite(site, remove=True))
     printing.show(f"Site {site} is removed. Stop wbs there too.")
 
 

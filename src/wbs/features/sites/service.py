@@ -11,7 +11,7 @@ from msgspec import Struct
 from wbs.engine.engine import Engine
 from wbs.features.sites.link.centre import Links, serve_site
 from wbs.features.sites.link.wire import Wire
-from wbs.features.sites.rules.enrolment import enrol, revoke, watch_links
+from wbs.features.sites.rules.enrolment import enrol, watch_links
 from wbs.model.limits import LINK_LOST_SECONDS
 from wbs.model.value import digest
 
@@ -51,14 +51,8 @@ class SiteLinks:
         store = engine.journal.store
         await engine.clock.offload(lambda: store.put_secret(f"site/{enrolment}", digest(token.encode())))
         events = enrol(engine.state, site, names, enrolment, author, engine.clock.now())
-        self._hang_up(site)
         await engine.execute(events)
         return token
-
-    async def revoke(self, site: str, author: str, *, remove: bool) -> None:
-        events = revoke(self._engine.state, site, remove, author, self._engine.clock.now())
-        self._hang_up(site)
-        await self._engine.execute(events)
 
     async def site_of(self, token: str) -> tuple[str, str] | None:
         """Returns the site and enrolment that a token stands for."""
@@ -89,11 +83,6 @@ class SiteLinks:
     def _stored_hashes(self) -> dict[str, str]:
         stored = self._engine.journal.store.secrets().items()
         return {name.removeprefix("site/"): hash_ for name, hash_ in stored if name.startswith("site/")}
-
-    def _hang_up(self, site: str) -> None:
-        known = self._engine.state.sites.enrolled.get(site)
-        for name in self._links.keys() & (known.stations if known else ()):
-            self._links[name].hang_up()
 
 
 def site_file(site: str, stations: tuple[str, ...], centres: tuple[str, ...], token: str) -> str:

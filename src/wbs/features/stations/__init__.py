@@ -1,1 +1,9 @@
 """Seeing and steering what each station airs, and telling its hooks."""
+
+COMMANDS = {
+    "status": ("cli:status", "Show what each station is doing, and any alarms."),
+    "expire": ("cli:expire", "Take a message off the air."),
+    "suite": ("cli:suite", "Pin a suite, or let triggers decide again."),
+    "levels": ("cli:levels", "Show or set a station's audio levels."),
+    "tone": ("cli:tone", "Send a test tone, or the tones that change transmitters."),
+}

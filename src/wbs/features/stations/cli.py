@@ -149,15 +149,16 @@ def tone(
     yes
         Confirm the alert tone, which opens receivers, without asking.
     """
+    from wbs.features.stations.rules import SendTone
     from wbs.terminal.sending import confirm_tones
 
     if not 1 <= (seconds := duration_option("--for", length).total_seconds()) <= TEST_TONE_SECONDS:
         raise UsageError(f"--for must be from 1s to {TEST_TONE_SECONDS}s")
     data_dir = find_data_dir(config)
-    request = {"stations": stations_option(stations), "kind": kind, "seconds": seconds}
-    receipt = call(data_dir, "tone", request)
+    named = stations_option(stations)
+    receipt = send(data_dir, SendTone(named, kind, seconds))
     while receipt["confirm"]:
         if not confirm_tones(receipt["tones"], yes, otherwise="send nothing"):
             raise RefusedError("the alert tone was not sent, because it was not confirmed; see --yes")
-        receipt = call(data_dir, "tone", {**request, "confirm": receipt["confirm"]})
+        receipt = send(data_dir, SendTone(named, kind, seconds, receipt["confirm"]))
     printing.show(f"It will sound on {', '.join(receipt['stations'])} when the current message ends.")

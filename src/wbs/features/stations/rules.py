@@ -1,7 +1,9 @@
 """The commands that steer a station."""
 
 from datetime import datetime
+from typing import Annotated
 
+from msgspec import Meta, Struct
 from msgspec.structs import asdict, replace
 
 from wbs.engine.command import Command, Names, allowed_stations
@@ -12,9 +14,11 @@ from wbs.events.operation import SuitePinned
 from wbs.model.accounts import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.levels import TEST_TONE, Decibels, Sound, Tone, ToneKind
+from wbs.model.limits import TEST_TONE_SECONDS
 from wbs.projections.centre import active_named
 from wbs.projections.state import State
-from wbs.rules.confirmation import PlannedTones
+from wbs.rules.confirmation import PlannedTones, confirmation_of
+from wbs.rules.routing import RuleContext
 from wbs.translation.text import tr
 
 
@@ -101,21 +105,49 @@ def levels_of(state: State, names: tuple[str, ...] = ()) -> dict[str, dict[str, 
     return {name: asdict(state.stations[name].levels) for name in state.centre.config.stations_named(names)}
 
 
-def tones_to_confirm(stations: tuple[str, ...], kind: ToneKind) -> list[PlannedTones]:
-    """Returns the tones that need confirming. The alert tone opens every receiver, test or not."""
-    return [PlannedTones(name, kind, TEST_TONE, (), True) for name in stations if kind == "alert"]
+class ToneReceipt(Struct):
+    stations: tuple[str, ...]
+    # If there are tones to confirm, nothing was done: send the same request again with `confirm`.
+    tones: list[PlannedTones] = []
+    confirm: str | None = None
 
 
-def request_tone(
-    state: State, stations: tuple[str, ...], kind: ToneKind, seconds: float, author: str, now: datetime
-) -> list[Event]:
-    """Queues a tone for the next boundary that no warning claims. An interrupt cuts it."""
-    for name in stations:
-        if state.stations[name].live:
-            raise RefusedError(
-                tr("{name} is carrying live voice; send the tone when that has ended", name=name)
-            )
-        if state.stations[name].tone:
-            raise RefusedError(tr("{name} has not finished its last tone yet", name=name))
-    tone = Tone(f"{kind}-tone-{now:%Y%m%dT%H%M%SZ}", kind, seconds)
-    return [ToneRequested(tone, stations, author, at=now)]
+class SendTone(Command):
+    """Send a test tone or transfer tones. The alert tone is answered with 409 until it is confirmed."""
+
+    route = "tone"
+    needs = "transmitter"
+    practice = False
+    immediate = True
+
+    stations: Names
+    kind: ToneKind
+    seconds: Annotated[float, Meta(ge=1, le=TEST_TONE_SECONDS)] = 10
+    confirm: str = ""
+
+    def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
+        """Queues the tone for the next boundary that no warning claims. An interrupt cuts it."""
+        receipt = self._receipt(state, caller)
+        for name in receipt.stations:
+            if state.stations[name].live:
+                raise RefusedError(
+                    tr("{name} is carrying live voice; send the tone when that has ended", name=name)
+                )
+            if state.stations[name].tone:
+                raise RefusedError(tr("{name} has not finished its last tone yet", name=name))
+        tone = Tone(f"{self.kind}-tone-{now:%Y%m%dT%H%M%SZ}", self.kind, self.seconds)
+        return [] if receipt.confirm else [ToneRequested(tone, receipt.stations, caller.name, at=now)]
+
+    def stations_affected(self, state: State, context: RuleContext, now: datetime) -> tuple[str, ...]:
+        return state.centre.config.stations_named(self.stations)
+
+    def answer(self, state: State, caller: Caller, events: list[Event], now: datetime) -> ToneReceipt:
+        return self._receipt(state, caller)
+
+    def _receipt(self, state: State, caller: Caller) -> ToneReceipt:
+        """The alert tone opens every receiver, test or not, so it needs confirming."""
+        stations = allowed_stations(state, caller, self.stations)
+        tones = [PlannedTones(name, self.kind, TEST_TONE, (), True) for name in stations]
+        expected = confirmation_of(f"{caller.name} {self.seconds:g}", tones)
+        is_confirmed = self.kind != "alert" or self.confirm == expected
+        return ToneReceipt(stations) if is_confirmed else ToneReceipt(stations, tones, expected)

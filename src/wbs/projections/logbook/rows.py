@@ -110,7 +110,10 @@ def rows_for(events: Sequence[tuple[int, Event]], memory: Memory, known: dict[st
                 note.log,
                 SEVERITIES.index(note.severity),
             )
-            activity, expires = note.activity or event.tag(), it.expires and to_millis(it.expires)
+            activity, expires = (
+                note.activity or event.activity or event.tag(),
+                it.expires and to_millis(it.expires),
+            )
             what = (activity, station, it.id, note.key, it.type, expires)
             said = (note.text, _sentence(note.text))
             rows["entry"].append((*when, *what, note.component, event.subject, note.failed, *said))

@@ -14,7 +14,7 @@ from wbs.events.messages import MessageWithdrawn
 from wbs.ingest.fields import distinct
 from wbs.model.accounts import Caller
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.library import Draft, built_in_table
+from wbs.model.library import Draft, built_in_table, correction_name
 from wbs.model.limits import NAME_CHARACTERS, SAVED_NAME_CHARACTERS
 from wbs.model.live import recording_key
 from wbs.model.message import Message, Tones
@@ -83,8 +83,8 @@ class Retract(Command):
             draft = replace(
                 _correction(centre.config, type_name, areas, tones, aired), corrects=id_[:NAME_CHARACTERS]
             )
-            title = f"correction of {id_[-(SAVED_NAME_CHARACTERS - 20) :]}"
-            events.append(MessageStored(title, draft, author, at=now))
+            name = str(correction_name(id_[-(SAVED_NAME_CHARACTERS - 20) :]))
+            events.append(MessageStored(name, draft, author, at=now))
         return events
 
     def stations_affected(self, state: State, context: RuleContext, now: datetime) -> set[str]:

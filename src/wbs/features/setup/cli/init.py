@@ -99,10 +99,10 @@ def init(
     """
     from msgspec.structs import replace
 
-    from wbs.config.file import config_path
     from wbs.config.parsing import parse_config
     from wbs.features.setup.cli.init_place import locate_with_tables
     from wbs.features.setup.new_station_text import config_text
+    from wbs.model.paths import config_path
 
     path = config_path(config)
     if path.exists() and not force:

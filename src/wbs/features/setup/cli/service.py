@@ -98,10 +98,10 @@ def service(
 
 
 def _empty_summaries(config: Path | None) -> None:
-    from wbs.config.file import config_path
     from wbs.config.last_good import read_or_last_good
     from wbs.config.outputs import FilesOutput
     from wbs.log.data_dir import is_running
+    from wbs.model.paths import config_path
     from wbs.playout.outputs.files import Files
 
     local, failures = read_or_last_good(config_path(config))[0].local, []

@@ -41,9 +41,10 @@ def import_(
         Print the new configuration, and change nothing.
     """
 
-    from wbs.config.file import config_path, read_config, write_config
+    from wbs.config.file import read_config, write_config
     from wbs.config.parsing import parse_config
     from wbs.features.setup.station_import import read_stations, with_defaults, with_stations, with_waters
+    from wbs.model.paths import config_path
     from wbs.places.store import load_places
 
     path, data = config_path(config), read_input(file)

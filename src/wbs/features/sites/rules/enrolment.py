@@ -7,9 +7,11 @@ from datetime import datetime
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
+from wbs.engine.command import Command
 from wbs.events import Event, StationEvent
 from wbs.events.operation import AlarmCleared
 from wbs.events.sites import SiteCaughtUp, SiteEnrolled, SiteRevoked
+from wbs.model.accounts import Caller
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import SITE_AHEAD, SITE_ALARMS
@@ -46,11 +48,25 @@ def enrol(
     return [SiteEnrolled(site, enrolment, stations, author, at=now), *_clear_alarms(state, site, (), now)]
 
 
-def revoke(state: State, site: str, remove: bool, author: str, now: datetime) -> list[Event]:
-    known = [name for name, it in state.sites.enrolled.items() if it.stations]
-    if site not in known:
-        raise RefusedError(tr('there is no site "{site}"{hint}', site=site, hint=did_you_mean(site, known)))
-    return [SiteRevoked(site, author, remove, at=now), *_clear_alarms(state, site, (), now)]
+class RevokeSite(Command):
+    """End a site's token and, if it is removed, play its stations at the centre again."""
+
+    route = "sites/revoke"
+    needs = "configure"
+    practice = False
+
+    site: str
+    remove: bool = False
+
+    def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
+        site, known = self.site, [name for name, it in state.sites.enrolled.items() if it.stations]
+        if site not in known:
+            hint = did_you_mean(site, known)
+            raise RefusedError(tr('there is no site "{site}"{hint}', site=site, hint=hint))
+        return [SiteRevoked(site, caller.name, self.remove, at=now), *_clear_alarms(state, site, (), now)]
+
+    def answer(self, state: State, caller: Caller, events: list[Event], now: datetime) -> None:
+        return None
 
 
 def stations_of(state: State, site: str) -> tuple[str, ...]:

@@ -26,8 +26,9 @@ export function expireButton(message, type, words = _("Expire")) {
         place("here", _("Only on {station}", { station: id })), place("everywhere", _("On every station"))),
     ],
     async action(values) {
-      const done = await post("/api/v1/expire", { id: message, stations: values.get("where") === "here" ? stations : [] });
-      toastOutcome(_("It is off the air."), done);
+      const here = values.get("where") === "here";
+      const done = await post("/api/v1/expire", { id: message, stations: here ? stations : [] });
+      toastOutcome(here ? _("It is off the air on {station} only.", { station: id }) : _("It is off the air."), done);
     },
   });
   return h("button", { class: "small", "data-message": message, "aria-label": `${words} — ${typeName(type)}`, onclick }, words);

@@ -19,7 +19,7 @@ const STATES = {
   live: _("Live"),
   warning: _("Warning"),
   watch: _("Watch"),
-  normal: _("On the air"),
+  normal: _("Routine"),
   waiting: _("Standing by"),
 };
 const MODES = {
