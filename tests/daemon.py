@@ -7,10 +7,11 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import httpx
+import psutil
 
 from wbs.events.airings import AiringEnded
 from wbs.log.folders import kept_file
@@ -114,6 +115,18 @@ class Daemon:
 
         until(serving, what="start-up")
         return self
+
+    def audio_process(self):
+        """The first. Others are started only for hundreds of stations."""
+
+        def find():
+            for child in psutil.Process(self.process.pid).children():
+                with suppress(psutil.Error):
+                    if "wbs.playout.audio.process" in child.cmdline():
+                        return child
+            return None
+
+        return until(find, what="an audio process")
 
     def stop(self, how=signal.SIGTERM):
         self.process.send_signal(how)

@@ -14,7 +14,7 @@ from tests.decoders import multimon
 from tests.icecast import PASSWORD, Icecast, decoded
 from tests.playout.outputs.test_contract import ffmpeg_receiving, read
 from tests.pulse import Pulse
-from tests.rig import station
+from tests.rig import LONG, station
 from tests.servers import free_port
 
 # It plays in real time, as a sound card's player does: what comes late leaves a hole.
@@ -46,10 +46,12 @@ def command(folder):
     yield '{ kind = "command", command = ["python3", "player.py"] }', {}, folder / "played.raw"
 
 
-def stall(daemon, seconds):
-    daemon.process.send_signal(signal.SIGSTOP)
+def stall(seconds, *processes):
+    for process in processes:
+        process.send_signal(signal.SIGSTOP)
     time.sleep(seconds)
-    daemon.process.send_signal(signal.SIGCONT)
+    for process in processes:
+        process.send_signal(signal.SIGCONT)
 
 
 def verdict(daemon, id_):
@@ -66,7 +68,7 @@ def test_a_header_that_stalls_broke_is_closed_alarmed_and_sent_again(tmp_path, o
             until(lambda: daemon.narration("airing-started"))
             for wait, seconds in ((0.3, 3), (1.6, 7)):  # in the first burst, and the second
                 time.sleep(wait)
-                stall(daemon, seconds)
+                stall(seconds, daemon.audio_process(), daemon.process)  # as the whole machine may
             since = len(read(heard)) // 2 * 2
             header = daemon.delivered("t")[-1].airing.same
             until(lambda: (header, "NNNN") in pairwise(multimon(read(heard)[since:])), what="the header")
@@ -86,7 +88,7 @@ def test_outputs_that_keep_every_sample_have_a_whole_header_after_a_stall(tmp_pa
             daemon.send(fresh("t", "TOR", text="Hide."))
             until(lambda: daemon.narration("airing-started"))
             time.sleep(0.3)
-            stall(daemon, 3)
+            stall(3, daemon.audio_process())
             header = daemon.delivered("t")[-1].airing.same
             for heard in (
                 lambda: decoded(stream),
@@ -120,3 +122,56 @@ def test_with_no_voice_the_header_goes_out_and_the_warning_is_undelivered(tmp_pa
         assert reason.startswith("no voice could speak it: ")
         assert header_of(daemon, "t") in multimon(read(tmp_path / "air.wav")[44:])
         until(lambda: verdict(daemon, "t") == "undelivered")
+
+
+@pytest.mark.parametrize("output", [card, rtp, command])
+def test_a_daemon_that_is_frozen_in_a_header_leaves_no_gap_and_the_warning_airs_once(tmp_path, output):
+    with (
+        output(tmp_path) as (wiring, env, heard),
+        Daemon(tmp_path, station(extra=f"outputs = [{wiring}]") + QUICK, env) as daemon,
+    ):
+        until(lambda: any(read(heard)), what="the station")
+        daemon.send(fresh("t", "TOR", text="Hide. Stay there."))
+        until(lambda: daemon.narration("airing-started"))
+        for wait in (0.5, 0.5):  # in the header, and then across the voice
+            time.sleep(wait)
+            stall(5, daemon.process)
+        [airing] = daemon.delivered("t")
+        until(lambda: (airing.airing.same, "NNNN") in pairwise(multimon(read(heard))), what="the header")
+        assert airing.spoken.endswith("Stay there.")
+        assert not [it for it in daemon.status()["alarms"] if it["component"] in ("playout", "output")]
+
+
+def on_the_air(tmp_path):
+    wiring = """outputs = [{ kind = "command", command = ["sh", "-c", "cat >> air.raw; touch freed"] }]
+        keying = { kind = "command", on = ["touch", "keyed"], off = ["rm", "-f", "keyed"] }"""
+    return Daemon(tmp_path, station(extra=wiring) + QUICK)
+
+
+def heard_header(daemon):
+    daemon.send(fresh("t", "TOR", text=LONG))
+    return until(lambda: multimon(read(daemon.folder / "air.raw")), what="the header")[0]
+
+
+def test_a_daemon_that_dies_has_its_header_closed_its_outputs_freed_and_its_transmitter_unkeyed(tmp_path):
+    with on_the_air(tmp_path) as daemon:
+        header, audio = heard_header(daemon), daemon.audio_process()
+        assert (tmp_path / "keyed").exists()
+        daemon.stop(signal.SIGKILL)
+        until(lambda: (tmp_path / "freed").exists() and not (tmp_path / "keyed").exists())
+        until(lambda: not audio.is_running() or audio.status() == "zombie")
+    assert list(dict.fromkeys(multimon(read(tmp_path / "air.raw")))) == [header, "NNNN"]
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
+def test_an_audio_process_that_dies_or_hangs_is_replaced_and_the_warning_airs_again(tmp_path, how):
+    with on_the_air(tmp_path) as daemon:
+        heard_header(daemon)
+        daemon.audio_process().send_signal(how)
+        since = len(read(tmp_path / "air.raw")) // 2 * 2
+        until(lambda: len(daemon.narration("airing-started")) > 1)
+        assert daemon.narration("airing-ended", id="t")[0]["cut_by"] == "gap"
+        until(lambda: any(it.startswith("ZCZC") for it in multimon(read(tmp_path / "air.raw")[since:])[1:]))
+        assert "NNNN" in multimon(read(tmp_path / "air.raw")[since:])
+        assert "audio process" in {it["key"] for it in daemon.status()["alarms"]}
+        assert (tmp_path / "keyed").exists()

@@ -164,7 +164,8 @@ def test_a_stalled_process_does_not_flood_its_outputs():
             await anyio.sleep(3)
             clock.elapsed += 60
             clock.start -= timedelta(days=1)
-        return pacer.gaps
+        await pacer.finish()
+        return pacer.deck.gaps
 
     assert clock.run(main) == 1
     assert (max(tap), sum(tap)) == pytest.approx((0.25, 10), abs=0.001)

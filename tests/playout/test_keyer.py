@@ -9,12 +9,12 @@ import pytest
 import serial
 
 from tests.daemon import until
-from tests.playout.outputs.test_contract import NOW, TWICE, read
+from tests.playout.outputs.test_contract import TWICE, read
 from wbs.config.configuration import Local, Wiring
 from wbs.config.outputs import CommandOutput
 from wbs.config.wiring import CommandKeying, SerialKeying
-from wbs.engine.outputs import Outputs
 from wbs.model.station import Repeater
+from wbs.playout.audio.pool import AudioProcesses
 from wbs.playout.clock import Clock
 from wbs.playout.keyer import Keyer
 from wbs.playout.pacer import Pacer
@@ -99,28 +99,34 @@ async def test_a_channel_that_once_could_not_be_heard_is_listened_to_again(tmp_p
 async def test_outputs_that_are_stopped_unkey_and_close_at_once_and_for_good(tmp_path):
     keying = CommandKeying(("touch", "keyed"), ("rm", "-f", "keyed"), delay_seconds=0)
     pipe = CommandOutput(("sh", "-c", "echo $$ > pid; exec cat > air.raw"))
-    outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,), keying)})), Channel()
-    outputs.connect(channel)
+    audio, channel = await connected(tmp_path, Wiring((pipe,), keying))
     await channel.transmitter.key_up()
-    [worker] = channel.pacer.taps
-    until(lambda: worker.offer(TWICE[:999], NOW) or any(read(tmp_path / "air.raw")))
-    until((tmp_path / "keyed").exists)
+    while not (any(read(tmp_path / "air.raw")) and (tmp_path / "keyed").exists()):
+        await channel.pacer.play(TWICE[:999])
     process = tmp_path / "/proc" / read(tmp_path / "pid").decode().strip()
-    outputs.stop()
-    outputs.connect(channel)
-    assert not channel.pacer.taps
+    audio.stop()
+    audio.connect(later := Channel())
+    assert not later.pacer.deck.outputs
     until(lambda: not ((tmp_path / "keyed").exists() or process.exists()))
-    outputs.close()
+    await audio.close()
     assert not (tmp_path / "keyed").exists()
 
 
 @pytest.mark.anyio
 async def test_closing_waits_for_the_last_audio_of_a_station_that_has_already_left(tmp_path):
-    pipe = CommandOutput(("sh", "-c", "sleep 0.3; cat > air.raw"))
-    outputs, channel = Outputs(Local(tmp_path, tmp_path, wiring={"A": Wiring((pipe,))})), Channel()
-    outputs.connect(channel)
-    channel.pacer.taps[0].offer(TWICE[:999], NOW)
+    pipe = CommandOutput(("sh", "-c", "sleep 0.9; cat > air.raw"))
+    audio, channel = await connected(tmp_path, Wiring((pipe,)))
+    await channel.pacer.play(TWICE[:999])
+    await channel.pacer.finish()
     channel.finished.set()
-    assert outputs.disconnect_unwanted()
-    outputs.close()
-    assert read(tmp_path / "air.raw") == TWICE[:999].tobytes()
+    with anyio.move_on_after(0.3):
+        await audio.run()
+    await audio.close()
+    assert read(tmp_path / "air.raw").rstrip(b"\0") == TWICE[:999].tobytes().rstrip(b"\0")
+
+
+async def connected(folder, wiring):
+    audio, channel = AudioProcesses(Local(folder, folder, wiring={"A": wiring}), Clock()), Channel()
+    await audio.start()
+    audio.connect(channel)
+    return audio, channel

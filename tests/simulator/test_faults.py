@@ -8,8 +8,8 @@ from tests.simulator import fault_checks as checks
 from tests.simulator import faults
 from tests.simulator.faults import run_faults
 from wbs.features.backup.rules import carry_over
+from wbs.playout.deck import Deck
 from wbs.playout.output_check import OutputCheck
-from wbs.playout.pacer import Pacer
 from wbs.rules import delivery, timekeeping
 
 
@@ -19,7 +19,7 @@ def test_the_verdicts_hold_through_outages_stalls_clock_steps_and_a_restore(tmp_
 
 
 def overlook_stalls(patch):
-    patch.setattr(Pacer, "unbroken", math.inf)
+    patch.setattr(Deck, "broke_at", lambda deck, output: -math.inf)
 
 
 def overlook_dead_outputs(patch):

@@ -44,7 +44,7 @@ def ignore_revisions(patch):
 
 
 def leave_headers_open_after_a_crash(patch):
-    patch.setattr(channel, "end_of_message", lambda same: ())
+    patch.setattr(channel, "end_of_message", lambda same: [])
 
 
 def log_another_header(patch):
@@ -117,7 +117,7 @@ def wire_practice_to_a_real_output(patch):
     async def wired(practice, *arguments):
         rehearsal = await start(practice, *arguments)
         for real in list(practice.real.channels.values())[:1]:
-            rehearsal.engine.channels[PRACTICE].pacer.taps += real.pacer.taps
+            rehearsal.engine.channels[PRACTICE].pacer.taps.extend(real.pacer.taps)
         return rehearsal
 
     patch.setattr(Practice, "start", wired)

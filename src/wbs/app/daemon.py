@@ -17,7 +17,6 @@ from wbs.engine.configurator import Configurator
 from wbs.engine.engine import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.leadership import Leadership
-from wbs.engine.outputs import Outputs
 from wbs.events.upkeep import PrimaryChanged
 from wbs.features.alarms.notifier import send_notifications
 from wbs.features.alarms.off_air import monitor_off_air
@@ -40,6 +39,7 @@ from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.places.store import load_places, places_stamp
 from wbs.places.tables import Places
+from wbs.playout.audio.pool import AudioProcesses
 from wbs.playout.clock import Clock
 from wbs.rules import alarms
 from wbs.speech.speaker import Speaker
@@ -68,13 +68,12 @@ class Daemon:
 
     def __init__(self, run: RunResources, journal: Journal, tasks: TaskGroup) -> None:
         file, lease, site = run.file, journal.store.lease, run.file.local.site
-        self.outputs = Outputs(file.local)
-        clock = Clock.for_network(len(file.config.stations))
+        self.audio = AudioProcesses(file.local, clock := Clock())
         self.engine = engine = Engine(
-            journal, run.speaker, clock, Places(), self.outputs.connect, routes=not site
+            journal, run.speaker, clock, Places(), self.audio.connect, routes=not site
         )
         self._feeds = Feeds(engine, tasks)
-        self.configurator = Configurator(engine, file, self.outputs, self._feeds)
+        self.configurator = Configurator(engine, file, self.audio, self._feeds)
         self.leadership = Leadership("site" if site else "primary", run.name, lease.epoch if lease else 0)
         self.practice = Practice(engine, run.speaker, tasks)
         self.upkeep = Upkeep(engine, file.path, lambda: self.configurator.local)
@@ -100,6 +99,7 @@ class Daemon:
 
     async def start(self, run: RunResources) -> None:
         engine, journal, now = self.engine, self.engine.journal, self.engine.clock.now
+        await self.audio.start()
         await self._reload_places()
         if lease := journal.store.lease:
             engine.record([PrimaryChanged(run.name, self.leadership.epoch, lease.inherited, at=now())])
@@ -121,7 +121,6 @@ class Daemon:
         engine, centre = self.engine, self.engine.state.centre
         while True:
             await anyio.sleep(_CHECK_SECONDS)
-            await self.configurator.close_unwanted_outputs()
             await self._reload_places()
             if engine.journal.writer.damaged and not engine.busy():
                 self.leadership.step_down()  # The next run recovers the log.
@@ -133,7 +132,7 @@ class Daemon:
             text = join_with("; ", (tr("the log cannot be written: {failure}", failure=failure), mend))
             log = [Alarm("log", "log", "critical", text)] if failure else []
             events = alarms.keep_standing(centre, "log", log, now) + self._feeds.check()
-            if events := events + alarms.keep_standing(centre, "output", self.outputs.alarms(), now):
+            if events := events + alarms.keep_standing(centre, "output", self.audio.alarms(), now):
                 engine.record(events)
 
     def _folder_alarm(self) -> Alarm | None:
@@ -174,15 +173,14 @@ async def running(
         journal.watchers.append(narrate)
         async with anyio.create_task_group() as on_air, anyio.create_task_group() as background:
             daemon = Daemon(run, journal, background)
-            stack.callback(daemon.outputs.close)
+            stack.push_async_callback(daemon.audio.close)
             await daemon.start(run)
-            # Building the server holds the event loop, which must not fall in the middle of a header.
             async with serving(daemon) as address:
                 air = anyio.CancelScope()
-                on_air.start_soon(_play, daemon.engine, air)
+                on_air.start_soon(_play, daemon, air)
                 if lease := run.store.lease:
                     on_air.start_soon(
-                        silence_when_deposed, daemon.engine, daemon.leadership, lease, daemon.outputs, air
+                        silence_when_deposed, daemon.engine, daemon.leadership, lease, daemon.audio, air
                     )
                 for name, task in daemon.background_tasks().items():
                     background.start_soon(_restart_on_failure, name, task, name=name)
@@ -191,9 +189,12 @@ async def running(
             daemon.engine.stop()
 
 
-async def _play(engine: Engine, air: anyio.CancelScope) -> None:
+async def _play(daemon: Daemon, air: anyio.CancelScope) -> None:
     with air:
-        await engine.run()
+        async with anyio.create_task_group() as tasks:
+            tasks.start_soon(daemon.audio.run)
+            await daemon.engine.run()
+            tasks.cancel_scope.cancel()
 
 
 async def _restart_on_failure(name: str, task: Callable[[], Awaitable[None]]) -> None:

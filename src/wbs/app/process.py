@@ -45,9 +45,8 @@ _REOPEN_SECONDS = 1.0
 
 log = structlog.get_logger()
 
-# The event loop waits this long for a busy thread after each system call. Python's 5 ms add up to a gap.
+# The event loop waits this long for a busy thread after each system call. Python's 5 ms add up.
 _SWITCH_INTERVAL_SECONDS = 0.0005
-_TOTAL_SWITCH_SECONDS = 0.125  # for all stations together, since each makes a system call at every tick
 
 
 class Process:
@@ -73,9 +72,7 @@ class Process:
 
     async def run(self) -> None:
         local, self._stop = self._file.local, anyio.Event()
-        sys.setswitchinterval(
-            min(_SWITCH_INTERVAL_SECONDS, _TOTAL_SWITCH_SECONDS / max(1, len(self._file.config.stations)))
-        )
+        sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
         with (
             closing(self._port),
             anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals,
@@ -213,7 +210,7 @@ class Process:
         """Tunes the garbage collector and notifies systemd, the first time that it is called."""
         if not self._announced:
             self._announced = True
-            gc.freeze()  # A full collection of every module's objects would hold up the audio.
+            gc.freeze()  # A full collection of every module's objects would hold up a warning.
             # A full collection takes time in proportion to the stations, and they make it due more often.
             young, middle, old = gc.get_threshold()
             gc.set_threshold(young, middle, max(old, len(self._file.config.stations)))

@@ -101,6 +101,11 @@ class FilesOutput(Value, frozen=True, tag_field="kind", tag="files"):
 Output: TypeAlias = WavOutput | DeviceOutput | IcecastOutput | RtpOutput | CommandOutput | FilesOutput
 
 
+def transmits(output: Output) -> bool:
+    """Whether it may be feeding a transmitter, and is not only a stream or a file."""
+    return isinstance(output, DeviceOutput | RtpOutput | CommandOutput)
+
+
 def exclusive_resources(output: Output) -> list[str]:
     """Lists the channels, files or addresses that an output cannot share, each as a clause."""
     match output:

@@ -15,10 +15,10 @@ from wbs.config.tables import changed_keys
 from wbs.engine.engine import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.lead_ins import load_lead_ins
-from wbs.engine.outputs import Outputs
 from wbs.events.operation import ConfigApplied
 from wbs.model.alarm import Alarm
 from wbs.model.errors import NotStoredError, RefusedError
+from wbs.playout.audio.pool import AudioProcesses
 from wbs.rules.configure import apply_config
 from wbs.translation.text import split_lines, tr
 
@@ -34,20 +34,18 @@ class Applied(Struct):
 
 
 class Configurator:
-    def __init__(self, engine: Engine, file: ConfigFile, outputs: Outputs, feeds: Feeds) -> None:
+    def __init__(self, engine: Engine, file: ConfigFile, audio: AudioProcesses, feeds: Feeds) -> None:
         self.local, self.path = file.local, file.path  # this machine's own settings, and its file
         self.lock = anyio.Lock()  # held by whoever reads the configuration in order to change it
-        self._engine, self._outputs, self._feeds = engine, outputs, feeds
+        self._engine, self._audio, self._feeds = engine, audio, feeds
 
     async def apply(self, file: ConfigFile, author: str) -> Applied:
         """Puts a file in force at once, except for `FIXED_KEYS`."""
         fixed = {key: getattr(self.local, key) for key in FIXED_KEYS}
         applied = await self._record(file, author, edited=True)
         applied.needs_restart = [key for key, value in fixed.items() if getattr(file.local, key) != value]
-        self.local = self._outputs.local = replace(file.local, **fixed)
-        await self.close_unwanted_outputs()
-        for channel in self._engine.channels.values():
-            self._outputs.connect(channel)
+        self.local = replace(file.local, **fixed)
+        self._audio.use(self.local)
         self._feeds.match(self.local)
         self._engine.keep_alarm(_ALARM, None)
         if "data_dir" not in applied.needs_restart:
@@ -83,10 +81,6 @@ class Configurator:
         else:
             await engine.clock.offload(lambda: keep_last_good(self.path, file))
 
-    async def close_unwanted_outputs(self) -> None:
-        for worker in self._outputs.disconnect_unwanted():
-            await self._engine.clock.offload(worker.close)
-
     async def _apply_if_newest(self, file: ConfigFile, author: str, name: str, *, took_over: bool) -> None:
         """Applies the file unless it is out of date, as any may be where centres share a log."""
         centre = self._engine.state.centre
@@ -121,7 +115,7 @@ class Configurator:
         events = apply_config(centre, file, lead_ins.names, author, engine.clock.now(), edited=edited)
         changes = [key for event in events if isinstance(event, ConfigApplied) for key in event.changes]
         # A new station starts with this decision, and must find its outputs.
-        self._outputs.local = replace(self.local, wiring={**file.local.wiring, **self.local.wiring})
+        self._audio.use(replace(self.local, wiring={**file.local.wiring, **self.local.wiring}))
         engine.record(events, lead_ins.blobs)
         return Applied(centre.revision, bool(events), changes)
 

@@ -31,7 +31,7 @@ from wbs.places.tables import Places
 from wbs.playout.channel import Channel, Player, RemotePlayer
 from wbs.playout.clock import Clock
 from wbs.playout.meters import Meters
-from wbs.playout.pacer import Tap
+from wbs.playout.outputs.sink import Tap
 from wbs.playout.renditions import SpeechSource
 from wbs.playout.speech_planner import SpeechPlanner
 from wbs.projections.centre import MessageRecord, changed_by
@@ -195,7 +195,6 @@ class Engine(Recorder):
         finally:
             self._tasks = None
             self.planner.close()
-            self.clock.metronome.stop()
         self.journal.record([EngineStopped(at=self.clock.now())], snapshot=True)
 
     async def _keep_time(self) -> None:

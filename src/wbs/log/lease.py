@@ -44,6 +44,7 @@ class Lease:
         self.newest_epoch = 0  # that it has seen
         self.saw_primary = False  # another process was renewing the lease
         self.inherited = False  # it took the lease from a holder that had not given it up
+        self.on_alive: Callable[[], None] = lambda: None  # called before each renewal, in its thread
         self.others: tuple[str, ...] = ()  # the names of the other centres, when it last looked
         self.resumed_at: int | None = None  # where the log ended, if it holds an earlier process's epoch
         self._run = run
@@ -128,6 +129,7 @@ class Lease:
             while not done.wait(LEASE_RENEW_SECONDS):
                 try:
                     if alive():
+                        self.on_alive()
                         self.renew()
                 except PersistenceError as error:
                     self._failure = error_text(error)

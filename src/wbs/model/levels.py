@@ -20,7 +20,7 @@ class Levels(Value, frozen=True):
     transfer: Decibels = 0.0
 
     def gain(self, sound: Sound) -> float:
-        return float(10 ** (getattr(self, sound) / 20))
+        return float(10 ** (level / 20)) if (level := getattr(self, sound)) else 1
 
 
 class Tone(Value, frozen=True):

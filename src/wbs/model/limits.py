@@ -214,7 +214,7 @@ MESSAGES_AT_ONCE = 4  # from one sender; the rest wait their turn
 MESSAGES_WAITING = 200  # from one sender
 MESSAGES_WAITING_BYTES = 100_000_000
 REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time
-LISTENER_BACKLOG_CHUNKS = 300  # about half a minute
+LISTENER_BACKLOG_CHUNKS = 600  # about half a minute
 LISTENERS = 200  # who are signed in, and as many again who are not
 SOURCE_MESSAGES_A_MINUTE = 600
 STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored
@@ -274,6 +274,13 @@ REWRITABLE_EVENTS = 20_000
 REWRITABLE_BLOB_BYTES = 20_000_000
 
 # Outputs
+HELD_AHEAD_SECONDS = 30  # of an airing, that its deck has in hand
+STAND_IN_SECONDS = 2.0  # that a deck waits for its channel before it gives the identification
+OPEN_HEADER_WAIT_SECONDS = 8.0  # the same where a header is open, before it sends the end of message
+STATIONS_A_PROCESS = 600  # before another audio process is started, if there is a core for it
+AUDIO_START_SECONDS = 60.0
+AUDIO_ANSWER_SECONDS = 5.0  # without a report, after which an audio process is replaced
+AUDIO_CLOSING_SECONDS = 16.0  # for one to close its headers and outputs, and unkey
 OUTPUT_BACKLOG_SECONDS = 5
 OUTPUT_ANSWER_SECONDS = 10.0  # for a server or a sound card to open
 OUTPUT_STALL_SECONDS = 5.0  # after which a server or a sound card that takes nothing is given up

@@ -1,6 +1,7 @@
 """A station's playout task: ask the rules what is next, play it, record it, for ever."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from datetime import datetime, timedelta
@@ -21,14 +22,17 @@ from wbs.log.journal import Journal
 from wbs.model.airing import Airing, CutBy
 from wbs.model.alarm import Alarm
 from wbs.model.audio import RATE, Pcm, silence
+from wbs.model.message_type import STATION_ID
 from wbs.model.station import Station
 from wbs.model.times import format_duration
 from wbs.model.value import digest
 from wbs.playout.clock import Clock
+from wbs.playout.deck import StandIn
 from wbs.playout.live import STEP, LivePlayback
 from wbs.playout.output_check import OutputCheck, ReturnWatch
-from wbs.playout.outputs.sink import Began, Cue, Ended, began
-from wbs.playout.pacer import Pacer, Tap
+from wbs.playout.outputs.sink import Began, Cue, Ended, Tap, began
+from wbs.playout.pacer import Pacer
+from wbs.playout.piece import Piece
 from wbs.playout.playback import Playback, PlaybackContext, TonePlayback
 from wbs.playout.repeater import ChannelHooks, Transmission
 from wbs.playout.speech_planner import SpeechPlanner
@@ -139,6 +143,8 @@ class Channel:
                     await self._recover()
             self._returns.stop()
             await self.transmitter.key_down()
+            self.pacer.deck.stand_in = StandIn()
+            await self.pacer.finish()
         self.finished.set()
 
     @property
@@ -169,8 +175,8 @@ class Channel:
 
     async def _wait_for_first_speech(self) -> None:
         """Even cached speech takes a moment, in which the cycle would pass over the message that is due."""
-        end, due = self.pacer.sent + _START_SECONDS * RATE, self._routine_due()
-        while due and self.pacer.sent < end and not self.planner.ready(self.name, due):
+        end, due = anyio.current_time() + _START_SECONDS, self._routine_due()
+        while due and anyio.current_time() + self.pacer.ahead() < end and not self.planner.ready(self.name, due):
             if await self.pacer.play(STEP, lambda: "interrupt"):  # only when woken, by a change of state
                 due = self._routine_due()
 
@@ -182,6 +188,7 @@ class Channel:
         return airing if airing and airing.waits_for_speech else None
 
     async def _air_next(self) -> None:
+        self._keep_stand_in()
         if repeater := self._settings.repeater:
             hooks = ChannelHooks(
                 self.pacer,
@@ -199,6 +206,16 @@ class Channel:
         else:
             await self.transmitter.key_up()
             await self._air()
+
+    def _keep_stand_in(self, speech: tuple[Pcm, ...] | None = None) -> None:
+        """Gives the deck the station's identification: in Morse, until it has been spoken once."""
+        settings, deck = self._settings, self.pacer.deck
+        new = StandIn(settings.call_sign or self.name, speech or (), bool(settings.repeater))
+        if speech is None:
+            if (new.call_sign, new.once) != (deck.stand_in.call_sign, deck.stand_in.once):
+                deck.stand_in = new
+        elif list(map(id, speech)) != list(map(id, deck.stand_in.speech)):
+            deck.stand_in = new
 
     async def _air(self, last: float = math.inf) -> None:
         await self._gather_for_live()
@@ -227,17 +244,19 @@ class Channel:
         # An EAN may be endless and Broadcast Live is never recorded.
         endless = airing.turn == "live" and not (self._station.live and self._station.live.mode == "override")
         self.pacer.kept = [] if airing.toned and self._keep_audio and not endless else None
-        self._cue(began(self._config, self._settings, airing))
+        self.pacer.cue(began(self._config, self._settings, airing))
         self._outputs = OutputCheck(self.transmitter)
         await playback.play()
-        self._cue(Ended(whole=not playback.cut_by or airing.turn == "live"))
-        if self._settings.repeater:
-            self._cue(Began(self._settings.name))
+        self.pacer.cue(*self._ending_cues(playback.whole))
+        if airing.same or ((airing.toned or airing.first) and not playback.cut_by):
+            await self.pacer.confirm(self.pacer.sent)
+        if airing.key == STATION_ID and airing.language == self._settings.languages[0] and playback.whole:
+            self._keep_stand_in(tuple(playback.speech))
         audio, self.pacer.kept, self.on_air = self.pacer.kept, None, None
 
         self._record_end(airing, start, playback)
         self._returns.start_if_needed(self._tasks)
-        if playback.broken:
+        if playback.broken or (playback.cut_by == "gap" and airing.toned):
             text = tr(
                 "the tones of {type} {id} were broken by a gap in the audio",
                 type=airing.type,
@@ -255,14 +274,18 @@ class Channel:
         if events:
             self._engine_record(events, blobs)
 
-    def _cue(self, cue: Cue) -> None:
-        for worker in self.transmitter.workers():
-            worker.cue(cue)
+    def _ending_cues(self, whole: bool) -> tuple[Cue, ...]:
+        return (Ended(whole), *([Began(self._settings.name)] if self._settings.repeater else ()))
+
+    def _after(self, airing: Airing, whole: bool) -> list[Piece]:
+        """Returns the pause that is expected after an airing."""
+        return [Piece(silence(_PAUSE_SECONDS), cues=self._ending_cues(whole))] if whole or airing.same else []
 
     def _playback(self, airing: Airing, start: datetime, last: float) -> Playback:
         must_cut, gives_way = partial(self._must_cut, airing), partial(self._must_give_way, airing)
+        tools = (self._config.same, self.pacer, self._clock)
         context = PlaybackContext(
-            airing, self._config.same, self.pacer, self._clock, must_cut, last, gives_way, self._broken_since
+            airing, *tools, must_cut, last, gives_way, self._broken_since, partial(self._after, airing)
         )
         if airing.turn == "live":
             lead_in = self.planner.before_live(self.name, airing)
@@ -275,10 +298,10 @@ class Channel:
         return self._outputs.broken_since(sample)
 
     def _ran_out(self, seconds: float) -> None:
-        """Raises the dead-air alarm after a stall, which stops this process's silence alarm too."""
+        """Raises the dead-air alarm after the deck has stalled, which stops its silence meter too."""
         if seconds >= self._config.alarms.silence_after.total_seconds() and not self.idle:
             lasted = format_duration(timedelta(seconds=round(seconds)))
-            text = tr("no audio left for {duration}, because the daemon stood still", duration=lasted)
+            text = tr("no audio left for {duration}, because the audio process stood still", duration=lasted)
             self._raise_for_an_hour(Alarm(f"dead air {self.name}", "playout", "critical", text, self.name))
 
     def _air_again(self, working: list[str]) -> None:
@@ -344,8 +367,9 @@ class Channel:
         if started := self._station.open_airing:
             if started.airing.same:
                 await self.transmitter.key_up()
-                for pcm in (*end_of_message(self._config.same), silence(_PAUSE_SECONDS)):
-                    await self.pacer.play(pcm, sound="same")
+                pieces = deque([*end_of_message(self._config.same), Piece(silence(_PAUSE_SECONDS))])
+                while pieces:
+                    await self.pacer.play(pieces.popleft(), then=lambda: pieces)
             stamp = self._stamp(max(started.at, broken_at or started.at))
             self._record([AiringEnded(started.airing, started.at, "cut", "crash", "", **stamp)])
 

@@ -7,38 +7,15 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
 from time import monotonic
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import anyio
 
+from wbs.playout.piece import Beat
+
 _T = TypeVar("_T")
-_STATIONS_AT_FULL_SPEED = 250
 _TIME_ERROR = 5  # adjtimex(2): the clock is not synchronised
-
-
-class Metronome:
-    """One timer for every channel, so that the loop wakes ten times a second however many there are."""
-
-    def __init__(self) -> None:
-        self._timer: asyncio.TimerHandle | None = None
-        self._waiting: list[asyncio.Future[None]] = []
-
-    def next_beat(self, loop: asyncio.AbstractEventLoop, tick: float) -> asyncio.Future[None]:
-        """Returns a future that is done within `tick` seconds. Its holder may finish it sooner."""
-        if not self._timer:
-            self._timer = loop.call_later(tick, self.stop)
-        self._waiting.append(loop.create_future())
-        return self._waiting[-1]
-
-    def stop(self) -> None:
-        """Wakes all who wait, and leaves no timer until the next beat is asked for."""
-        if self._timer:
-            self._timer.cancel()
-        self._timer, waiting, self._waiting = None, self._waiting, []
-        for future in waiting:
-            finish(future)
 
 
 def finish(future: asyncio.Future[None]) -> None:
@@ -47,24 +24,17 @@ def finish(future: asyncio.Future[None]) -> None:
 
 
 class Clock:
-    # A channel hands over audio every `tick` seconds, and stays up to `lead` seconds ahead of the listener.
-    tick = 0.1
-    lead = 0.25
+    # A deck sends audio every `tick` seconds, and stays up to `lead` seconds ahead of the listener.
+    tick = 0.05
+    lead = 0.2
     # The wall clock may be stepped, so nothing sleeps on it for longer than this.
     longest_sleep = 1.0
 
     _override: tuple[datetime, float] | None = None
 
-    @classmethod
-    def for_network(cls, stations: int) -> Self:
-        """Returns a clock whose tick and lead grow with the stations, as delays of the event loop do."""
-        clock, size = cls(), max(1, stations / _STATIONS_AT_FULL_SPEED)
-        clock.tick, clock.lead = cls.tick * min(size, 2), cls.lead * min(size, 5)
-        return clock
-
-    @cached_property
-    def metronome(self) -> Metronome:
-        return Metronome()
+    @property
+    def beat(self) -> Beat:
+        return Beat(self.tick, self.lead)
 
     def now(self) -> datetime:
         if self._override:
@@ -102,7 +72,7 @@ class Clock:
         return work.done()
 
     async def offload(self, function: Callable[[], _T]) -> _T:
-        """Runs work in a thread, so that it does not hold up the audio."""
+        """Runs work in a thread, so that it does not hold up the event loop."""
         return await anyio.to_thread.run_sync(function)
 
 

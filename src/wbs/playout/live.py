@@ -1,23 +1,23 @@
 """Live voice on its way from one speaker to any number of stations."""
 
 from collections import deque
-from collections.abc import Set
+from collections.abc import Generator, Set
 
 import anyio
-import numpy as np
 
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
 from wbs.model.levels import Sound
 from wbs.model.limits import LIVE_CUE_WAIT_SECONDS, LIVE_PREEMPT_SECONDS, LIVE_QUEUED, TONED_SECONDS
+from wbs.playout.piece import Piece
 from wbs.playout.playback import PlaybackContext
 from wbs.playout.renditions import Rendition
 from wbs.playout.spoken import SpokenPlayback
 
 STEP = silence(0.05)
-# With less than this buffered a station fills in silence, so that a stalled link never starves an output.
-_LOW_WATER_SECONDS = 0.08
-_REFILL = silence(0.1)
-_PIECES = 5
+# With no voice waiting and less than this beyond the deck's lead, a station fills in silence. The speaker is
+# then that much further ahead, so a link that stutters soon has the margin that it needs.
+_LOW_WATER_SECONDS = 0.02
+_REFILL = silence(0.06)
 
 
 class LiveFeed:
@@ -76,20 +76,15 @@ class LivePlayback(SpokenPlayback):
                 self._deadline = self._pacer.sent + feed.seconds * RATE
             while (queue or not feed.finished) and (room := int(min(self._seconds_left(), 3_600) * RATE)) > 0:
                 if queue:
-                    pcm, sound = _next_sound(queue)
-                    await self._play(pcm[:room], sound)
-                elif (spare := self._pacer.ahead() - _LOW_WATER_SECONDS) > 0.01:
-                    await anyio.sleep(spare / 2 + 0.005)
+                    pcm, sound = queue.popleft()
+                    await self._play(Piece(pcm[:room], sound))
+                elif (spare := self._pacer.ahead() - self._clock.lead - _LOW_WATER_SECONDS) > 0.005:
+                    await anyio.sleep(spare)
                 else:
                     await self._play(_REFILL[:room])
         finally:
             del feed.queues[self._station]
 
-
-def _next_sound(queue: deque[tuple[Pcm, Sound]]) -> tuple[Pcm, Sound]:
-    """Takes a few pieces from a queue as one, since each costs every output of every station some work."""
-    pcm, sound = queue.popleft()
-    pieces = [pcm]
-    while queue and queue[0][1] == sound and len(pieces) < _PIECES:
-        pieces.append(queue.popleft()[0])
-    return np.concatenate(pieces) if pieces[1:] else pcm, sound
+    def _expected_content(self) -> Generator[Piece, None, bool]:
+        yield from ()
+        return False

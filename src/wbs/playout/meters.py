@@ -4,14 +4,18 @@ import math
 import time
 from collections.abc import Callable
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wbs.config.alarms import SILENCE_DBFS
 from wbs.model.audio import RATE, Pcm
 from wbs.playout.outputs.listener import Listener
-from wbs.playout.pacer import Tap
+from wbs.playout.outputs.sink import Tap
 from wbs.speech.levels import FULL_SCALE
+
+if TYPE_CHECKING:
+    from wbs.playout.audio.remote import RemoteMeter
 
 FLOOR_DBFS = -120.0  # stands for digital silence, whose level is minus infinity
 _FRAME = RATE // 8  # longer than a channel's usual slice, so that a slice is measured in one step
@@ -83,7 +87,7 @@ class Meters:
     """The running meters, by station."""
 
     def __init__(self) -> None:
-        self.outputs: dict[str, SilenceMeter] = {}
+        self.outputs: dict[str, SilenceMeter | RemoteMeter] = {}
         self.receivers: dict[str, SilenceMeter] = {}  # those wired to this machine
         self.off_air: dict[str, list[Tap]] = {}  # who is listening to each receiver, here or at a site
 

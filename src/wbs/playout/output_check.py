@@ -23,7 +23,7 @@ class OutputCheck:
     def broken_since(self, sample: int) -> bool:
         """Whether no working output has sent all from that sample on without a gap."""
         pacer, working = self._transmitter.pacer, self._faults.keys() - self._failed
-        broken = {it for it in working if it.unbroken(pacer.unbroken) < pacer.sent - sample}
+        broken = {it for it in working if pacer.deck.broke_at(it) > sample}
         if broken == working:
             return bool(broken)
         self._failed |= broken  # The others go on, and these get it again.

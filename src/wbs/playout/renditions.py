@@ -40,7 +40,7 @@ class Clip:
     """One sentence or recording, and its audio as it becomes ready.
 
     Once it has its audio it drops the future and the means to ask again. Those are twenty objects, and a
-    network's worth would make each garbage collection a gap on the air.
+    network's worth would make each garbage collection hold up a warning.
     """
 
     def __init__(
@@ -136,7 +136,7 @@ class Rendition(NamedTuple):
 class RenditionCache:
     """The renditions that stations need, made a few at a time.
 
-    Wording a whole network's at once would be a gap on the air. On the virtual clock, where work takes no
+    Wording a whole network's at once would hold up a warning. On the virtual clock, where work takes no
     time, all are made at once.
     """
 

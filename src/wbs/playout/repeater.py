@@ -13,6 +13,7 @@ from wbs.model.message_type import STATION_ID
 from wbs.model.station import Repeater, Station
 from wbs.playout.clock import Clock
 from wbs.playout.pacer import Pacer
+from wbs.playout.piece import samples_in
 from wbs.playout.playback import Playback, PlaybackContext
 from wbs.playout.renditions import Rendition
 from wbs.playout.speech_planner import SpeechPlanner
@@ -99,11 +100,10 @@ class Transmission:
     def _length(self, airing: Airing) -> float:
         if airing.turn in ("live", "tone"):
             return _LIVE_SECONDS
-        tones = [pcm for pcm, _ in opening(airing, self._same)]
-        tones += end_of_message(self._same) if airing.same else ()
+        tones = [*opening(airing, self._same), *(end_of_message(self._same) if airing.same else ())]
         rendition = self._rendition(airing)
         voice = min(_seconds(rendition), rendition.core_seconds) if airing.core_alone else _seconds(rendition)
-        seconds = sum(map(seconds_of, tones)) + voice * 1.1
+        seconds = samples_in(tones) / RATE + voice * 1.1
         return min(seconds, TONED_SECONDS) if airing.same else seconds
 
     async def _identify(self, rendition: Rendition, seconds: float) -> None:

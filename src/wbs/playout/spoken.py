@@ -2,12 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future
+from itertools import pairwise
 
 import numpy as np
 
 from wbs.model.audio import RATE, Pcm, seconds_of, silence
+from wbs.playout.piece import Piece, samples_in
 from wbs.playout.playback import CutError, Playback, PlaybackContext
 from wbs.playout.renditions import Clip, Rendition, speech_if_done
 from wbs.speech.levels import fade_out
@@ -28,6 +31,12 @@ class SpokenPlayback(Playback):
     def __init__(self, context: PlaybackContext, rendition: Rendition) -> None:
         super().__init__(context)
         self.voice, self.mute, self._rendition = rendition.voice, True, rendition
+        # What is still to come. A clip leaves these as it begins.
+        self._lead_in_left, self._recording = list(rendition.opening), rendition.recording
+        self._phrases: deque[Pcm] | None = None  # of the recording, once it is playing
+        self._waiting, self._core = list(rendition.clips), rendition.core
+        self._awaited: Clip | None = None  # whose speech is late
+        self._giving_way = ""
 
     async def _content(self) -> None:
         await self._lead_in()
@@ -37,53 +46,85 @@ class SpokenPlayback(Playback):
                 self.wordless = self.voice_fault or tr("it has no words")
 
     async def _lead_in(self) -> None:
-        for clip in self._rendition.opening:
-            await self._say(clip)
+        while self._lead_in_left:
+            await self._say(self._lead_in_left.pop(0))
 
     async def _play_recording(self) -> bool:
         """Plays the recording, if any. Returns False to have the text spoken instead.
 
         Text that can be shortened is better than a recording broken off.
         """
-        rendition, clip = self._rendition, self._rendition.recording
-        if not clip or not (speech := await self._speech(clip)):
+        rendition, clip, self._recording = self._rendition, self._recording, None
+        if not clip or not (speech := await self._speech(clip)) or not self._recording_fits(clip):
             return False
-        room = min(self._seconds_left(), rendition.core_seconds if self._reason_to_stop() else math.inf)
-        if clip.seconds() > room and rendition.clips:
-            return False
-        pcm, played = self._begin(clip, speech), 0
-        for end in pauses(pcm, rendition.core_seconds):
+        self._phrases, played = deque(_phrases(self._begin(clip, speech), rendition.core_seconds)), 0
+        while self._phrases:
             if played and (reason := self._reason_to_stop()):
                 self.gave_way = reason if self._airing.protected else ""
                 if clip.sentence.words:
                     self.sentences[-1] = _leading_part(clip.sentence.words, played / len(speech.pcm))
                 break
-            await self._play(pcm[played:end])
-            played = end
+            played += len(phrase := self._phrases.popleft())
+            await self._play(phrase)
         return True
+
+    def _recording_fits(self, clip: Clip) -> bool:
+        room = min(self._seconds_left(), self._rendition.core_seconds if self._reason_to_stop() else math.inf)
+        return clip.seconds() <= room or not self._rendition.clips
 
     async def _say_what_fits(self) -> None:
         """Speaks the sentences that fit, choosing again before each as real lengths replace estimates."""
-        waiting, core = list(self._rendition.clips), self._rendition.core
-        for clip in waiting:
+        for clip in self._waiting:
             clip.start()
-        while waiting:
-            chosen = 0 if self._deadline is None else _first_that_fits(waiting, self._seconds_left())
+        while waiting := self._waiting:
+            chosen, core = next(self._that_fit(self._seconds_left()), None), self._core
             if chosen is not None and chosen >= core and (reason := self._reason_to_stop()):
                 self.gave_way = reason if self._airing.protected else ""
                 return
-            if self._airing.translation and chosen is not None and chosen < core and self._must_give_way():
+            if self._airing.translation and chosen is not None and chosen < core and self._gives_way():
                 raise CutError("interrupt")
             self.shortened |= chosen != 0
             if chosen is None:
                 return
+            self._waiting, self._core = waiting[chosen + 1 :], core - chosen - 1
             if not await self._say(waiting[chosen]) and chosen < core:
                 self.wordless = self.voice_fault
-            del waiting[: chosen + 1]
-            core -= chosen + 1
+
+    def _that_fit(self, seconds: float) -> Iterator[int]:
+        """Yields the places, among the waiting clips, of those that there is time for."""
+        clips = self._waiting
+        if self._deadline is None:
+            return iter(range(len(clips)))
+        # By identity, because a text may hold the same sentence twice.
+        places = {id(clip.sentence): place for place, clip in enumerate(clips)}
+        fitting = shorten([it.sentence for it in clips], seconds, lambda it: clips[places[id(it)]].seconds())
+        return (places[id(it)] for it in fitting)
+
+    def _expected_content(self) -> Generator[Piece, None, bool]:
+        if self._awaited:
+            return False
+        if self._phrases is not None:
+            yield from () if self._reason_to_stop() else map(Piece, self._phrases)
+            return True
+        seconds = self._seconds_left() - (self._pacer.unplayed + samples_in(self._opening)) / RATE
+        seconds -= sum(clip.seconds() for clip in self._lead_in_left)
+        if not (yield from _as_far_as_ready(self._lead_in_left)):
+            return False
+        if clip := self._recording:
+            if not (speech := clip.speech()) or clip.seconds() > seconds or self._reason_to_stop():
+                return False
+            yield from map(Piece, _phrases(speech.pcm, self._rendition.core_seconds))
+            return True
+        last = self._core if self._reason_to_stop() else len(self._waiting)
+        return (yield from _as_far_as_ready(self._waiting[it] for it in self._that_fit(seconds) if it < last))
 
     def _reason_to_stop(self) -> str:
-        return self._airing.core_alone or self._must_give_way()
+        return self._airing.core_alone or self._gives_way()
+
+    def _gives_way(self) -> str:
+        if not self._pacer.overtaken:
+            self._giving_way = self._must_give_way()
+        return self._giving_way
 
     async def _say(self, clip: Clip) -> bool:
         """Speaks one clip, and returns False if no voice could."""
@@ -99,6 +140,7 @@ class SpokenPlayback(Playback):
         """Notes that a clip is going out, and returns as much of it as there is time for."""
         self.mute = False
         self.fallback = self.fallback or speech.fallback
+        self.speech.append(speech.pcm)
         self.sentences += [clip.sentence.words] if clip.sentence.words else []
         self.recordings += [clip.blob] if clip.blob else []
         if seconds_of(speech.pcm) <= self._seconds_left():
@@ -107,7 +149,7 @@ class SpokenPlayback(Playback):
         return fade_out(speech.pcm[: max(0, int(self._seconds_left() * RATE))])
 
     async def _speech(self, clip: Clip) -> Speech | None:
-        urgent = self._airing.protected and not clip.blob
+        urgent, self._awaited = self._airing.protected and not clip.blob, clip
         await self._wait(clip.start(), 0 if urgent else _GOOD_VOICE_SECONDS)
         speech = clip.speech()
         self.voice_fault = self.voice_fault or (speech.fallback if speech else "")
@@ -118,6 +160,7 @@ class SpokenPlayback(Playback):
             self.voice_fault = clip.problem or tr("no voice answered in time")
             if clip.blob:  # Its text is spoken in its place.
                 self.fallback = self.voice_fault
+        self._awaited = None
         return speech
 
     async def _wait(self, work: Future[Speech], seconds: float) -> None:
@@ -127,11 +170,16 @@ class SpokenPlayback(Playback):
             await self._play(_SILENCE[: min(max(_SHORTEST_WAIT, waited // 4), longest - waited)])
 
 
-def _first_that_fits(clips: Sequence[Clip], seconds: float) -> int | None:
-    # By identity, because a text may hold the same sentence twice.
-    places = {id(clip.sentence): place for place, clip in enumerate(clips)}
-    fitting = shorten([clip.sentence for clip in clips], seconds, lambda it: clips[places[id(it)]].seconds())
-    return places[id(fitting[0])] if fitting else None
+def _as_far_as_ready(clips: Iterable[Clip]) -> Generator[Piece, None, bool]:
+    for clip in clips:
+        if not (speech := clip.speech()):
+            return False
+        yield Piece(speech.pcm)
+    return True
+
+
+def _phrases(pcm: Pcm, core_seconds: float) -> Iterator[Pcm]:
+    return (pcm[start:end] for start, end in pairwise([0, *pauses(pcm, core_seconds)]))
 
 
 def _leading_part(words: str, share: float) -> str:

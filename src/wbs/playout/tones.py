@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from wbs.config.configuration import Same
 from wbs.model.airing import Airing
 from wbs.model.audio import RATE, Pcm, silence
-from wbs.model.levels import Sound, Tone
+from wbs.model.levels import Tone
 from wbs.model.limits import HEADER_AREAS
 from wbs.model.message import Tones
+from wbs.playout.piece import Piece
 from wbs.speech.levels import FULL_SCALE, PEAK_DBFS, band_pass
 
 _BIT_SECONDS = 0.00192
@@ -22,7 +23,7 @@ ALERT_HZ = 1_050
 _TRANSFER_HZ = (1_800, 2_400)
 _VOICE_TEST_HZ = 400  # far from the alert tone, so that it wakes no receiver
 PEAK = 16_384  # -6 dBFS
-_BURSTS = 3
+BURSTS = 3
 _HEADER_CHARACTERS = len("ZCZC-ORG-EEE+TTTT-JJJHHMM-LLLLLLLL-")  # but for its areas
 _RAMP_SECONDS = 0.005
 # Keying spreads energy beyond 200 to 4000 Hz, where it must be 40 dB down.
@@ -36,24 +37,18 @@ _MORSE_DOT_SECONDS = 0.07
 _MORSE_TREE = "??ETIANMSURWDKGOHVF?L?PJBXCYZQ??54?3???2???????16???????7???8?90"
 
 
-class ToneSegment(NamedTuple):
-    pcm: Pcm
-    sound: Sound = "voice"  # whose level it takes
-
-
-def opening(airing: Airing, same: Same) -> Iterator[ToneSegment]:
+def opening(airing: Airing, same: Same) -> Iterator[Piece]:
     """Yields the tones and pauses before the voice. A technician's tone has no voice, so it gets none."""
     if airing.same:
-        yield from _thrice(airing.same)
-        yield ToneSegment(silence(same.after_header_seconds if airing.alert_tone else 0))
+        yield from _thrice(airing.same, "header")
+        yield Piece(silence(same.after_header_seconds if airing.alert_tone else 0))
     if airing.toned and airing.turn != "tone":
-        yield ToneSegment(sine(ALERT_HZ, same.alert_seconds if airing.alert_tone else 0), "alert")
-        yield ToneSegment(silence(same.before_voice_seconds))
+        yield Piece(sine(ALERT_HZ, same.alert_seconds if airing.alert_tone else 0), "alert")
+        yield Piece(silence(same.before_voice_seconds))
 
 
-def end_of_message(same: Same) -> Iterator[Pcm]:
-    yield silence(same.before_end_seconds)
-    yield from (segment.pcm for segment in _thrice("NNNN"))
+def end_of_message(same: Same) -> list[Piece]:
+    return [Piece(silence(same.before_end_seconds)), *_thrice("NNNN", "end")]
 
 
 def seconds_around_voice(same: Same, tones: Tones, areas: int) -> float:
@@ -63,34 +58,33 @@ def seconds_around_voice(same: Same, tones: Tones, areas: int) -> float:
     seconds = same.before_voice_seconds + same.alert_seconds * (tones != "same")
     if tones != "alert":
         characters = _HEADER_CHARACTERS + len("-000000") * min(areas, HEADER_AREAS) + len("NNNN")
-        seconds += _BURSTS * (characters + 2 * len(_PREAMBLE)) * 8 * _BIT_SECONDS + 2 * (_BURSTS - 1)
+        seconds += BURSTS * (characters + 2 * len(_PREAMBLE)) * 8 * _BIT_SECONDS + 2 * (BURSTS - 1)
         seconds += same.before_end_seconds + same.after_header_seconds * (tones == "both")
     return seconds
 
 
-def tone_segments(tone: Tone, same: Same) -> list[ToneSegment]:
+def tone_segments(tone: Tone, same: Same) -> list[Piece]:
     """Returns a test tone, as strong as the peaks of the sound that it stands for."""
     match tone.kind:
         case "voice":
             boost = 10 ** (PEAK_DBFS / 20) * FULL_SCALE / PEAK
-            return [ToneSegment((sine(_VOICE_TEST_HZ, tone.seconds) * boost).astype(np.int16))]
+            return [Piece((sine(_VOICE_TEST_HZ, tone.seconds) * boost).astype(np.int16))]
         case "alert":
-            return [ToneSegment(sine(ALERT_HZ, tone.seconds), "alert")]
+            return [Piece(sine(ALERT_HZ, tone.seconds), "alert")]
         case "same":  # mark, then space: no receiver can take them for a header
             return [
-                ToneSegment(sine(n / _BIT_SECONDS, tone.seconds / 2), "same")
-                for n in (MARK_CYCLES, SPACE_CYCLES)
+                Piece(sine(n / _BIT_SECONDS, tone.seconds / 2), "same") for n in (MARK_CYCLES, SPACE_CYCLES)
             ]
         case "to-spare" | "to-main":
             pair = _TRANSFER_HZ if tone.kind == "to-spare" else _TRANSFER_HZ[::-1]
-            return [ToneSegment(sine(hz, same.transfer_seconds), "transfer") for hz in pair]
+            return [Piece(sine(hz, same.transfer_seconds), "transfer") for hz in pair]
 
 
-def _thrice(text: str) -> Iterator[ToneSegment]:
-    for count in range(_BURSTS):
+def _thrice(text: str, kind: Literal["header", "end"]) -> Iterator[Piece]:
+    for count in range(BURSTS):
         if count:
-            yield ToneSegment(silence(1))
-        yield ToneSegment(burst(text), "same")
+            yield Piece(silence(1))
+        yield Piece(burst(text), "same", kind)
 
 
 @lru_cache(maxsize=64)

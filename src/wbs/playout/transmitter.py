@@ -1,14 +1,16 @@
 """A channel's side of keying. Every wait is played as silence, so the outputs never run dry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from wbs.model.audio import RATE, silence
 from wbs.model.limits import KEYING_SECONDS
 from wbs.model.station import Repeater
+from wbs.playout.audio.remote import RemoteKeyer, RemoteOutput
 from wbs.playout.keyer import Keyer
 from wbs.playout.outputs.worker import OutputWorker
 from wbs.playout.pacer import Pacer
 
+Output = OutputWorker | RemoteOutput
 _STEP = silence(0.05)
 
 
@@ -16,17 +18,17 @@ class Transmitter:
     def __init__(self, pacer: Pacer) -> None:
         self.keyed_at: int | None = None  # in samples sent; None while it is unkeyed
         self.pacer = pacer
-        self._keyer: Keyer | None = None
+        self._keyer: Keyer | RemoteKeyer | None = None
 
-    def attach(self, keyer: Keyer | None) -> None:
+    def attach(self, keyer: Keyer | RemoteKeyer | None) -> None:
         self._keyer = keyer
         if keyer:
             keyer.key(self.keyed_at is not None)
 
-    def workers(self) -> list[OutputWorker]:
-        return [tap for tap in self.pacer.taps if isinstance(tap, OutputWorker)]
+    def workers(self) -> Sequence[Output]:
+        return self.pacer.deck.outputs
 
-    def counted(self) -> list[OutputWorker]:
+    def counted(self) -> Sequence[Output]:
         """Returns the outputs that count for delivery: streams and files only where there is no other."""
         workers = self.workers()
         return [worker for worker in workers if worker.transmits] or workers
@@ -35,7 +37,7 @@ class Transmitter:
     def cannot_key(self) -> bool:
         return bool(self._keyer and self._keyer.failure)
 
-    def works(self, worker: OutputWorker) -> bool:
+    def works(self, worker: Output) -> bool:
         return not (worker.trouble or self.cannot_key)
 
     async def key_up(self) -> None:

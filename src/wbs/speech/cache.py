@@ -11,6 +11,7 @@ import numpy as np
 import structlog
 
 from wbs.model.audio import Pcm
+from wbs.speech.shared_memory import shared_audio
 
 _SUFFIX = ".speech"
 _CHECK_BYTES = 4
@@ -37,9 +38,10 @@ class SentenceCache:
 
     def hold(self, key: str, pcm: Pcm) -> Pcm:
         """Keeps audio in memory while it is used, and returns the one read-only array shared for this key."""
-        pcm.flags.writeable = False
         with self._held_lock:
-            return self._held.setdefault(key, pcm)
+            if (held := self._held.get(key)) is None:
+                held = self._held[key] = shared_audio().share(pcm)
+            return held
 
     def load(self, key: str) -> Pcm | None:
         if (pcm := self.held(key)) is not None:

@@ -73,6 +73,10 @@ def to_signal(pcm: Pcm) -> Signal:
     return pcm.astype(np.float32) / np.float32(FULL_SCALE)
 
 
+def with_gain(pcm: Pcm, gain: float) -> Pcm:
+    return to_pcm(to_signal(pcm) * np.float32(gain))
+
+
 def fade_out(pcm: Pcm) -> Pcm:
     """Returns a copy whose last few milliseconds fall to nothing, so that a cut does not click."""
     faded = pcm.copy()

@@ -41,7 +41,7 @@ def with_language(app: ASGIApp) -> ASGIApp:
         ]
         codes = (re.split("[-_;]", it)[0].strip().lower() for it in asked)
         language = next((code for code in codes if code in LANGUAGES), ENGLISH)
-        # On the event loop, reading these could leave a gap in the audio. Any page names every language.
+        # On the event loop, reading these would hold up a warning. Any page names every language.
         is_english_api = language == ENGLISH and scope["path"].startswith("/api/")
         if not is_english_api and not load_languages.cache_info().currsize:
             await run_sync(load_languages)

@@ -75,7 +75,7 @@ def receiver(daemon):
 
 async def heard(expected, sent, speed=1.0):
     check = HeaderCheck(expected)
-    for pcm, _ in [(silence(1), ""), *opening(Airing("", "", "TOR", "", "en", same=sent), Same())]:
+    for pcm, *_ in [(silence(1), ""), *opening(Airing("", "", "TOR", "", "en", same=sent), Same())]:
         check.offer(soxr.resample(pcm, RATE * speed, RATE), None)
     check.close()
     return await check.heard()

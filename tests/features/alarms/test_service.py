@@ -11,6 +11,7 @@ from wbs.features.alarms.service import SilenceWatch
 from wbs.model.accounts import Caller
 from wbs.model.audio import RATE, silence
 from wbs.playout.meters import FLOOR_DBFS, Meters, SilenceMeter
+from wbs.playout.pacer import Pacer
 from wbs.playout.tones import sine
 
 ANA = Caller("operator", "ana")
@@ -20,7 +21,7 @@ def watched(folder, seconds, script):
     """Runs a watch every second, and gives the second of each raising and clearing."""
 
     async def watch(engine):
-        channel = SimpleNamespace(name="A", idle=False, pacer=SimpleNamespace(taps=[]))
+        channel = SimpleNamespace(name="A", idle=False, pacer=Pacer(engine.clock))
         shell = SimpleNamespace(
             state=engine.state, clock=engine.clock, channels={"A": channel}, meters=Meters()
         )
@@ -29,8 +30,8 @@ def watched(folder, seconds, script):
             engine.record(check())
             await anyio.sleep(1)
             pcm = script(second, engine, channel)
-            for tap in channel.pacer.taps if pcm is not None else ():
-                tap.offer(pcm, None)
+            if pcm is not None:
+                channel.pacer.deck.meter.offer(pcm, None)
 
     events = run(folder, station(), Step(at(0), watch), length=f"{seconds + 1}s").events
     changes = [event for event in events if isinstance(event, AlarmRaised | AlarmCleared)]

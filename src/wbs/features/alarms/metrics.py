@@ -78,7 +78,7 @@ def _station_figures(engine: Engine) -> Iterator[_Figure]:
         ("station_outputs_down", "Outputs that have an alarm."): {it: down[it] for it in names},
         ("channel_audio_seconds_total", "Audio sent."): {name: it.pacer.sent / RATE for name, it in channels},
         ("channel_gaps_total", "Times that the audio ran out."): {
-            name: it.pacer.gaps for name, it in channels
+            name: it.pacer.deck.gaps for name, it in channels
         },
     }
     for part, meters in (("channel", engine.meters.outputs), ("receiver", engine.meters.receivers)):

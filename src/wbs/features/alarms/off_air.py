@@ -15,6 +15,7 @@ from wbs.model.alarm import Alarm
 from wbs.model.audio import RATE
 from wbs.playout.header_check import DECODER, HeaderCheck, can_decode
 from wbs.playout.meters import SilenceMeter
+from wbs.playout.piece import samples_in
 from wbs.playout.receivers import Receivers
 from wbs.playout.tones import burst, end_of_message
 from wbs.rules import alarms
@@ -129,7 +130,7 @@ class _Monitor:
                 tr(" ({program} cannot be run: {error})", program=DECODER, error=error.strerror),
             )
         ended = self._awaited.pop((name, started.at), None)
-        whole = seconds + sum(map(len, end_of_message(centre.config.same))) / RATE
+        whole = seconds + samples_in(end_of_message(centre.config.same)) / RATE
         if not heard and ended and ended.cut_by and (ended.at - ended.start).total_seconds() < whole:
             return  # It was cut between its bursts, and one burst alone is no header to a decoder.
         now, checked = engine.clock.now(), (airing.key, airing.same, started.at)

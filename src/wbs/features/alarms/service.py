@@ -10,7 +10,6 @@ from wbs.events import Event
 from wbs.model.alarm import Alarm
 from wbs.model.times import format_duration
 from wbs.playout.channel import Channel
-from wbs.playout.meters import SilenceMeter
 from wbs.projections.alarm_handling import overridden_until
 from wbs.rules import alarms
 from wbs.translation.text import tr
@@ -37,9 +36,7 @@ class SilenceWatch:
         for name in meters.keys() - engine.channels.keys():
             del meters[name]
         for name, channel in engine.channels.items():
-            if name not in meters or meters[name] not in channel.pacer.taps:
-                meters[name] = SilenceMeter(monotonic=anyio.current_time)
-                channel.pacer.taps.append(meters[name])
+            meters[name] = channel.pacer.deck.meter
             excused = channel.idle or bool(overridden_until(self._state.alarm_handling, name, now))
             standing += self._silences(channel, excused or resets.get(name) != self._resets.get(name))
         self._resets = dict(resets)

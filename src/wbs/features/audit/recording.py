@@ -93,7 +93,7 @@ class AudioRebuilder:
 
     def _reconstruct(self, event: AiringEnded, words: _SpeechSource) -> Pcm:
         airing, same = event.airing, self._centre.config.same
-        closing = list(end_of_message(same)) if airing.same and event.cut_by != "crash" else []
+        closing = [it.pcm for it in end_of_message(same)] if airing.same and event.cut_by != "crash" else []
         room = max(0, round((event.at - event.start).total_seconds() * RATE) - sum(map(len, closing)))
         flaws: set[str] = {"voice"} if event.fallback else set()
         parts = [segment.pcm for segment in opening(airing, same)] + list(self._speech(words, flaws))

@@ -1,6 +1,6 @@
 """Previews a message before it is sent, by running the stations' own playout on a virtual clock."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from datetime import datetime
@@ -20,7 +20,6 @@ from wbs.ingest.fields import check_limit
 from wbs.model.airing import Airing, CutBy, Turn
 from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.errors import RefusedError
-from wbs.model.levels import Sound
 from wbs.model.library import Draft, Effect
 from wbs.model.limits import PREVIEW_SECONDS, PREVIEWED_MESSAGES, PREVIEWS_AT_ONCE
 from wbs.model.message import Message
@@ -28,6 +27,7 @@ from wbs.model.value import digest
 from wbs.model.voice import Utterance
 from wbs.playout.outputs.wav import wav_of
 from wbs.playout.pacer import Pacer
+from wbs.playout.piece import Piece
 from wbs.playout.playback import PlaybackContext
 from wbs.playout.renditions import SpeechSource
 from wbs.playout.speech_planner import SpeechPlanner
@@ -233,11 +233,14 @@ class _VoiceOnlyPacer(Pacer):
     """Keeps only the voice. The tones still take their time, so the words are shortened as on the air."""
 
     async def play(
-        self, pcm: Pcm, must_cut: Callable[[], CutBy] | None = None, sound: Sound = "voice"
+        self,
+        audio: Pcm | Piece,
+        must_cut: Callable[[], CutBy] | None = None,
+        then: Callable[[], Iterable[Piece]] = tuple,
     ) -> CutBy:
-        kept = self.kept
-        self.kept = kept if sound == "voice" and pcm.any() else None
-        await super().play(pcm, must_cut, sound)
+        kept, piece = self.kept, audio if isinstance(audio, Piece) else Piece(audio)
+        self.kept = kept if piece.sound == "voice" and piece.pcm.any() else None
+        await super().play(piece, must_cut)
         self.kept = kept
         return ""
 

@@ -1,5 +1,6 @@
 """What the primary of a shared log does about its lease: keep it, hand it over, or go silent without it."""
 
+import math
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
@@ -12,7 +13,6 @@ from msgspec.structs import replace
 
 from wbs.engine.engine import Engine
 from wbs.engine.leadership import Leadership
-from wbs.engine.outputs import Outputs
 from wbs.events.upkeep import HandoverBegun
 from wbs.features.backup.recovery.postgres import damaged_alarm
 from wbs.log.cut_off_airings import collected, left_for_primary
@@ -21,8 +21,9 @@ from wbs.log.database import CorruptionError
 from wbs.log.lease import Lease
 from wbs.model.alarm import Alarm
 from wbs.model.errors import NotStoredError
-from wbs.model.limits import HANDOVER_SECONDS, LOOP_STALL_SECONDS
+from wbs.model.limits import HANDOVER_SECONDS, LEASE_SECONDS, LOOP_STALL_SECONDS
 from wbs.model.status import KnownCentre
+from wbs.playout.audio.pool import AudioProcesses
 from wbs.rules import alarms
 from wbs.translation.text import tr
 
@@ -53,17 +54,23 @@ async def holding_lease(lease: Lease | None) -> AsyncIterator[None]:
 
 
 async def silence_when_deposed(
-    engine: Engine, leadership: Leadership, lease: Lease, outputs: Outputs, air: anyio.CancelScope
+    engine: Engine, leadership: Leadership, lease: Lease, audio: AudioProcesses, air: anyio.CancelScope
 ) -> None:
-    """Stops all output once the lease is lost.
+    """Goes off the air once the lease is lost. The audio processes close any open header.
 
-    Not even an end of message is sent: the new primary sends it, perhaps to the same transmitter.
+    If this process is frozen they do so unasked, by the time that a standby may have taken over.
     """
+
+    def extend() -> None:
+        audio.play_until(monotonic() + LEASE_SECONDS if lease.others else math.inf)
+
+    lease.on_alive = extend
     while not lease.lost:
         if engine.stopping and not engine.channels:
             return
+        extend()
         await anyio.sleep(_WATCH_SECONDS)
-    outputs.stop()
+    audio.stop()
     air.cancel()
     engine.stop()
     for channel in engine.channels.values():

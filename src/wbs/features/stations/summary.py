@@ -67,7 +67,7 @@ class Summaries:
             facts = tuple(facts_of(state, name, entry) for entry in entries)
             for worker in workers:
                 worker.cue(InForce(facts, audio, outage, sent.written.add))
-        down = {worker.name for worker in workers if worker.problem}
+        down = {worker.name for worker in workers if worker.down}
         return sent.spoken and all(it in sent.written or str(it) in down for it in outputs)
 
     def _renditions(

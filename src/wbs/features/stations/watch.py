@@ -87,7 +87,7 @@ async def watch(
         await socket.accept()
         with suppress(WebSocketDisconnect):
             while not engine.stopping:
-                # One view at a time, so that the channels get their turns in between.
+                # One view at a time, so that a warning gets its turn in between.
                 async with cache.lock:
                     state = cache.state(engine, part, station, caller.stations)
                 now = format_time(engine.clock.now(), milliseconds=True).encode()

@@ -11,6 +11,7 @@ from wbs.config.outputs import (
     Output,
     RtpOutput,
     WavOutput,
+    transmits,
 )
 from wbs.model.paths import resolve_path
 from wbs.playout.outputs.command import Pipe
@@ -46,9 +47,7 @@ def open_output(
             case FilesOutput():
                 return Files(settings, station, local.folder)
 
-    return OutputWorker(
-        str(settings), open_sink, transmits=isinstance(settings, DeviceOutput | RtpOutput | CommandOutput)
-    )
+    return OutputWorker(str(settings), open_sink, transmits=transmits(settings))
 
 
 def _highest_channel(local: Local, card: str) -> int:

@@ -7,8 +7,8 @@ import anyio
 
 from wbs.model.audio import Pcm
 from wbs.model.limits import LISTENER_BACKLOG_CHUNKS
+from wbs.playout.outputs.sink import Tap
 from wbs.playout.outputs.wav import MAX_BYTES, wav_bytes, wav_header
-from wbs.playout.pacer import Tap
 
 
 class Listener:

@@ -7,12 +7,17 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from wbs.config.configuration import Config
 from wbs.model.airing import Airing
 from wbs.model.audio import Pcm
 from wbs.model.station import Station
+
+
+class Tap(Protocol):
+    def offer(self, pcm: Pcm, at: datetime) -> None:
+        """Takes the next audio, which is heard at that time. It must not block, raise or change `pcm`."""
 
 
 class Began(NamedTuple):
@@ -55,7 +60,7 @@ class Sink(ABC):
     """An open output. Opening and closing may block, and any method may raise anything."""
 
     # The seconds of audio that its own thread gathers for each turn. With 0 it promises that `write` and
-    # `cue` never block, and is written from the channel's tick: a thousand threads woken ten times a second
+    # `cue` never block, and is written on the deck's beat: a thousand threads woken at each beat
     # would cost more than all the rest of playout.
     period = 0.0
     problem = ""  # something wrong that opening it again would not mend

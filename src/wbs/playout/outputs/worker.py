@@ -65,6 +65,11 @@ class OutputWorker:
         return sink.unbroken(paced) if (sink := self._sink) else math.inf
 
     @property
+    def period(self) -> float:
+        """The seconds of audio that it gathers before it does anything with them."""
+        return sink.period if (sink := self._sink) else 0.0
+
+    @property
     def closed(self) -> bool:
         return not self._thread.is_alive()
 

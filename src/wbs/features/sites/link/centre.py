@@ -26,7 +26,7 @@ from wbs.features.sites.rules.briefing import (
 from wbs.features.sites.rules.enrolment import caught_up, mirror_alarms, relayed, stations_of
 from wbs.model.airing import Airing
 from wbs.model.limits import LINK_HEARTBEAT_SECONDS, LINK_TICK_SECONDS
-from wbs.playout.pacer import Tap
+from wbs.playout.outputs.sink import Tap
 from wbs.rules.tones import marks_of
 from wbs.translation.text import tr
 

@@ -23,8 +23,8 @@ from wbs.features.sites.rules.following import follow, new_lives
 from wbs.model import limits
 from wbs.model.airing import Airing
 from wbs.model.audio import Pcm
+from wbs.playout.outputs.sink import Tap
 from wbs.playout.outputs.wav import wav_bytes
-from wbs.playout.pacer import Tap
 from wbs.translation.text import tr
 
 # The centre raises these itself, from what the site reports.
