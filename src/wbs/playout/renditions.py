@@ -53,6 +53,7 @@ class Clip:
         self._final: Speech | None = None
         self._audio: Future[Speech] | None = None
         self._retry: Future[Speech] | None = None
+        self._stand_in: Future[Speech] | None = None  # the fallback voice, while the good one is late
 
     @classmethod
     def spoken(
@@ -68,7 +69,7 @@ class Clip:
             return _DONE
         if self._audio is None or self._audio.cancelled():
             self._audio = self._ask()
-        return self._audio
+        return _DONE if speech_if_done(self._stand_in) else self._audio
 
     def speech(self) -> Speech | None:
         """Returns the audio, if there is any yet. What failed or fell back is requested again."""
@@ -78,28 +79,31 @@ class Clip:
             self._audio = (
                 self._retry if not better.fallback or not speech_if_done(self._audio) else self._audio
             )
-        audio = self.start()
+        self.start()
+        audio = self._audio
+        assert audio
         done, speech = audio.done(), speech_if_done(audio)
         if speech and not speech.fallback:
-            self._final, self._audio, self._retry = speech, None, None
+            self._final, self._audio, self._retry, self._stand_in = speech, None, None, None
             self._ask, self._source = _never_again, None
         elif done and (not self._retry or self._retry.done()):
             self.problem = "" if speech or audio.cancelled() else str(audio.exception())
             self._retry = self._ask()
-        return speech
+        return speech or speech_if_done(self._stand_in)
 
     def hurry(self, *, urgent: bool) -> Future[Speech]:
-        """Requests the fallback voice for a sentence that is due.
+        """Requests the fallback voice for a sentence that is due. It stands in until the good one is ready.
 
         After a cold start, every station may want it.
         """
         if not self._source:
             return self.start()
         voice, utterance = self._source
-        return voice.request_fallback(utterance, SpeechPriority(0 if urgent else 1))
+        self._stand_in = voice.request_fallback(utterance, SpeechPriority(0 if urgent else 1))
+        return self._stand_in
 
     def seconds(self) -> float:
-        if speech := self._final or speech_if_done(self._audio):
+        if speech := self._final or speech_if_done(self._audio) or speech_if_done(self._stand_in):
             return seconds_of(speech.pcm)
         return estimate_seconds(self._source[1]) if self._source else 0.0
 

@@ -152,7 +152,7 @@ class SpokenPlayback(Playback):
         urgent, self._awaited = self._airing.protected and not clip.blob, clip
         await self._wait(clip.start(), 0 if urgent else _GOOD_VOICE_SECONDS)
         speech = clip.speech()
-        self.voice_fault = self.voice_fault or (speech.fallback if speech else "")
+        self.voice_fault = self.voice_fault or (speech.fallback if speech and not speech.late else "")
         if not speech:
             await self._wait(hurried := clip.hurry(urgent=urgent), _FALLBACK_SECONDS)
             speech = clip.speech() or speech_if_done(hurried)

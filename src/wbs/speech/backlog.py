@@ -23,6 +23,7 @@ class Speech(msgspec.Struct, frozen=True, eq=False):
     pcm: Pcm  # read-only, and ends with the pause between sentences
     voice: str  # the one that spoke
     fallback: str = ""  # why the one asked for did not, as a clause
+    late: bool = False  # and that is only that it was not ready, which is no fault of the voice
 
 
 @dataclass(eq=False)

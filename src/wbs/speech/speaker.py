@@ -12,6 +12,7 @@ from typing import Self
 
 import numpy as np
 import structlog
+from msgspec.structs import replace
 
 from wbs.model import limits
 from wbs.model.audio import RATE, Pcm, silence
@@ -138,9 +139,10 @@ class Speaker:
         return Speech(self._cache.hold(_key(*clauses), join_clauses(audio)), job.utterance.voice)
 
     def _from_espeak_now(self, job: SpeechJob) -> Speech:
-        if not job.utterance.voice.startswith(espeak.PREFIX):
-            job.fallback = tr("the voice {voice} was not ready in time", voice=job.utterance.voice)
-        return self._from_espeak(job)
+        if job.utterance.voice.startswith(espeak.PREFIX):
+            return self._from_espeak(job)
+        job.fallback = tr("the voice {voice} was not ready in time", voice=job.utterance.voice)
+        return replace(self._from_espeak(job), late=True)
 
     def _from_espeak(self, job: SpeechJob) -> Speech:
         """Synthesises with espeak-ng, which is quick enough to need no disk cache."""
