@@ -47,6 +47,8 @@ _USUAL = (
     small.commands,
     small.idle,
     burst.burst,
+    burst.wide_burst,
+    burst.busy_burst,
     burst.trickle,
     channels.liquidsoap,
     channels.national,

@@ -1,9 +1,12 @@
 """Warnings on 230 stations: how soon the tones reach the output, and which voice follows them."""
 
+import subprocess
+import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -28,7 +31,41 @@ class Delivery(NamedTuple):
 
 def burst(options: Namespace) -> Iterator[Figure]:
     """50 warnings in a minute on 230 stations, none of their speech cached."""
-    yield from _storm(options, 50, options.seconds or 60, fallback_percent=None)
+    yield from _storm(options, 50, options.seconds or 60, fallback_percent=10)
+
+
+def wide_burst(options: Namespace) -> Iterator[Figure]:
+    """The same burst on 1,035 stations."""
+    yield from _storm(Namespace(**{**vars(options), "stations": options.stations or 1_035}), 50, 60, 10)
+
+
+def busy_burst(options: Namespace) -> Iterator[Figure]:
+    """The same burst beside two busy processes, with the largest inputs and a daemon frozen three times."""
+    yield from _storm(options, 50, options.seconds or 60, None, _hardship)
+
+
+@contextmanager
+def _hardship(daemon: Daemon, stations: list[network.Transmitter]) -> Iterator[None]:
+    def disturb() -> None:
+        for message in network.largest_inputs(stations, datetime.now(UTC)):
+            time.sleep(10)
+            daemon.send(message)
+        for _ in range(3):
+            time.sleep(7)
+            daemon.process.suspend()
+            time.sleep(5)
+            daemon.process.resume()
+
+    busy = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(2)]
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            disturbing = thread.submit(disturb)
+            yield
+            disturbing.result()
+    finally:
+        for process in busy:
+            process.kill()
+            process.wait()
 
 
 def trickle(options: Namespace) -> Iterator[Figure]:
@@ -37,7 +74,11 @@ def trickle(options: Namespace) -> Iterator[Figure]:
 
 
 def _storm(
-    options: Namespace, a_minute: int, seconds: float, fallback_percent: int | None
+    options: Namespace,
+    a_minute: int,
+    seconds: float,
+    fallback_percent: int | None,
+    hardship: Callable[..., AbstractContextManager[None]] = lambda *_: nullcontext(),
 ) -> Iterator[Figure]:
     stations = network.transmitters(options.corpus, options.stations or 230)
     count = max(1, round(a_minute * seconds / 60))
@@ -60,10 +101,10 @@ def _storm(
                 raise RefusedError(f"{outcome['id']} reached no station: {outcome['reason']}")
             return [Delivery(name, outcome["id"], sent) for name in outcome["stations"]]
 
-        with ThreadPoolExecutor(8) as senders:
+        with hardship(daemon, stations), ThreadPoolExecutor(8) as senders:
             deliveries = [it for some in senders.map(send, range(count)) for it in some]
-        airings = _await_airings(daemon, deliveries)
-        gaps = daemon.gaps() - gaps
+            airings = _await_airings(daemon, deliveries)
+        gaps = daemon.gaps() - gaps + sum(it.gaps for it in receivers.values())
 
     texts = min(count, len(network.warning_texts(options.corpus)))
     yield Figure(f"deliveries of {count} warnings with {texts} texts", len(deliveries), "")
@@ -77,7 +118,9 @@ def _storm(
     yield Figure(
         "toned airings with any sentence in the fallback voice", share, "%", at_most=fallback_percent
     )
-    yield Figure("gaps on any channel", gaps, "", at_most=0)
+    in_cores = sum(bool(it.fallback) for it in airings.values() if it.gave_way)
+    yield Figure("  of those that ended at their core", in_cores, "", at_most=fallback_percent and 0)
+    yield Figure("gaps, as the daemon counts them and at the receivers", gaps, "", at_most=0)
 
 
 def _await_airings(daemon: Daemon, deliveries: list[Delivery]) -> dict[tuple[str, str], AiringEnded]:
@@ -113,10 +156,13 @@ def _delays(
         f"sent to first SAME sample at the output, {len(free)} free: median", percentile(at_output, 50), "ms"
     )
     yield Figure("  99th percentile", percentile(at_output, 99), "ms", under=250)
-    yield Figure("sent to heard, on those stations: 98th percentile", percentile(free, 98), "s", under=30)
-    yield Figure("  99.8th percentile", percentile(free, 99.8), "s", under=60)
+    yield Figure("sent to heard, on those stations: median", 1_000 * percentile(free, 50), "ms")
+    yield Figure("  99th percentile", 1_000 * percentile(free, 99), "ms", under=300)
     if behind:
         yield Figure(
-            f"sent to heard, {len(behind)} behind another warning: median", percentile(behind, 50), "s"
+            f"sent to heard, {len(behind)} behind another warning: median",
+            percentile(behind, 50),
+            "s",
+            at_most=30,
         )
-        yield Figure("  longest", max(behind), "s")
+        yield Figure("  longest", max(behind), "s", at_most=90)

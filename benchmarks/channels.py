@@ -51,7 +51,7 @@ def liquidsoap(options: Namespace) -> Iterator[Figure]:
         yield Figure("  memory", cost.megabytes, "MB")
         yield Figure("  audio written, against real time", pace, "x")
     share = (ours.percent / our_pace) / (theirs.percent / their_pace)
-    yield Figure("wbs against Liquidsoap: CPU for each second of audio", share, "x", at_most=1 / 3)
+    yield Figure("wbs against Liquidsoap: CPU for each second of audio", share, "x", at_most=1 / 5)
     yield Figure("  memory", ours.megabytes / theirs.megabytes, "x", under=1)
 
 
@@ -84,9 +84,9 @@ def _playing(process: psutil.Process, folder: Path, channels: int, seconds: floa
 
 
 def national(options: Namespace) -> Iterator[Figure]:
-    """1,035 stations for 30 minutes, each to its own RTP receiver, while status and metrics are read."""
+    """2,500 stations for 30 minutes, each to its own RTP receiver, while status and metrics are read."""
     stations, seconds = (
-        network.transmitters(options.corpus, options.stations or 1_035),
+        network.transmitters(options.corpus, options.stations or 2_500),
         options.seconds or 1_800,
     )
     answers: dict[str, list[float]] = {"/api/v1/stations": [], "/metrics": []}
@@ -110,7 +110,7 @@ def national(options: Namespace) -> Iterator[Figure]:
         least = min(it.packets for it in heard) * PACKET_SECONDS
         yield Figure(f"gaps at the {len(stations):,} receivers", sum(it.gaps for it in heard), "", at_most=0)
         yield Figure("  latest packet", 1_000 * max(it.latest for it in heard), "ms")
-        yield Figure("  against a lead of", 1_000 * Clock.for_network(len(stations)).lead, "ms")
+        yield Figure("  against a lead of", 1_000 * Clock.lead, "ms")
         most_stolen = max(after - earlier for earlier, after in pairwise(stolen))
         yield Figure("  most CPU time that the host withheld in a second", 1_000 * most_stolen, "ms")
         yield Figure(f"  least audio received in {elapsed:.0f} s", least, "s", at_least=elapsed - 2)

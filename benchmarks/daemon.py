@@ -27,13 +27,31 @@ class Cost(NamedTuple):
 
 
 def cost_of(process: psutil.Process, seconds: float, meanwhile: Callable[[], object] = list) -> Cost:
-    """Of a process and its children. `meanwhile` is called about once a second."""
-    began, before, resident = time.monotonic(), cpu_seconds(process), 0
+    """Of a process and its children. `meanwhile` is called about once a second.
+
+    Memory that they share is counted once, in proportion, at the start and the end.
+    """
+    resident, began, before = megabytes_of(process), time.monotonic(), cpu_seconds(process)
     while (left := began + seconds - time.monotonic()) > 0:
         time.sleep(min(1, left))
         meanwhile()
-        resident = max(resident, sum(_of_each(process, lambda it: it.memory_info().rss)))
-    return Cost(100 * (cpu_seconds(process) - before) / (time.monotonic() - began), resident / 1e6)
+    return Cost(
+        100 * (cpu_seconds(process) - before) / (time.monotonic() - began),
+        max(resident, megabytes_of(process)),
+    )
+
+
+def megabytes_of(process: psutil.Process, *, voices: bool = True) -> float:
+    return sum(_of_each(process, lambda it: it.memory_full_info().pss * (voices or not is_voice(it)))) / 1e6
+
+
+def is_voice(process: psutil.Process) -> bool:
+    return "wbs.speech.piper_worker" in process.cmdline()
+
+
+def bytes_written(process: psutil.Process) -> float:
+    """As the kernel charges them: each page that is made dirty."""
+    return sum(_of_each(process, lambda it: it.io_counters().write_bytes))
 
 
 def cpu_seconds(process: psutil.Process) -> float:
@@ -129,9 +147,7 @@ class Daemon:
     def _voices_are_busy(self) -> bool:
         def spent() -> float:
             ended = sum(self.process.cpu_times()[2:4])
-            return ended + sum(
-                _of_each(self.process, lambda it: sum(it.cpu_times()[:2]) * (it != self.process))
-            )
+            return ended + sum(_of_each(self.process, lambda it: sum(it.cpu_times()[:2]) * is_voice(it)))
 
         before = spent()
         time.sleep(_SETTLED_SECONDS)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from wbs.ingest import read
+from wbs.model.limits import INPUT_MESSAGES
 from wbs.model.times import format_time
 
 _MIDDLE = (
@@ -130,3 +131,27 @@ def warning(corpus: Path, number: int, stations: list[Transmitter], now: datetim
         "BULLETIN - EAS ACTIVATION REQUESTED\nNational Weather Service Topeka KS\n"
         f"{now - timedelta(hours=6):%I%M %p CST %a %b %d %Y}\n\n{texts[number % len(texts)]}\n\n$$\n"
     ).encode()
+
+
+def largest_inputs(stations: list[Transmitter], now: datetime) -> Iterator[bytes]:
+    """A text of 99,000 characters for one station, and a feed of 5,000 alerts for somewhere else."""
+    yield forecast("long", [stations[-1].id], {"en": " ".join(forecast_sentences(99_000))}, now)
+    times = {"sent": format_time(now), "expires": format_time(now + timedelta(hours=1))}
+    fixed = {
+        "status": "Actual",
+        "messageType": "Alert",
+        "event": "Flood Advisory",
+        "severity": "Minor",
+        **times,
+    }
+    alerts = (
+        {"id": f"far-{n}", "sender": "far", "description": f"Flooding on road {n}.", **fixed}
+        | {"areaDesc": "Far", "geocode": {"SAME": [f"002{n % 290 + 1:03}"]}}
+        for n in range(INPUT_MESSAGES)
+    )
+    features = [{"type": "Feature", "properties": it} for it in alerts]
+    yield json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def forecast_sentences(characters: int) -> list[str]:
+    return [f"On day {n}, wind {n % 90} km/h." for n in range(characters // 28)]

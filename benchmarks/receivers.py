@@ -68,7 +68,7 @@ class Receiver:
 
 class Receivers(dict[str, Receiver]):
     def __init__(self, names: list[str]) -> None:
-        super().__init__({name: Receiver(Clock.for_network(len(names)).lead) for name in names})
+        super().__init__({name: Receiver(Clock.lead) for name in names})
         self._lock, self._done = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._read, daemon=True)
 

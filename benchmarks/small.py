@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from benchmarks import network
-from benchmarks.daemon import Daemon, cost_of, scratch
+from benchmarks.daemon import Daemon, bytes_written, cost_of, megabytes_of, scratch
 from benchmarks.figures import Figure, percentile
 
 _RUNS = 15
@@ -17,7 +17,7 @@ country = "CA"
 timezone = "America/Toronto"
 languages = ["en", "fr"]
 areas = ["045410"]
-outputs = [{ kind = "wav", path = "air.wav" }]
+outputs = [{ kind = "command", command = ["sh", "-c", "exec cat > /dev/null"] }]
 """
 
 
@@ -33,13 +33,16 @@ def commands(options: Namespace) -> Iterator[Figure]:
 
 
 def idle(options: Namespace) -> Iterator[Figure]:
-    """One bilingual station repeating its forecast into a WAV file, for two minutes."""
+    """One bilingual station repeating its forecast into a pipe, for five minutes."""
     with _station(options) as daemon:
         time.sleep(5)
-        cost, own = cost_of(daemon.process, options.seconds or 120), daemon.process.memory_info().rss / 1e6
-    yield Figure("CPU, voices included", cost.percent, "% core", under=2)
-    yield Figure("memory of the daemon", own, "MB", under=150)
-    yield Figure("memory with its voices' processes", cost.megabytes, "MB")
+        seconds, before = options.seconds or 300, bytes_written(daemon.process)
+        cost = cost_of(daemon.process, seconds)
+        written, own = bytes_written(daemon.process) - before, megabytes_of(daemon.process, voices=False)
+    yield Figure("CPU, voices included", cost.percent, "% core", under=1)
+    yield Figure("memory without voices", own, "MB", under=160)
+    yield Figure("  with them", cost.megabytes, "MB")
+    yield Figure("written in a day, in proportion", written / 1e6 * 86_400 / seconds, "MB", under=100)
 
 
 @contextmanager

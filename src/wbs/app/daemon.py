@@ -17,6 +17,7 @@ from wbs.engine.configurator import Configurator
 from wbs.engine.engine import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.leadership import Leadership
+from wbs.engine.stock_speech import keep_stock_speech
 from wbs.events.upkeep import PrimaryChanged
 from wbs.features.alarms.notifier import send_notifications
 from wbs.features.alarms.off_air import monitor_off_air
@@ -88,6 +89,7 @@ class Daemon:
             "alarms": partial(watch_alarms, engine, configurator),
             "notifications": partial(send_notifications, engine, configurator),
             "weekly tests": partial(send_weekly_tests, engine),
+            "speech": partial(keep_stock_speech, engine),
             "upkeep": self.upkeep.run,
             "off-air": partial(monitor_off_air, engine, configurator),
             "hooks": partial(run_hooks, engine, configurator),

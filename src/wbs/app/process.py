@@ -103,7 +103,7 @@ class Process:
         self._alarms += self._tokens.alarms
         with store:
             async with anyio.create_task_group() as logbook:
-                logbook.start_soon(keep_logbook, store.data_dir)
+                logbook.start_soon(keep_logbook, store.data_dir, store.last_position)
                 run = RunResources(
                     self._file, self._author, self._name, store, speaker, self._mistakes, restored
                 )

@@ -1,4 +1,4 @@
-"""The one thread that writes the log, in batches, so that no commit delays audio."""
+"""The one thread that writes the log, in batches, so that no commit delays the engine."""
 
 import threading
 import time
@@ -11,12 +11,13 @@ from typing import NamedTuple
 import msgspec
 
 from wbs.events import Event
+from wbs.events.airings import AiringEnded
 from wbs.log.database import CorruptionError
 from wbs.log.local_copy import Base, Facts, LocalCopy
 from wbs.log.snapshots import FoldedLog, save_snapshot
 from wbs.log.sqlite_link import is_damage
 from wbs.log.store import Store
-from wbs.model.limits import STORE_SECONDS, UNWRITTEN_BLOB_BYTES
+from wbs.model.limits import GROUP_COMMIT_SECONDS, STORE_SECONDS, UNWRITTEN_BLOB_BYTES
 from wbs.translation.text import error_text, quantity, tr
 
 _RETRY_SECONDS = 0.5
@@ -28,6 +29,14 @@ class _Job(NamedTuple):
     blobs: Mapping[str, bytes]
     snapshot: bytes | None
     stored: Future[bool]
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether it is only airings that are neither toned nor a message's first."""
+        repeats = (
+            isinstance(it, AiringEnded) and not (it.airing.toned or it.airing.first) for it in self.events
+        )
+        return bool(self.events) and not (self.blobs or self.snapshot) and all(repeats)
 
 
 class Writer:
@@ -50,7 +59,7 @@ class Writer:
         self._jobs: deque[_Job] = deque()
         self._blob_bytes = 0
         self._changed = threading.Condition()
-        self._closing = False
+        self._closing = self._urgent = False
         self._thread = threading.Thread(target=self._run, name="log writer", daemon=True)
         self._thread.start()
 
@@ -82,6 +91,7 @@ class Writer:
                 blobs = {}
             self._blob_bytes += sum(map(len, blobs.values()))
             self._jobs.append(_Job(events, blobs, None if self.failure else snapshot, stored))
+            self._urgent |= not self._jobs[-1].can_wait
             if self._copy and not copied:
                 self._uncopied.append(self._jobs[-1])
             self._changed.notify()
@@ -158,16 +168,35 @@ class Writer:
             if self._copy:
                 self._copy.begin_again(Base(msgspec.Raw(state), self._heads, self._at, self._position))
 
-    def _next_batch(self) -> list[_Job]:
+    def _gather(self) -> None:
+        """Waits for something to write. Routine airings gather in the copy, which outlasts a crash.
+
+        A standby takes up the cycle from the shared log, so there nothing waits.
+        """
         with self._changed:
             self._began = None
             self._changed.wait_for(lambda: self._jobs or self._closing)
+        deadline = time.monotonic() + GROUP_COMMIT_SECONDS * bool(self._copy and not self._store.lease)
+        while (left := deadline - time.monotonic()) > 0:
+            with self._changed:
+                if self._urgent or self._closing or self._failure or len(self._jobs) >= _BATCH:
+                    return
+                if not self._uncopied:
+                    self._changed.wait(left)
+                    continue
+            with suppress(Exception):  # The write that follows reports it.
+                self._keep_copy()
+
+    def _next_batch(self) -> list[_Job]:
+        self._gather()
+        with self._changed:
             self._began = time.monotonic() if self._jobs else None
             batch = []
             for job in self._jobs:
                 batch.append(job)
                 if job.snapshot or len(batch) == _BATCH:
                     break
+            self._urgent = len(batch) < len(self._jobs)
             return batch
 
     def _fail(self, error: Exception) -> None:

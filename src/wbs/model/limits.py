@@ -97,6 +97,11 @@ PLACE_CHOICES = 20
 NEW_STATION_RADIUS_KM = 500
 
 # Speech
+LONG_TEXT_CHARACTERS = (
+    8_000  # beyond which a text is worded in a thread, and its start airs if it is due first
+)
+STARVED_SECONDS = 45.0  # for which a routine message that is due waits for the good voice
+STOCK_SENTENCES = 150  # openings of cores that are made in advance
 SPEECH_BACKLOG = 20_000  # distinct sentences waiting; a province's forecasts hold a few thousand
 SPEECH_CACHE_BYTES = 1_000_000_000  # about six hours
 SPEECH_WORKERS = 4  # unless a number is asked for
@@ -133,7 +138,10 @@ DICTIONARY_ENTRIES = 20_000  # in one file
 # Audit
 LOGBOOK_BATCH = 5_000  # events in one transaction
 LOGBOOK_LOCK_SECONDS = 60.0
-LOGBOOK_FOLLOW_SECONDS = 30.0  # a query catches up by itself, so this only keeps that short
+# A query catches up by itself, so these only keep that short. Each update writes a hundred kilobytes or so.
+LOGBOOK_FOLLOW_SECONDS = 30.0  # between looks at how far behind it is
+LOGBOOK_BEHIND_EVENTS = 200
+GROUP_COMMIT_SECONDS = 60.0  # for which routine airings may wait in the reserve, to spare an SD card
 CHECKPOINT_EVENTS = 20_000  # the most that a replay folds
 STAMP_SKEW = timedelta(seconds=2)  # how far out of order the times in the log may be
 UNLOGGED_AIRING = timedelta(minutes=10)  # how long after its last event a running log is taken to hold

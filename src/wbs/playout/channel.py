@@ -21,7 +21,7 @@ from wbs.events.airings import AiringEnded, AiringRecorded, AiringStarted
 from wbs.log.journal import Journal
 from wbs.model.airing import Airing, CutBy
 from wbs.model.alarm import Alarm
-from wbs.model.audio import RATE, Pcm, silence
+from wbs.model.audio import Pcm, silence
 from wbs.model.message_type import STATION_ID
 from wbs.model.station import Station
 from wbs.model.times import format_duration
@@ -176,7 +176,9 @@ class Channel:
     async def _wait_for_first_speech(self) -> None:
         """Even cached speech takes a moment, in which the cycle would pass over the message that is due."""
         end, due = anyio.current_time() + _START_SECONDS, self._routine_due()
-        while due and anyio.current_time() + self.pacer.ahead() < end and not self.planner.ready(self.name, due):
+        while (
+            due and anyio.current_time() + self.pacer.ahead() < end and not self.planner.ready(self.name, due)
+        ):
             if await self.pacer.play(STEP, lambda: "interrupt"):  # only when woken, by a change of state
                 due = self._routine_due()
 

@@ -28,7 +28,9 @@ class SpeechSource(Protocol):
 class SpeechPriority(NamedTuple):
     """The order in which speech is made, the lowest first."""
 
-    level: int  # 0 for warnings, 1 for watches and a station's own words, 2 for the rest
+    # -2 for the cores of warnings, -1 for those of watches, 0 for the rest of warnings, 1 for the rest of
+    # watches and a station's own words, 2 for routine messages, and 3 for what is made in advance.
+    level: int
     due: float = 0  # then the POSIX time at which it is needed; 0 is at once
 
 
@@ -91,7 +93,7 @@ class Clip:
             self._retry = self._ask()
         return speech or speech_if_done(self._stand_in)
 
-    def hurry(self, *, urgent: bool) -> Future[Speech]:
+    def hurry(self, level: int) -> Future[Speech]:
         """Requests the fallback voice for a sentence that is due. It stands in until the good one is ready.
 
         After a cold start, every station may want it.
@@ -99,8 +101,14 @@ class Clip:
         if not self._source:
             return self.start()
         voice, utterance = self._source
-        self._stand_in = voice.request_fallback(utterance, SpeechPriority(0 if urgent else 1))
+        if not speech_if_done(self._stand_in):
+            self._stand_in = voice.request_fallback(utterance, SpeechPriority(level))
+        assert self._stand_in
         return self._stand_in
+
+    @property
+    def hurried(self) -> bool:
+        return bool(self._stand_in or self._final)
 
     def seconds(self) -> float:
         if speech := self._final or speech_if_done(self._audio) or speech_if_done(self._stand_in):
@@ -131,6 +139,8 @@ class Rendition(NamedTuple):
     recording: Clip | None = None  # airs in place of the clips
     core: int = 0  # how many of the first clips are the core
     core_seconds: float = CORE_SECONDS  # and how much of a recording
+    # Where it is only the start of a long text: the wording of the whole, and how to make its rendition.
+    whole: tuple[Future[Any], Callable[[], "Rendition"]] | None = None
 
     @property
     def wanted(self) -> tuple[Clip, ...]:
@@ -158,6 +168,8 @@ class RenditionCache:
         """Returns a rendition, making it now if it is still waiting."""
         if key in self._unmade:
             self.made[key] = self._unmade.pop(key)[1]()
+        if (whole := self.made[key].whole) and self._clock.is_done(whole[0]):
+            self.made[key] = whole[1]()
         return self.made[key]
 
     def keys(self) -> list[Hashable]:

@@ -12,9 +12,15 @@ from msgspec.structs import replace
 from structlog.contextvars import bound_contextvars
 
 from wbs.config.configuration import Same
-from wbs.model.airing import Airing, Placement
+from wbs.model.airing import Airing, Locality, Placement
 from wbs.model.alarm import Alarm
-from wbs.model.limits import CORE_SECONDS, INTERRUPT_WAIT_SECONDS, SHORTEST_CORE_SECONDS
+from wbs.model.limits import (
+    CORE_SECONDS,
+    INTERRUPT_WAIT_SECONDS,
+    LONG_TEXT_CHARACTERS,
+    SHORTEST_CORE_SECONDS,
+    STARVED_SECONDS,
+)
 from wbs.model.message import PRIORITY_RANK, Content, Message
 from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.station import Station
@@ -36,6 +42,8 @@ from wbs.wording.script import Script, SpokenSentence, script_for, script_of
 _LANGUAGE_SECONDS = 45
 # Ahead of any backlog of forecasts: a station's own words are what keep it from silence.
 _OWN_PRIORITY = 1
+_ROUTINE_PRIORITY, _STOCK_PRIORITY = 2, 3
+_CORE_FIRST = 2  # levels by which the core of a watch or warning goes ahead of its rest
 _ANNOUNCEMENT_SECONDS = 4  # of the built-in words before an interrupt
 _SLACK_SECONDS = 2.5  # the silence after a message, and what a voice may take beyond the estimate
 
@@ -66,12 +74,13 @@ class SpeechPlanner:
         self.live_feeds: dict[str, LiveFeed] = {}  # the audio of each live voice, by its id
         self._alarm = alarm
         self._closed = False
-        self._loader = ThreadPoolExecutor(1, "recordings")
+        self._loader, self._worder = ThreadPoolExecutor(1, "recordings"), ThreadPoolExecutor(1, "wording")
         self._lexicons: dict[Hashable, Lexicon] = {}
         self._renditions = RenditionCache(clock)
         self._wanted: dict[str, dict[_AiringKey, Hashable]] = {}  # by station
         self._planned: dict[str, dict[str, PlacedMessage]] = {}  # by station: its entries, as last seen
         self._users: Counter[Hashable] = Counter()  # how often each rendition is in `_wanted`
+        self._due_since: dict[Hashable, float] = {}  # of renditions whose speech was late
         self._last_words: dict[tuple[str, str, str], Rendition] = {}
 
     def prepare(self, names: Iterable[str], *, afresh: bool = False) -> None:
@@ -81,6 +90,7 @@ class SpeechPlanner:
         config, dropped, released = self._state.centre.config, [], []
         if afresh:
             dropped = self._renditions.drop(self._renditions.keys())
+            self._due_since = {}
             self._lexicons, self._wanted, self._planned, self._users = {}, {}, {}, Counter()
         for name in names:
             if name in config.stations:
@@ -89,6 +99,7 @@ class SpeechPlanner:
         unused = [key for key in dict.fromkeys(released) if not self._users[key]]
         for key in unused:
             del self._users[key]
+            self._due_since.pop(key, None)
         dropped += self._renditions.drop(unused)
         self._renditions.make_some()
         for rendition in dropped:
@@ -104,13 +115,16 @@ class SpeechPlanner:
             self._wanted[name],
             self._state.stations[name].entries[airing.key].placement.languages,
         )
-        renditions = [
-            self._renditions.made.get(wanted[airing.key, airing.type, language]) for language in languages
-        ]
-        if not all(
-            rendition and all(self._clock.is_done(clip.start()) for clip in rendition.wanted)
-            for rendition in renditions
-        ):
+        keys = [wanted[airing.key, airing.type, language] for language in languages]
+        if not all(key in self._renditions.made and not self._renditions.get(key).whole for key in keys):
+            return False
+        clips = (clip for key in keys for clip in self._renditions.get(key).wanted)
+        if late := [clip for clip in clips if not self._clock.is_done(clip.start())]:
+            # On a busy machine the good voice may never catch up, and the message must still air.
+            since = self._due_since.setdefault(keys[0], now := self._clock.monotonic())
+            for clip in late if now - since > STARVED_SECONDS else ():
+                if not clip.hurried:
+                    clip.hurry(_ROUTINE_PRIORITY)
             return False
         rendition = self._renditions.get(wanted[airing.key, airing.type, airing.language])
         if rendition.recording:
@@ -155,13 +169,27 @@ class SpeechPlanner:
         kind = self._state.centre.config.type_at(station, entry.placement.type)
         voicing = self._voicing(station, kind, entry.placement.languages[0])
         message = self._state.centre.active[entry.message.key].message
-        script = _core_of(self._script(station, message, entry.placement, voicing, CORE_SECONDS))
+        script = _core_of(self._script(station, _start_of(message), entry.placement, voicing, CORE_SECONDS))
         return _started(Rendition(voicing.voice, (), self._clips(script, voicing, _LANGUAGE_SECONDS)))
+
+    def in_advance(self, station: Station, type_name: str, language: str, place: str) -> None:
+        """Has the opening of a likely core spoken into the cache, when the voices have nothing else to do."""
+        kind, now = self._state.centre.config.type_at(station, type_name), self._clock.now()
+        voicing = self._voicing(station, kind, language)._replace(priority=_STOCK_PRIORITY)
+        content = Content(language, event=kind.name.get(language, ""))
+        message = Message(
+            key="", format="cap", id="", type=type_name, issued=now, effective=now, contents=(content,)
+        )
+        placement = Placement(type_name, "", (language,), places={language: Locality((place,))})
+        script = self._script(station, message, placement, voicing, CORE_SECONDS)
+        for clip in self._clips(script, voicing, 0)[:1]:
+            clip.start()
 
     def close(self) -> None:
         self._closed = True
         self._renditions.stop()
         self._loader.shutdown(cancel_futures=True)
+        self._worder.shutdown(wait=False, cancel_futures=True)
 
     def _plan(self, station: Station) -> list[Hashable]:
         """Wants the renditions of the entries that have changed, and returns those that they had before."""
@@ -223,16 +251,29 @@ class SpeechPlanner:
         opening = () if placement.ending else self._lead_in(lead_in_type, voicing, delay)
         seconds = room - sum(clip.seconds() for clip in opening)
         seconds = max(SHORTEST_CORE_SECONDS, min(CORE_SECONDS, seconds))
-        script = self._script(station, message, placement, voicing, seconds)
-        content, recording = message.content(language), None
-        if _is_terse(station) and script.sentences:
-            script = _core_of(script)
-        elif content and content.audio:
-            script = script if content.has_words else Script("", ())
-            if station.speech == "recorded" or not script.sentences:
-                recording = self._recording(content.audio, script.spoken)
-        clips = self._clips(script, voicing, delay)
-        return _started(Rendition(voicing.voice, opening, clips, recording, script.core, seconds))
+
+        def render(script: Script) -> Rendition:
+            content, recording = message.content(language), None
+            if _is_terse(station) and script.sentences:
+                script = _core_of(script)
+            elif content and content.audio:
+                script = script if content.has_words else Script("", ())
+                if station.speech == "recorded" or not script.sentences:
+                    recording = self._recording(content.audio, script.spoken)
+            is_urgent = voicing.priority < _ROUTINE_PRIORITY and not delay
+            clips = self._clips(script, voicing, delay, script.core * is_urgent)
+            return _started(Rendition(voicing.voice, opening, clips, recording, script.core, seconds))
+
+        start = _start_of(message)
+        script = self._script(station, start, placement, voicing, seconds)
+        if start is message:
+            return render(script)
+        work = self._worder.submit(
+            self._wording(station, placement, voicing, seconds), message.about(placement.type)
+        )
+        return render(script)._replace(
+            whole=(work, lambda: render(script if work.exception() else work.result()))
+        )
 
     def _identification(self, station: Station, language: str) -> Rendition:
         text = announcements.station_identification(station, language)
@@ -269,15 +310,15 @@ class SpeechPlanner:
             return (self._recording(blob, script.spoken),)
         return self._clips(script, voicing, delay)
 
-    def _clips(self, script: Script, voicing: _Voicing, delay: float) -> tuple[Clip, ...]:
-        clips, due = [], self._clock.now().timestamp() + delay
+    def _clips(self, script: Script, voicing: _Voicing, delay: float, core: int = 0) -> tuple[Clip, ...]:
+        """`core` is how many of the first sentences go ahead of the rest of every warning."""
+        clips, due = list[Clip](), self._clock.now().timestamp() + delay
         rate, lexicon = self._state.centre.config.voices.rate, voicing.lexicon
         for sentence in script.sentences:
             words = sentence.words
             utterance = Utterance(words, lexicon.language, voicing.voice, rate, lexicon.pronunciations(words))
-            clips.append(
-                Clip.spoken(sentence, utterance, self._speaker, SpeechPriority(voicing.priority, due))
-            )
+            level = voicing.priority - _CORE_FIRST * (len(clips) < core)
+            clips.append(Clip.spoken(sentence, utterance, self._speaker, SpeechPriority(level, due)))
             due += estimate_seconds(utterance)
         return tuple(clips)
 
@@ -292,13 +333,12 @@ class SpeechPlanner:
 
         return Clip(SpokenSentence(words, 0), ask, blob=blob)
 
-    def _script(
-        self, station: Station, message: Message, placement: Placement, voicing: _Voicing, core_seconds: float
-    ) -> Script:
-        """Words a message. If that fails, a watch or warning is given by its event, places and time."""
+    def _wording(
+        self, station: Station, placement: Placement, voicing: _Voicing, core_seconds: float
+    ) -> Callable[[Message], Script]:
         config, language = self._state.centre.config, voicing.lexicon.language
         kind = config.type_at(station, placement.type)
-        word = partial(
+        return partial(
             script_for,
             lexicon=voicing.lexicon,
             zone=station.timezone,
@@ -307,6 +347,13 @@ class SpeechPlanner:
             grave=kind.priority != "routine",
             core_seconds=core_seconds * config.voices.rate,
         )
+
+    def _script(
+        self, station: Station, message: Message, placement: Placement, voicing: _Voicing, core_seconds: float
+    ) -> Script:
+        """Words a message. If that fails, a watch or warning is given by its event, places and time."""
+        kind, language = self._state.centre.config.type_at(station, placement.type), voicing.lexicon.language
+        word = self._wording(station, placement, voicing, core_seconds)
         message = message.about(placement.type)
         with bound_contextvars(station=station.id, message=message.id):
             script = self._worded(message, word)
@@ -340,6 +387,20 @@ def _room_for_voice(same: Same, station: Station, placement: Placement) -> int:
     tones = seconds_around_voice(same, placement.tones, len(placement.areas))
     announced = _ANNOUNCEMENT_SECONDS if placement.interrupt and station.interrupt_announcement else 0
     return int(INTERRUPT_WAIT_SECONDS - _SLACK_SECONDS - tones - announced)
+
+
+def _start_of(message: Message) -> Message:
+    """Returns a message with its long texts cut at a sentence, or the message itself if it has none."""
+
+    def cut(text: str) -> str:
+        start = text[:LONG_TEXT_CHARACTERS]
+        return text if start == text else start[: start.rfind(". ") + 1] or start
+
+    contents = tuple(
+        replace(it, script=cut(it.script), description=cut(it.description), instruction=cut(it.instruction))
+        for it in message.contents
+    )
+    return message if contents == message.contents else replace(message, contents=contents)
 
 
 def _core_of(script: Script) -> Script:

@@ -154,7 +154,7 @@ class SpokenPlayback(Playback):
         speech = clip.speech()
         self.voice_fault = self.voice_fault or (speech.fallback if speech and not speech.late else "")
         if not speech:
-            await self._wait(hurried := clip.hurry(urgent=urgent), _FALLBACK_SECONDS)
+            await self._wait(hurried := clip.hurry(0 if urgent else 1), _FALLBACK_SECONDS)
             speech = clip.speech() or speech_if_done(hurried)
         if not speech:
             self.voice_fault = clip.problem or tr("no voice answered in time")

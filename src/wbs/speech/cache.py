@@ -3,6 +3,7 @@
 import contextlib
 import os
 import threading
+import time
 import weakref
 import zlib
 from pathlib import Path
@@ -15,6 +16,7 @@ from wbs.speech.shared_memory import shared_audio
 
 _SUFFIX = ".speech"
 _CHECK_BYTES = 4
+_LASTING_SECONDS = 90 * 86_400
 _TRIM_TO = 0.9  # of the limit, so that the folder is not listed again for every sentence
 
 log = structlog.get_logger()
@@ -43,7 +45,8 @@ class SentenceCache:
                 held = self._held[key] = shared_audio().share(pcm)
             return held
 
-    def load(self, key: str) -> Pcm | None:
+    def load(self, key: str, *, lasting: bool = False) -> Pcm | None:
+        """Returns audio from memory or the disk. What is `lasting` outlives all that is used this season."""
         if (pcm := self.held(key)) is not None:
             return pcm
         path = self._path(key)
@@ -55,7 +58,7 @@ class SentenceCache:
         if not samples or data[:_CHECK_BYTES] != _check(key, samples):
             return None  # it is spoken again, and written over
         with contextlib.suppress(OSError):
-            os.utime(path)
+            os.utime(path, (time.time() + _LASTING_SECONDS * lasting,) * 2)
         return self.hold(key, np.frombuffer(samples, "<i2"))
 
     def store(self, key: str, pcm: Pcm) -> Pcm:

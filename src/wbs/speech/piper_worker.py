@@ -24,7 +24,7 @@ from wbs.speech.voices import settings_path
 if TYPE_CHECKING:
     from piper import PiperVoice
 
-_NICENESS = 10
+_NICENESS = 5  # below the daemon, but with a quarter of a core that something else is also using
 _PR_SET_PDEATHSIG = 1  # prctl(2)
 _CODE_BYTES = 70_000_000  # libraries, which are resident but which RLIMIT_DATA does not count
 _SHORTEST_PASS = 40  # phonemes

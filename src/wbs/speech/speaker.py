@@ -123,7 +123,9 @@ class Speaker:
         clauses = self._piper_requests(job.utterance)
         if (held := self._cache.held(_key(*clauses))) is not None:
             return Speech(held, job.utterance.voice)
-        audio = [pcm for clause in clauses if (pcm := self._cache.load(_key(clause))) is not None]
+        # A clause that a second core has, such as a usual instruction, will be in more.
+        loaded = (self._cache.load(_key(clause), lasting=job.rank[0][0] < 0) for clause in clauses)
+        audio = [pcm for pcm in loaded if pcm is not None]
         return self._sentence(job, clauses, audio) if len(audio) == len(clauses) else "piper"
 
     def _from_piper(self, job: SpeechJob) -> Speech:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 HEALTH = "/healthz"  # the one route outside the API
 _TIMEOUT_SECONDS = 60
+_BRIEF_SECONDS = 2
 _NO_CHECK_TIME = 0x200000  # OpenSSL's X509_V_FLAG_NO_CHECK_TIME
 
 
@@ -63,6 +64,11 @@ def call(data_dir: Path, route: str, body: object = None, *, method: str = "", *
         raise RefusedError(f"the daemon's answer to {route} cannot be read: {error}") from None
 
 
+def ask_briefly(data_dir: Path, route: str) -> None:
+    """Sends a GET for a command that can do without the daemon, and so does not wait long."""
+    _exchange(data_dir, route, None, "", {}, _BRIEF_SECONDS)
+
+
 def send(data_dir: Path, command: "Command", *, practice: bool = False) -> Any:
     """Has the daemon carry out a command, and returns its JSON answer."""
     return call(data_dir, command.route, command, practice=str(practice).lower())
@@ -95,14 +101,19 @@ def request_bytes(
 
 
 def _exchange(
-    data_dir: Path, route: str, body: object, method: str, query: dict[str, str]
+    data_dir: Path,
+    route: str,
+    body: object,
+    method: str,
+    query: dict[str, str],
+    timeout: float = _TIMEOUT_SECONDS,
 ) -> tuple[int, bytes]:
     address, headers, context = endpoint(data_dir)
     host = address.partition("//")[2]
     link = (
-        http.client.HTTPSConnection(host, timeout=_TIMEOUT_SECONDS, context=context)
+        http.client.HTTPSConnection(host, timeout=timeout, context=context)
         if context
-        else http.client.HTTPConnection(host, timeout=_TIMEOUT_SECONDS)
+        else http.client.HTTPConnection(host, timeout=timeout)
     )
     payload = body if body is None or isinstance(body, bytes) else msgspec.json.encode(body)
     route = route if route == HEALTH else f"/api/v1/{route}"

@@ -100,7 +100,7 @@ async def test_the_follower_outlives_a_missing_log_and_then_catches_up(folder, s
 
     with anyio.fail_after(60):
         async with anyio.create_task_group() as tasks:
-            tasks.start_soon(logbook.keep_logbook, later)
+            tasks.start_soon(logbook.keep_logbook, later, lambda: len(stormy.events))
             await anyio.wait_all_tasks_blocked()
             folder.rename(later)
             while await anyio.to_thread.run_sync(position) < len(stormy.events):

@@ -1,6 +1,7 @@
 """Questions about the past. Someone who is limited to some stations is told only about those."""
 
 from collections.abc import AsyncGenerator
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
 from typing import Annotated, Literal
@@ -19,7 +20,7 @@ from wbs.features.audit.answer_pool import AnswerPool, BusyError
 from wbs.features.audit.row_writer import Format
 from wbs.model.accounts import Caller
 from wbs.model.alarm import Severity
-from wbs.model.errors import ForbiddenError, RefusedError
+from wbs.model.errors import ForbiddenError, NotStoredError, RefusedError
 from wbs.model.limits import HISTORY_ROWS, TIMELINE_PERIOD
 from wbs.model.times import format_duration, parse_time
 from wbs.projections.logbook.queries import Filter, Log
@@ -30,12 +31,13 @@ from wbs.web.language import asked_language, in_console
 _VIEW = {"needs": "view"}
 _Text = Annotated[str, QueryParameter(max_length=1_000)]
 _LogFilter = Injected[Filter]  # wanted
+_Source = Injected[Configurator]  # source
 _MEDIA = {"csv": "text/csv", "jsonl": "application/jsonl"}
 
 
 @get("/timeline", opt=_VIEW)
 async def timeline(
-    configurator: TheConfigurator,
+    source: _Source,
     caller: TheCaller,
     station: _Text,
     start: FromQuery[str],
@@ -48,28 +50,28 @@ async def timeline(
         raise RefusedError(
             tr("give a station, and a start and end within {limit}", limit=format_duration(TIMELINE_PERIOD))
         )
-    return await _json(configurator, questions.AskTimeline(station, since, until))
+    return await _json(source, questions.AskTimeline(station, since, until))
 
 
 @get("/status", opt=_VIEW)
 async def status(
-    configurator: TheConfigurator,
+    source: _Source,
     caller: TheCaller,
     at: FromQuery[str],
     station: FromQuery[list[str] | None] = None,
 ) -> Stream:
     """The status as it was at a past moment."""
-    return await _json(configurator, questions.AskStatus(_time("at", at), _stations(caller, station)))
+    return await _json(source, questions.AskStatus(_time("at", at), _stations(caller, station)))
 
 
 @get("/explain", opt=_VIEW)
 async def explain(
-    configurator: TheConfigurator,
+    source: _Source,
     caller: TheCaller,
     name: Annotated[str, QueryParameter(name="id", max_length=1_000)],
 ) -> Stream:
     """Why a message did or did not air, station by station."""
-    return await _json(configurator, questions.AskWhy(name, _stations(caller, None)))
+    return await _json(source, questions.AskWhy(name, _stations(caller, None)))
 
 
 async def _log_filter(
@@ -95,48 +97,44 @@ async def _log_filter(
 @get("/log", opt=_VIEW, dependencies={"wanted": Provide(_log_filter)})
 async def log(
     engine: TheEngine,
-    configurator: TheConfigurator,
+    source: _Source,
     wanted: _LogFilter,
     kind: FromQuery[Log] = "message",
     text: _Text = "",
     last: Annotated[int, QueryParameter(ge=1, le=HISTORY_ROWS)] = 200,
 ) -> Stream:
     """The newest rows of the message, error or system log that match, newest first."""
-    return await _json(configurator, questions.AskLog(kind, wanted, text, last, _type_names(engine)))
+    return await _json(source, questions.AskLog(kind, wanted, text, last, _type_names(engine)))
 
 
 @get("/export", opt=_VIEW, dependencies={"wanted": Provide(_log_filter)})
 async def export(
     engine: TheEngine,
-    configurator: TheConfigurator,
+    source: _Source,
     wanted: _LogFilter,
     kind: FromQuery[Literal["message", "error", "system", "asrun"]] = "message",
     text: _Text = "",
     form: Annotated[Format, QueryParameter(name="format")] = "jsonl",
 ) -> Stream:
     """Every row of a log or the as-run that matches, as a file."""
-    return await _file(
-        configurator, questions.AskExport(kind, wanted, text, form, _type_names(engine)), kind, form
-    )
+    return await _file(source, questions.AskExport(kind, wanted, text, form, _type_names(engine)), kind, form)
 
 
 @get("/report", opt=_VIEW)
 async def report(
-    configurator: TheConfigurator,
+    source: _Source,
     caller: TheCaller,
     start: FromQuery[str] = "",
     end: FromQuery[str] = "",
     station: FromQuery[list[str] | None] = None,
 ) -> Stream:
     """Delivery times, reliability, tones, air time and stored messages."""
-    return await _json(
-        configurator, questions.AskReport(*_period(start, end), _stations(caller, station), None)
-    )
+    return await _json(source, questions.AskReport(*_period(start, end), _stations(caller, station), None))
 
 
 @get("/report.csv", opt=_VIEW)
 async def report_section(
-    configurator: TheConfigurator,
+    source: _Source,
     caller: TheCaller,
     section: FromQuery[questions.Section],
     start: FromQuery[str] = "",
@@ -145,7 +143,7 @@ async def report_section(
 ) -> Stream:
     """One section of the report, as a file."""
     question = questions.AskReport(*_period(start, end), _stations(caller, station), section)
-    return await _file(configurator, question, section, "csv")
+    return await _file(source, question, section, "csv")
 
 
 def _type_names(engine: Engine) -> dict[str, list[str]]:
@@ -180,8 +178,8 @@ def _answer_pool() -> AnswerPool:
     return AnswerPool()
 
 
-async def _start_answer(configurator: Configurator, question: questions.Question) -> AsyncGenerator[bytes]:
-    answer = _answer_pool().answer(configurator.local.data_dir, question, asked_language(), in_console())
+async def _start_answer(source: Configurator, question: questions.Question) -> AsyncGenerator[bytes]:
+    answer = _answer_pool().answer(source.local.data_dir, question, asked_language(), in_console())
     try:
         await anext(answer)
     except BusyError as error:
@@ -189,14 +187,37 @@ async def _start_answer(configurator: Configurator, question: questions.Question
     return answer
 
 
-async def _json(configurator: Configurator, question: questions.Question) -> Stream:
-    return Stream(await _start_answer(configurator, question), media_type=MediaType.JSON)
+async def _json(source: Configurator, question: questions.Question) -> Stream:
+    return Stream(await _start_answer(source, question), media_type=MediaType.JSON)
 
 
-async def _file(configurator: Configurator, question: questions.Question, name: str, form: Format) -> Stream:
+async def _file(source: Configurator, question: questions.Question, name: str, form: Format) -> Stream:
     headers = {"Content-Disposition": f'attachment; filename="wbs-{name}.{form}"'}
-    return Stream(await _start_answer(configurator, question), media_type=_MEDIA[form], headers=headers)
+    return Stream(await _start_answer(source, question), media_type=_MEDIA[form], headers=headers)
 
 
-_HANDLERS: list[ControllerRouterHandler] = [timeline, status, explain, log, export, report, report_section]
-ROUTES: list[ControllerRouterHandler] = [Router("/api/v1/history", route_handlers=_HANDLERS)]
+async def _up_to_date(engine: TheEngine, configurator: TheConfigurator) -> Configurator:
+    with suppress(NotStoredError):  # What is stored can still be read.
+        await engine.execute(())
+    return configurator
+
+
+@get("/ready", opt=_VIEW)
+async def ready(source: _Source) -> bool:
+    """Stores the routine airings that are waiting, for a command that reads the log itself."""
+    return True
+
+
+_HANDLERS: list[ControllerRouterHandler] = [
+    timeline,
+    status,
+    explain,
+    log,
+    export,
+    report,
+    report_section,
+    ready,
+]
+ROUTES: list[ControllerRouterHandler] = [
+    Router("/api/v1/history", route_handlers=_HANDLERS, dependencies={"source": Provide(_up_to_date)})
+]

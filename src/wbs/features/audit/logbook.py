@@ -24,7 +24,12 @@ from wbs.log.data_dir import LOG_FILE, database_of
 from wbs.log.snapshots import last_checkpoint, live_start, oldest_start
 from wbs.log.store import CENTRE_STREAM, Logged, Store
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.limits import LOGBOOK_BATCH, LOGBOOK_FOLLOW_SECONDS, LOGBOOK_LOCK_SECONDS
+from wbs.model.limits import (
+    LOGBOOK_BATCH,
+    LOGBOOK_BEHIND_EVENTS,
+    LOGBOOK_FOLLOW_SECONDS,
+    LOGBOOK_LOCK_SECONDS,
+)
 from wbs.model.text import printable
 from wbs.model.times import format_time
 from wbs.projections.logbook import queries, tables
@@ -226,13 +231,15 @@ async def catch_up(
     return memory
 
 
-async def keep_logbook(data_dir: Path) -> None:
+async def keep_logbook(data_dir: Path, last_position: Callable[[], int]) -> None:
     """Updates the logbook until cancelled. It reopens the file each time, so deleting that does no harm."""
-    problem = ""
+    problem, done = "", None
     while True:
         try:
-            async with open_logbook(data_dir, fallback=False):
-                problem = ""
+            position = await run_sync(last_position)
+            if done is None or not 0 <= position - done < LOGBOOK_BEHIND_EVENTS:
+                async with open_logbook(data_dir, fallback=False):
+                    problem, done = "", position
         except Exception as error:  # The logbook is never worth a moment of air.
             if str(error) != problem:
                 log.warning("the logbook is behind", cause=str(error) or repr(error))

@@ -10,7 +10,7 @@ from wbs.model.audio import RATE, Pcm
 from wbs.model.limits import CARD_CLOCK_ERROR
 from wbs.speech.levels import to_pcm, to_signal
 
-TARGET_SECONDS = 0.3  # so a channel can be this late, less a tick, with no gap
+TARGET_SECONDS = 0.2  # so a deck can be this late, less a tick, with no gap
 _SMOOTHING_SECONDS = 5.0
 _SETTLING_SECONDS = 60.0
 _PIECE = RATE // 100

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import anyio
 from cyclopts import Parameter
 
+from wbs.features.audit.cli import find_log
 from wbs.terminal.options import (
     ConfigOption,
     DataDirOption,
@@ -14,7 +15,6 @@ from wbs.terminal.options import (
     ToOption,
     UsageError,
     check_output,
-    find_data_dir,
     find_voices,
     time_option,
 )
@@ -49,7 +49,7 @@ def bundle(
     if bool(start) != bool(end) or bool(ids) == bool(start):
         raise UsageError("bundle takes either message ids, or --from and --to")
     period = (time_option("--from", start), time_option("--to", end)) if start and end else None
-    folder, voices = find_data_dir(config, data_dir), find_voices(config)
+    folder, voices = find_log(config, data_dir), find_voices(config)
     check_output(out, folder)
 
     async def write(logbook: "Logbook") -> "Manifest":

@@ -5,13 +5,13 @@ from typing import Annotated
 import anyio
 from cyclopts import Parameter
 
+from wbs.features.audit.cli import find_log
 from wbs.terminal import printing
 from wbs.terminal.options import (
     ConfigOption,
     DataDirOption,
     JsonOption,
     LanguageOption,
-    find_data_dir,
     translator,
 )
 
@@ -38,7 +38,7 @@ def explain(
     from wbs.features.audit.logbook import query
 
     translate = translator(language)
-    parts = anyio.run(query, find_data_dir(config, data_dir), lambda logbook: explain_message(logbook, id_))
+    parts = anyio.run(query, find_log(config, data_dir), lambda logbook: explain_message(logbook, id_))
     if as_json:
         printing.show_json(parts, translate)
     else:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import anyio
 from cyclopts import Parameter
 
+from wbs.features.audit.cli import find_log
 from wbs.model.alarm import Severity
 from wbs.model.errors import RefusedError
 from wbs.terminal import printing
@@ -20,7 +21,6 @@ from wbs.terminal.options import (
     OnlyStationsOption,
     ToOption,
     UsageError,
-    find_data_dir,
     read_input,
     split_list,
     time_option,
@@ -82,7 +82,7 @@ def export(
             write(row)
             row = await anext(chosen, None)
 
-    anyio.run(query, find_data_dir(config, data_dir), write_all)
+    anyio.run(query, find_log(config, data_dir), write_all)
 
 
 def tail(
@@ -121,7 +121,7 @@ def tail(
     if not 0 <= lines <= sys.maxsize:
         raise UsageError(f"--lines: {lines} is not a number of rows")
     wanted = replace(_filter(None, None, station, message, activity, severity), log=kind)
-    folder = find_data_dir(config, data_dir)
+    folder = find_log(config, data_dir)
 
     async def show(after: int | None, logbook: "Logbook") -> int:
         check_filter(logbook, wanted)
@@ -152,7 +152,7 @@ def rebuild(*, data_dir: DataDirOption = None, config: ConfigOption = None) -> N
     """
     from wbs.features.audit.logbook import rebuild_logbook
 
-    folder = find_data_dir(config, data_dir)
+    folder = find_log(config, data_dir)
     print(f"The logbook in {folder} is rebuilt from {anyio.run(rebuild_logbook, folder)} events.")
 
 
@@ -176,7 +176,7 @@ def verify(*, heads: Path | None = None, data_dir: DataDirOption = None, config:
         earlier = msgspec.json.decode(read_input(str(heads)), type=chains.Heads).heads if heads else {}
     except (msgspec.MsgspecError, UnicodeError) as error:
         raise RefusedError(printable(f"{heads}: is not what wbs log heads writes: {error}")) from None
-    folder = find_data_dir(config, data_dir)
+    folder = find_log(config, data_dir)
     with open_log(folder) as store:
         verdict = chains.verify(store, earlier)
     if verdict.faults:
@@ -198,7 +198,7 @@ def heads(*, data_dir: DataDirOption = None, config: ConfigOption = None) -> Non
     from wbs.log.snapshots import load_state
     from wbs.log.verify import Heads
 
-    with open_log(find_data_dir(config, data_dir)) as store:
+    with open_log(find_log(config, data_dir)) as store:
         printing.show_json(Heads(load_state(store).heads))
 
 

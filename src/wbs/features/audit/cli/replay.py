@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import anyio
 
+from wbs.features.audit.cli import find_log
 from wbs.terminal import printing
 from wbs.terminal.options import (
     ConfigOption,
@@ -15,7 +16,6 @@ from wbs.terminal.options import (
     ToOption,
     UsageError,
     check_output,
-    find_data_dir,
     find_voices,
     time_option,
 )
@@ -58,7 +58,7 @@ def replay(
 
         moment = time_option("--at", at)
         status, note = anyio.run(
-            query, find_data_dir(config, data_dir), lambda logbook: status_at(logbook, moment)
+            query, find_log(config, data_dir), lambda logbook: status_at(logbook, moment)
         )
         if note:
             print(note, file=sys.stderr)
@@ -67,7 +67,7 @@ def replay(
         from wbs.features.audit.recording import write_broadcast
 
         period = (time_option("--from", start), time_option("--to", end))
-        folder, voices = find_data_dir(config, data_dir), find_voices(config)
+        folder, voices = find_log(config, data_dir), find_voices(config)
         check_output(out, folder)
         rebuilt = anyio.run(
             query, folder, lambda logbook: write_broadcast(logbook, station, *period, out, voices)

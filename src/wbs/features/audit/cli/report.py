@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 import anyio
 from cyclopts import Parameter
 
+from wbs.features.audit.cli import find_log
 from wbs.terminal import printing
 from wbs.terminal.options import (
     ConfigOption,
@@ -16,7 +17,6 @@ from wbs.terminal.options import (
     LanguageOption,
     OnlyStationsOption,
     ToOption,
-    find_data_dir,
     split_list,
     time_option,
     translator,
@@ -62,7 +62,7 @@ def report(
 
     translate = translator(language)
     period = (time_option("--from", start) if start else None, time_option("--to", end) if end else None)
-    folder, stations = find_data_dir(config, data_dir), split_list(station)
+    folder, stations = find_log(config, data_dir), split_list(station)
     made = anyio.run(query, folder, lambda logbook: build_report(logbook, *period, stations))
     sections = {name: getattr(made, name) for name in ([section.replace("-", "_")] if section else _TITLES)}
     if as_json or form == "json":
