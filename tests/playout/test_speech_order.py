@@ -53,7 +53,7 @@ def test_a_warnings_opening_for_the_stations_own_place_has_been_made_in_advance(
             await keep_stock_speech(engine)
 
     monkeypatch.setattr(Places, "full_name_of", lambda places, area, language: "Somewhere")
-    warning = send(720, cap("t", event="Tornado Warning", issued=720))
+    warning = send(720, cap("t", event="tornado warning", issued=720))
     row = run(tmp_path, station(), Step(at(1), stock), warning, length="750s").of("t")[0]
     stocked = {words.rstrip(".").partition(",")[0] for words, it in asked.items() if it.level == 3}
     assert row.spoken.partition(",")[0] in stocked

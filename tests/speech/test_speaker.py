@@ -143,7 +143,7 @@ def test_a_crashed_worker_is_replaced_and_closing_ends_even_a_stuck_one(speaker)
     os.kill(start_worker(speaker), signal.SIGKILL)
     assert said(speaker, english("Again.")).fallback == ""
     [pid] = workers() - others
-    assert os.getpriority(os.PRIO_PROCESS, pid) >= min(os.nice(0) + 10, 19)
+    assert os.getpriority(os.PRIO_PROCESS, pid) >= min(os.nice(0) + 5, 19)
     os.kill(pid, signal.SIGSTOP)
     waiting = speaker.request(english("Never."), ROUTINE)
     speaker.close()

@@ -29,7 +29,7 @@ class SharedAudio:
     """Allocates from slabs. An array's pages are freed when it is collected, and a slab with its last."""
 
     def __init__(self) -> None:
-        self.descriptor = os.memfd_create("wbs audio")
+        self.descriptor = os.memfd_create("wbs-audio")
         os.ftruncate(self.descriptor, _SLOT_BYTES * _SLOTS)
         self._lock = threading.Lock()
         self._free = list(reversed(range(_SLOTS)))

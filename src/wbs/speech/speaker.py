@@ -124,7 +124,8 @@ class Speaker:
         if (held := self._cache.held(_key(*clauses))) is not None:
             return Speech(held, job.utterance.voice)
         # A clause that a second core has, such as a usual instruction, will be in more.
-        loaded = (self._cache.load(_key(clause), lasting=job.rank[0][0] < 0) for clause in clauses)
+        in_a_core = min(job.rank[0][:1], default=0) < 0
+        loaded = (self._cache.load(_key(clause), lasting=in_a_core) for clause in clauses)
         audio = [pcm for pcm in loaded if pcm is not None]
         return self._sentence(job, clauses, audio) if len(audio) == len(clauses) else "piper"
 

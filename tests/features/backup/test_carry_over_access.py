@@ -1,5 +1,7 @@
 """Who can get in after a restore, with the replaced log whole, damaged or gone."""
 
+from tests.rig import carry_out
+from wbs.features.sites.rules.enrolment import RevokeSite
 import sqlite3
 from contextlib import closing
 from copy import copy
@@ -47,7 +49,7 @@ def with_changes_since_a_backup(centre):
             await keyring.revoke_token(name, "test")
         for name in ("rotated", "added"):
             centre.tokens[f"new {name}"] = await keyring.issue_token(name, "source", (), "test")
-        await SiteLinks(engine).revoke("revoked-site", "test", remove=False)
+        carry_out(engine, RevokeSite("revoked-site"), "test")
         centre.tokens["new rotated-site"] = await SiteLinks(engine).enrol("rotated-site", (), "test")
         recorded = native("recorded", "FORECAST", issued=now(), text=None, inner=audio_of(1))
         await receive(engine, recorded, "test", Origin("feed", "test"))

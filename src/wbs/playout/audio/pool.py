@@ -115,7 +115,7 @@ class AudioProcesses:
         self._decks: dict[str, RemoteDeck] = {}
         self._homes: dict[str, int] = {}  # by station, the number of its process
         self._claim = socket.socket(socket.AF_UNIX)
-        self._deadline_file = os.memfd_create("wbs deadline")
+        self._deadline_file = os.memfd_create("wbs-deadline")
         self._replaced_at = -math.inf
         self._stopped = False
         self.play_until(math.inf)
@@ -125,7 +125,7 @@ class AudioProcesses:
         with anyio.move_on_after(AUDIO_CLOSING_SECONDS):
             while True:
                 with suppress(OSError):  # Each process inherits this name, and holds it until it ends.
-                    self._claim.bind(f"\0wbs audio {key_of(str(self._local.data_dir.resolve()))}")
+                    self._claim.bind(f"\0wbs-audio-{key_of(str(self._local.data_dir.resolve()))}")
                     break
                 await anyio.sleep(0.05)
         self._children.append(self._start_child())

@@ -64,17 +64,14 @@ class AudioProcess:
         self._now = datetime.now(UTC)  # of this beat
         self._skew = 0.0  # of the daemon's time of day from the machine's
         self._serial, self._sent_at = 0, 0.0
-        self._ends_at = math.inf
+        self._poll, self._ends_at = select.poll(), math.inf
 
     def run(self) -> None:
-        poll = select.poll()
-        poll.register(self._link.socket, select.POLLIN)
+        self._poll.register(self._link.socket, select.POLLIN)
         while (now := time.monotonic()) < self._ends_at:
             beat = self._beat.next_after(now)
             while (wait := beat - time.monotonic()) > 0:
-                if self._ends_at < math.inf:
-                    time.sleep(wait)
-                elif poll.poll(wait * 1_000):
+                if self._poll.poll(wait * 1_000):
                     self._read()
             self._read()  # After a stall or a long turn, the daemon's word comes first.
             if DEADLINE.unpack(os.pread(self._deadline_file, DEADLINE.size, 0))[0] < beat:
@@ -93,6 +90,7 @@ class AudioProcess:
 
     def _end(self) -> None:
         if self._ends_at == math.inf:
+            self._poll.unregister(self._link.socket)
             ends = [time.monotonic(), *(it.deck.close() for it in self._stations.values())]
             self._ends_at = max(ends) - self._beat.lead + self._beat.tick
             for station in self._stations.values():
