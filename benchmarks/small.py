@@ -12,6 +12,7 @@ from benchmarks.daemon import Daemon, bytes_written, cost_of, megabytes_of, scra
 from benchmarks.figures import Figure, percentile
 
 _RUNS = 15
+_FIRST_CYCLE_SECONDS = 200
 _STATION = """[stations.OTTAWA]
 country = "CA"
 timezone = "America/Toronto"
@@ -33,10 +34,10 @@ def commands(options: Namespace) -> Iterator[Figure]:
 
 
 def idle(options: Namespace) -> Iterator[Figure]:
-    """One bilingual station repeating its forecast into a pipe, for five minutes."""
+    """One bilingual station repeating its forecast into a pipe, for 15 minutes after its first cycle."""
     with _station(options) as daemon:
-        time.sleep(5)
-        seconds, before = options.seconds or 300, bytes_written(daemon.process)
+        time.sleep(_FIRST_CYCLE_SECONDS)
+        seconds, before = options.seconds or 900, bytes_written(daemon.process)
         cost = cost_of(daemon.process, seconds)
         written, own = bytes_written(daemon.process) - before, megabytes_of(daemon.process, voices=False)
     yield Figure("CPU, voices included", cost.percent, "% core", under=1)

@@ -1,7 +1,5 @@
 """Who can get in after a restore, with the replaced log whole, damaged or gone."""
 
-from tests.rig import carry_out
-from wbs.features.sites.rules.enrolment import RevokeSite
 import sqlite3
 from contextlib import closing
 from copy import copy
@@ -14,10 +12,11 @@ from tests.features.audit.storm import ask, sql
 from tests.features.backup.centre import Centre
 from tests.playout.test_channel import audio_of
 from tests.postgres import Postgres
-from tests.rig import native, station
+from tests.rig import carry_out, native, station
 from tests.web.people import PASSWORD, code_for
 from wbs.engine.intake import receive
 from wbs.events.base import Origin
+from wbs.features.sites.rules.enrolment import RevokeSite
 from wbs.features.sites.service import SiteLinks
 from wbs.log.offline import stored_state
 from wbs.log.store import Store

@@ -20,6 +20,7 @@ from wbs.features.stations.overview import glances, hazards
 from wbs.model.limits import LEVEL_SECONDS, WATCH_SECONDS, WATCH_SHARE, WATCHERS
 from wbs.model.status import Status
 from wbs.model.times import format_time
+from wbs.playout.audio.remote import RemoteMeter
 from wbs.status import alarm_list, within
 from wbs.translation.text import tr
 from wbs.web.dependencies import TheCaller, TheEngine
@@ -45,7 +46,8 @@ class _StatusCache:
 
     def state(self, engine: Engine, part: Part, station: str, allowed: Stations) -> bytes:
         if part == "levels":
-            meter = engine.meters.outputs.get(station)
+            if isinstance(meter := engine.meters.outputs.get(station), RemoteMeter):
+                meter.watch()
             return msgspec.json.encode({"level_dbfs": meter and round(meter.level_dbfs, 1)})
         began, spent = time.monotonic(), time.thread_time()
         if part == "station":

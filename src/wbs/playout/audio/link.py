@@ -22,7 +22,9 @@ _LENGTH_BYTES = 4
 _READ_BYTES = 1 << 18
 
 # To the process: a station, or "" for the process itself; what to do; and the arguments.
-Request = Literal["local", "beat", "connect", "remove", "queue", "set", "listen", "key", "sense", "summarise"]
+Request = Literal[
+    "local", "beat", "connect", "remove", "queue", "set", "listen", "watch", "key", "sense", "summarise"
+]
 Message = tuple[str, Request, tuple[Any, ...]]
 
 

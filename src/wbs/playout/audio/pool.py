@@ -35,7 +35,7 @@ from wbs.speech.shared_memory import shared_audio
 from wbs.translation.text import prefixed, tr
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-_CHECK_SECONDS = 0.25
+_CHECK_SECONDS = 0.5
 _REPLACED_ALARM_SECONDS = 3_600
 _BUSY_STATIONS = 300  # with more in a process, it takes half as many turns, for the same lead
 

@@ -19,6 +19,7 @@ from typing import Any
 
 from wbs.config.configuration import Wiring
 from wbs.model.audio import Pcm
+from wbs.model.limits import LEVEL_SECONDS
 from wbs.playout.audio.link import KeyerReport, Link, Message, News, OutputReport, Report
 from wbs.playout.audio.wiring import Outputs
 from wbs.playout.deck import Deck
@@ -29,8 +30,8 @@ from wbs.speech.shared_memory import SharedAudioReader
 DEADLINE = struct.Struct("d")  # in a file that the daemon keeps writing: when to fall silent, if ever
 _NICENESS = -10
 _SWITCH_INTERVAL_SECONDS = 0.0002  # for which an output's thread may keep the beat waiting
-_FEW_STATIONS = 50  # are each reported on as often as a level meter is read; more, once a second
-_REPORT_SECONDS = 0.125
+_FEW_STATIONS = 50  # are each reported on twice a second; more, once
+_WATCHED_SECONDS = 3.0  # for which one is reported on as often as a level meter is read, when asked
 _UNREAD_BYTES = 1 << 20  # with which a stalled daemon is sent no more
 
 
@@ -48,7 +49,7 @@ class _Station:
     def __init__(self, name: str, deck: Deck) -> None:
         self.name, self.deck = name, deck
         self.serial = 0
-        self.next_turn = self.next_report = 0.0
+        self.next_turn = self.next_report = self.watched_until = 0.0
         self.keyed = False  # as the channel wants it
         self.keyer_was: KeyerReport | None = None
 
@@ -121,6 +122,8 @@ class AudioProcess:
             case "listen":
                 others = [tap for tap in deck.taps if not isinstance(tap, _Forwarder)]
                 deck.taps[:] = others + [_Forwarder(name, self._audio)] * arguments[0]
+            case "watch":
+                station.watched_until = time.monotonic() + _WATCHED_SECONDS
             case "key":
                 station.keyed, station.keyer_was = arguments[0], None
             case "sense" if keyer:
@@ -155,7 +158,7 @@ class AudioProcess:
     def _advance(self) -> None:
         now, reports = time.monotonic(), list[Report]()
         keyers = self._outputs.keyers if self._outputs else {}
-        every = _REPORT_SECONDS if len(self._stations) <= _FEW_STATIONS else 1.0
+        every = 0.5 if len(self._stations) <= _FEW_STATIONS else 1.0
         listened_to = len(self._link.unsent) < _UNREAD_BYTES and self._ends_at == math.inf
         self._now = datetime.fromtimestamp(time.time() + self._skew, UTC)
         for station in self._stations.values():
@@ -168,7 +171,8 @@ class AudioProcess:
                 keyer.key(station.keyed and not deck.resting)
                 keying = KeyerReport(keyer.keyed, keyer.busy, keyer.failure, keyer.problem)
             if listened_to and (now >= station.next_report or keying != station.keyer_was):
-                station.next_report, station.keyer_was = now + every, keying
+                station.next_report = now + (LEVEL_SECONDS if now < station.watched_until else every)
+                station.keyer_was = keying
                 reports.append(_report(station, keying))
         if listened_to and (reports or self._audio or self._written or now > self._sent_at + 1):
             written = [self._written.pop(0) for _ in range(len(self._written))]  # Threads add to it.

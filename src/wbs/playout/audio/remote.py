@@ -99,6 +99,10 @@ class RemoteMeter:
         now = time.monotonic()
         return max(0.0, (self._reported if now - self._reported < 2 else now) - self._sounded)
 
+    def watch(self) -> None:
+        """Has the level reported often for the next few seconds."""
+        self._deck.tell("watch")
+
     def silent_for(self, seconds: float) -> bool:
         return self.silent_seconds >= seconds
 
