@@ -100,7 +100,11 @@ class Daemon:
             if self.process.poll() is not None:
                 raise RefusedError(f"the daemon did not start: {self._stderr.read_text()[-2_000:]}")
             time.sleep(0.02)
-        self._web = httpx.Client(base_url=address.read_text().strip(), timeout=120, trust_env=False)
+        # A daemon that was frozen closes its idle connections as it wakes, even one with a request waiting.
+        fresh = httpx.Limits(max_keepalive_connections=0)
+        self._web = httpx.Client(
+            base_url=address.read_text().strip(), timeout=120, trust_env=False, limits=fresh
+        )
 
     def stop(self, how: int = signal.SIGTERM) -> None:
         self._web.close()
