@@ -12,7 +12,7 @@ from msgspec import inspect as shapes
 from wbs.app.cli import EVERY_COMMAND, build_app
 from wbs.config.configuration import Config, Local
 from wbs.config.parsing import parse_config
-from wbs.model.message_type import Hours
+from wbs.model.message import Hours
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

@@ -26,6 +26,7 @@ from wbs.projections.sites import stopping
 from wbs.projections.state import State
 from wbs.projections.station import Progress, StationState
 from wbs.rules.alarms import severity_rank
+from wbs.rules.cycle import items_of, rotation_seconds, seconds_of, whole_programme
 from wbs.rules.next_airing import upcoming
 from wbs.rules.suites import current_suite
 
@@ -146,6 +147,7 @@ def _station(
             Queued(a.message, a.type, a.language, a.turn, _seconds(state, station, a)) for a in queue.values()
         ],
         cycle_seconds=round(sum(_seconds(state, station, airing) + 1 for airing in last_lap), 1),
+        programme_seconds=_programme_seconds(state, station, last_lap, now) if last_lap else 0.0,
         active=_active(state, station, now),
         feeds_down_since=station.feeds_down_since,
         call_sign=settings.call_sign,
@@ -157,6 +159,16 @@ def _station(
         silence_overridden_until=overridden_until(state.alarm_handling, station.id, now),
         unconfirmed=list(state.sites.changes.get(station.id, ())),
     )
+
+
+def _programme_seconds(state: State, station: StationState, lap: list[Airing], now: datetime) -> float:
+    """Returns how long it takes for all that takes turns to come round."""
+    config = state.centre.config
+    suite, _ = current_suite(config, station, now)
+    turns = whole_programme(items_of(suite, config.stations[station.id], station, now, ()))
+    keys = {slot.item.key for slot in turns}
+    fixed = sum(_seconds(state, station, airing) + 1 for airing in lap if airing.key not in keys)
+    return round(rotation_seconds(suite, fixed, [seconds_of(slot, station) + 1 for slot in turns]), 1)
 
 
 def _active(state: State, station: StationState, now: datetime) -> list[Active]:
@@ -194,6 +206,11 @@ def _expected_seconds(state: State, station: StationState, airing: Airing) -> fl
 def _seconds(state: State, station: StationState, airing: Airing) -> float:
     if (said := station.progress.get(airing.key, Progress()).said.get(airing.language)) and not said.toned:
         return round(said.seconds, 1)
+    sources = filter(
+        None, map(station.entries.get, airing.covers if airing.key == airing.type else [airing.key])
+    )
+    if estimate := sum(it.placement.lengths.get(airing.type, 0) for it in sources):
+        return estimate
     record = state.centre.active.get(airing.key)
     content = record.message.content(airing.language) if record else None
     return round(len(_text(content)) / _CHARACTERS_A_SECOND, 1) if content else _OWN_WORDS_SECONDS

@@ -54,6 +54,7 @@ class Notes:
     rejections: list[str] = field(default_factory=list)
     unstored: list[str] = field(default_factory=list)
     health: list = field(default_factory=list)  # a reason for each failure, a time or None for the rest
+    sources: dict = field(default_factory=dict)  # each one's standing problem
     storing: bool = True
     rejecting: str = ""
 
@@ -76,6 +77,11 @@ class Notes:
 
     def failed(self, reason):
         self.health.append(reason)
+
+    def source_status(self, name, problem):
+        if problem and problem != self.sources.get(name):
+            self.failed(problem)
+        self.sources[name] = problem
 
     @property
     def messages(self):

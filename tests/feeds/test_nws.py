@@ -15,6 +15,7 @@ from tests.feeds.stand_ins_documents import (
     nws_report,
 )
 from tests.feeds.stand_ins_services import NwsService, captured_json
+from tests.feeds.stand_ins_us import RIVER, TIDE, heathsville_pages
 from wbs.config.feeds import NwsFeed
 
 pytestmark = pytest.mark.anyio
@@ -200,3 +201,15 @@ async def test_an_incomplete_observation_is_used_when_the_list_cannot_be_had(ser
     async with served(service, tmp_path, "US:039095", sites=("KTOL",)) as notes:
         await notes.until(lambda: notes.messages)
     assert notes.messages[0].notes == ("the report has no wind",)
+
+
+async def test_a_broken_gauge_costs_only_its_own_item_and_leaves_the_feed_healthy(web, tmp_path):
+    web.pages |= heathsville_pages(web.url) | {f"/nwps/v1/gauges/{RIVER}": b"<html>Down</html>"}
+    addresses = dict.fromkeys(("url", "tides_url", "rivers_url", "buoys_url"), web.url)
+    feed = NwsFeed(contact="me@example.org", every=QUICK, office="AKQ", products=("HWO",), **addresses)
+    async with running(feed, tmp_path, (replace(TOLEDO, tides=(TIDE,), rivers=(RIVER,)),)) as notes:
+        await notes.until(lambda: {"TIDES", "OUTLOOK"} <= {it.type for it in notes.messages})
+        await notes.until(lambda: notes.sources.get(f"rivers {RIVER}"))
+        await notes.rounds(3)
+    assert "RIVERS" not in {it.type for it in notes.messages}
+    assert len(web.asked(RIVER)) == 1

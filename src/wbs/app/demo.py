@@ -2,6 +2,8 @@
 
 import logging
 import shutil
+import tomllib
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING
 from wbs.app.run import run_daemon
 from wbs.model.errors import RefusedError
 from wbs.model.times import format_time
+from wbs.model.zones import time_zone
 from wbs.terminal import printing
 from wbs.terminal.client import call
 from wbs.terminal.options import load_config
@@ -20,12 +23,12 @@ if TYPE_CHECKING:
 
 _SAMPLES = files("wbs.app") / "demo_files"
 _MARKER = ".demo"
-_FORECAST_SECONDS = 6
+_CUT_SECONDS = 3
 _TIMEOUT_SECONDS = 300
 
 
 def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
-    """Run the real daemon on sample messages: a forecast, then an alert that cuts it.
+    """Run the real daemon on sample messages: conditions, a forecast and a roundup, then an alert.
 
     Example: wbs demo --stay
 
@@ -83,12 +86,10 @@ async def _play_samples(engine: "Engine") -> None:
     from wbs.events.base import Origin
 
     last_language = engine.state.centre.config.stations["DEMO"].languages[-1]
-    forecast_began, alert_heard = anyio.Event(), anyio.Event()
+    roundup_heard, alert_heard = anyio.Event(), anyio.Event()
 
     def watch(event: "Event") -> None:
         if isinstance(event, AiringStarted):
-            if event.airing.type == "FORECAST":
-                forecast_began.set()
             if event.airing.same:
                 _say(f"  SAME header {event.airing.same} and the 1050 Hz tone")
         elif isinstance(event, AiringEnded) and not alert_heard.is_set():
@@ -97,23 +98,38 @@ async def _play_samples(engine: "Engine") -> None:
             _say(f"  {airing.type} [{airing.language}] {words}{' (cut)' * bool(event.cut_by)}")
             if airing.same:
                 _say("  End of message NNNN")
+            if airing.type == "ROUNDUP":
+                roundup_heard.set()
             if (airing.type, airing.language) == ("DMO", last_language):
                 alert_heard.set()
 
-    async def send(name: str) -> None:
-        text = (_SAMPLES / name).read_text("utf-8").format(now=format_time(datetime.now(UTC)))
+    async def send(name: str, texts: Iterable[str]) -> None:
         _say(f"{name} arrives.")
-        await receive(engine, text.encode(), name, Origin("source", "demo"))
+        for text in texts:
+            await receive(engine, text.encode(), name, Origin("source", "demo"))
 
     engine.journal.watchers.append(watch)
     with anyio.move_on_after(_TIMEOUT_SECONDS):
-        await send("forecast.xml")
-        await forecast_began.wait()
-        await anyio.sleep(_FORECAST_SECONDS)
-        await send("alert.xml")
+        await send("The weather", _city_pages(engine.state.centre.config.stations["DEMO"].timezone))
+        await roundup_heard.wait()
+        await anyio.sleep(_CUT_SECONDS)
+        alert = (_SAMPLES / "alert.xml").read_text("utf-8")
+        await send("An alert", [alert.format(now=format_time(datetime.now(UTC)))])
         await alert_heard.wait()
         return
     raise RefusedError("the samples did not air, most likely for want of a voice; install espeak-ng")
+
+
+def _city_pages(zone: str) -> Iterator[str]:
+    page = (_SAMPLES / "citypage.xml").read_text("utf-8")
+    weather = tomllib.loads((_SAMPLES / "weather.toml").read_text("utf-8"))
+    now = datetime.now(time_zone(zone)).replace(minute=0, second=0)
+    times = {"utc": f"{now.astimezone(UTC):%Y%m%d%H%M%S}", "local": f"{now:%Y%m%d%H%M%S}"}
+    period = "<forecast><period>{}</period><textSummary>{}</textSummary></forecast>"
+    for code, town, temperature in weather.pop("towns"):
+        for words in weather.values():
+            filled = words | {"periods": "".join(period.format(*it) for it in words["periods"])}
+            yield page.format(code=code, town=town, temperature=temperature, zone="", **times, **filled)
 
 
 def _say(text: str) -> None:

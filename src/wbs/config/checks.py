@@ -135,6 +135,7 @@ def _program(key: str, program: Program, types: Collection[str]) -> Iterator[str
         place = f"{key}.suites[{number}]"
         yield from _unknown(f"{place}.types", suite.types, types, tr("a message type"))
         yield from _unknown(f"{place}.triggers", suite.triggers, types, tr("a message type"))
+        yield from _unknown(f"{place}.turns", suite.turns, suite.types, tr("a type that this suite lists"))
         yield from _unknown(f"{place}.repeat", suite.repeat, suite.types, tr("a type that this suite lists"))
         if suite.level == "general" and suite.triggers:
             yield prefixed(f"{place}.triggers", tr("a general suite is the default, and cannot be triggered"))
@@ -155,7 +156,7 @@ def _program(key: str, program: Program, types: Collection[str]) -> Iterator[str
 
 
 def _repeat(key: str, repeat: Repeat) -> Iterator[str]:
-    if (repeat.every is None) == (repeat.cycles is None):
+    if (repeat.every and repeat.cycles is not None) or repeat == Repeat(start=repeat.start):
         yield prefixed(key, tr('needs either a period, such as "15m", or a number of cycles'))
     elif repeat.cycles is not None and (repeat.cycles < 1 or repeat.start is not None):
         yield prefixed(key, tr("cycles must be 1 or more, and cannot go with a starting time"))

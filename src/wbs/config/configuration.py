@@ -79,8 +79,8 @@ class StationIndex:
                 self._by_area[area].add(station.id)
                 for wider in lineage(area):
                     self._within[wider].add(station.id)
-            for site in station.sites:
-                self._by_site[site.casefold()].add(station.id)
+            for site in station.listed_sites:
+                self._by_site[site].add(station.id)
 
     def listing(self, areas: Iterable[str], site: str) -> set[str]:
         """Returns the stations that list the site, or an area that overlaps one of these canonical areas."""

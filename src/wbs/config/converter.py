@@ -15,8 +15,9 @@ import msgspec
 from msgspec import inspect as shapes
 
 from wbs.model.errors import RefusedError, did_you_mean
-from wbs.model.message_type import Hours
+from wbs.model.message import Hours
 from wbs.model.paths import check_path
+from wbs.model.schedule import parse_hours
 from wbs.model.times import parse_clock, parse_duration
 from wbs.translation.marking import N_
 from wbs.translation.text import join_with, prefixed, tr
@@ -244,10 +245,7 @@ def _hours(value: Any) -> Hours | None:
         raise RefusedError(
             tr('must be hours such as "22:00-07:00", or "none", not {value}', value=_shown(value))
         )
-    hours = Hours(*map(parse_clock, clocks))
-    if hours.start == hours.end:
-        raise RefusedError(tr("{value} starts and ends at the same time", value=_shown(value)))
-    return hours
+    return parse_hours(value)
 
 
 def _shown(value: Any, key: str = "") -> str:

@@ -28,7 +28,14 @@ ObservingStation = Annotated[str, Meta(pattern=r"^[A-Z0-9]{3,8}$", description=N
 CitySite = Annotated[str, Meta(pattern=r"^s[0-9]{7}$", description=N_("a city page site like s0000646"))]
 CatchUp = Annotated[timedelta, Meta(extra={"zero": True})]  # "0s" is not at all
 
-_ADDRESS_KEYS = ("url", "broker", "hosts", "archives", "index")  # each holds an address, or a list of them
+Office = Annotated[str, Meta(pattern="^([A-Z]{3})?$", description=N_("an office like AKQ"))]
+Product = Annotated[
+    str, Meta(pattern="^[A-Z0-9]{3,6}$", description=N_("a product like HWO, or with its place like CLINYC"))
+]
+
+GAUGE_KEYS = ("tides_url", "rivers_url", "buoys_url")
+# Each holds an address, or a list of them.
+_ADDRESS_KEYS = ("url", "broker", "hosts", "archives", "index", *GAUGE_KEYS)
 _NWS_HOST = "api.weather.gov"
 _WEB = ("https", "http")
 _HOST = re.compile(r"((\*\.)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?|\[[0-9a-f:]+\])(:[0-9]{1,5})?", re.IGNORECASE)
@@ -94,8 +101,15 @@ class NwsFeed(_Feed, frozen=True, tag="nws"):
     counties: tuple[County, ...] = ()  # empty, for these three, is those of the stations
     zones: tuple[Zone, ...] = ()
     sites: tuple[ObservingStation, ...] = ()
+    office: Office = ""  # whose products are fetched; empty is the one at the first station's position
+    products: Annotated[tuple[Product, ...], Meta(max_length=40)] = ()
+    tides_url: str = "https://api.tidesandcurrents.noaa.gov"
+    rivers_url: str = "https://api.water.noaa.gov"
+    buoys_url: str = "https://www.ndbc.noaa.gov"
 
     def _own_problems(self) -> Iterator[Problem]:
+        for key in GAUGE_KEYS:
+            yield from _addresses(key, [getattr(self, key)], _WEB)
         if not re.fullmatch(r"[ -~]{1,200}", self.contact) or not self.contact.strip():
             yield "contact", tr("it must be your email address or web site, without accents")
         yield from _addresses("url", [self.url], _WEB)
@@ -133,8 +147,10 @@ class DatamartFeed(_Feed, frozen=True, tag="datamart"):
     provinces: tuple[Province, ...] = ()
     catch_up: CatchUp = timedelta(hours=24)  # older alerts are taken only if they are still in force
     silence: timedelta = timedelta(hours=2)  # without any notice, after which the subscription is dead
+    tides_url: str = "https://api-iwls.dfo-mpo.gc.ca"
 
     def _own_problems(self) -> Iterator[Problem]:
+        yield from _addresses("tides_url", [self.tides_url], _WEB)
         yield from _addresses("broker", [self.broker], ("amqps", "amqp"))
         yield from _addresses("url", [self.url], _WEB)
         yield from _between("catch_up", self.catch_up, timedelta(0), limits.LONGEST_CATCH_UP)

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import msgspec
 
 from wbs.config.configuration import Config
-from wbs.model.message_type import Hours, MessageType, built_in_types
+from wbs.model.message import Hours
+from wbs.model.message_type import MessageType, built_in_types
 from wbs.model.program import DEFAULT_PROGRAM, default_program
 from wbs.model.times import format_duration
 from wbs.translation.text import english

@@ -20,7 +20,7 @@ from wbs.model.alarm import Alarm
 from wbs.model.times import format_duration
 from wbs.rules import alarms
 from wbs.rules.feed_health import outage_events, stations_fed_by
-from wbs.translation.text import tr
+from wbs.translation.text import prefixed, tr
 
 
 def feed_context(config: Config, local: Local, name: str) -> FeedContext:
@@ -35,6 +35,7 @@ class RunningFeed:
         self.feed, self.context = feed, context
         self.scope = anyio.CancelScope()
         self.last_healthy: datetime | None = None
+        self.source_problems: dict[str, str] = {}  # by source; "" for one that works
         self._engine, self._name = engine, name
         self._heard = anyio.current_time()
         self._failure = ""
@@ -62,6 +63,9 @@ class RunningFeed:
 
     def failed(self, reason: str) -> None:
         self._failure = reason
+
+    def source_status(self, name: str, problem: str) -> None:
+        self.source_problems[name] = problem
 
     def silent_for(self) -> timedelta:
         """Returns the time since it was healthy, by the monotonic clock, which no one can set."""
@@ -112,5 +116,9 @@ class Feeds:
                 )
             elif not running.last_healthy and (before := state.centre.alarm(f"feed {name}")):
                 standing.append(before)
+            for source, problem in running.source_problems.items():
+                if problem:
+                    text = tr("feed {name}: {problem}", name=name, problem=prefixed(source, problem))
+                    standing.append(Alarm(f"feed {name}: {source}", "feed", "warning", text))
         events = alarms.keep_standing(state.centre, "feed", standing, now)
         return events + (outage_events(state, healthy, unwell_since, now) if self._engine.routes else [])

@@ -1,6 +1,6 @@
 """The production engine on a virtual clock, in a log of its own, with no feed, output or port."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -40,9 +40,19 @@ class Step(NamedTuple):
 
 
 def simulate(
-    file: ConfigFile, steps: Sequence[Step], start: datetime, length: timedelta, out: Path, *, audio: bool
+    file: ConfigFile,
+    steps: Sequence[Step],
+    start: datetime,
+    length: timedelta,
+    out: Path,
+    *,
+    audio: bool,
+    duty: Callable[[Engine], Coroutine[None, None, None]] | None = None,
 ) -> list[AsRun]:
-    """Writes `asrun.jsonl` and, with `audio`, a WAV for each station, whose first sample is the start."""
+    """Writes `asrun.jsonl` and, with `audio`, a WAV for each station, whose first sample is the start.
+
+    A `duty` runs beside the engine, as in the daemon.
+    """
     if audio and (length.total_seconds() + 60) * RATE * 2 > MAX_BYTES:
         raise RefusedError("a WAV file holds at most 27 hours; simulate less, or add --no-audio")
     lead_ins, places = load_lead_ins(file), load_places(file.local.places_dir)
@@ -67,7 +77,11 @@ def simulate(
             )
             engine.record([DictionaryChanged(AUTHOR, dictionary, at=start)] if dictionary else [])
             engine.begin()
-            await drive(engine, clock, steps, start + length)
+            async with anyio.create_task_group() as tasks:
+                if duty:
+                    tasks.start_soon(duty, engine)
+                await drive(engine, clock, steps, start + length)
+                tasks.cancel_scope.cancel()
 
         clock.run(main)
         journal.close()

@@ -2,12 +2,16 @@
 
 from datetime import timedelta
 
+import anyio
+
 from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, with_queries
 from wbs.feeds import folder, naads, nws, polling
+from wbs.feeds.gauges import canadian_gauges
 from wbs.feeds.health import FeedBackoff, FeedHealth, explain
 from wbs.feeds.opening import new_tls, open_pipeline
 from wbs.feeds.redaction import RedactingSink
 from wbs.feeds.sink import FeedContext, FeedSink
+from wbs.feeds.sources import follow_sources
 from wbs.model import limits
 
 __all__ = ["FeedContext", "FeedSink", "quiet_after", "run_feed"]
@@ -55,4 +59,7 @@ async def _run(name: str, feed: Feed, sink: FeedSink, context: FeedContext, heal
                 from wbs.feeds.datamart import Subscriber  # aio-pika is slow to import
 
                 tls = await new_tls(feed, context.folder)
-                await Subscriber(feed, context, pipeline, health).run(name, tls)
+                async with anyio.create_task_group() as tasks:
+                    gauges = canadian_gauges(feed, context.stations, pipeline)
+                    tasks.start_soon(follow_sources, gauges, pipeline, health)
+                    await Subscriber(feed, context, pipeline, health).run(name, tls)

@@ -13,7 +13,8 @@ from anyio.abc import TaskGroup
 from cachetools import LRUCache
 
 from wbs.config.feeds import DatamartFeed
-from wbs.feeds import amqp, datamart_files, interests
+from wbs.feeds import amqp, datamart_files
+from wbs.feeds.datamart_sources import FileSeries, newest_files, sources_for
 from wbs.feeds.health import FeedBackoff, FeedHealth, SourceError, explain
 from wbs.feeds.pipeline import FeedPipeline
 from wbs.feeds.sink import FeedContext
@@ -25,11 +26,12 @@ from wbs.translation.text import error_text, prefixed, tr
 
 # The whole country may go hours without an alert. The city pages of the smallest province, which are
 # announced every hour and need not be fetched, show that notices still flow.
-_PULSE = "PE"
+_PULSE = "citypage_weather.PE.#"
 
 
-def topics_for(feed: DatamartFeed, provinces: list[str]) -> list[str]:
-    subtopics = [f"citypage_weather.{province}.#" for province in provinces or [_PULSE]]
+def topics_for(feed: DatamartFeed, sources: list[FileSeries]) -> list[str]:
+    subtopics = list(dict.fromkeys(subtopic for source in sources for subtopic in source.subtopics))
+    subtopics += [] if any(it.startswith("citypage") for it in subtopics) else [_PULSE]
     subtopics += ["alerts.cap.#"] if feed.alerts else []
     return [f"{feed.topic_prefix}.{subtopic}" for subtopic in subtopics]
 
@@ -59,8 +61,8 @@ class Subscriber:
         self._state_dir = context.state_dir
         self._pipeline = pipeline
         self._health = health
-        self._pages = interests.city_pages(feed, context.stations)
-        self._provinces = interests.provinces(feed, context.stations)
+        self._sources = sources_for(feed, context.stations)
+        self._last_file = dict.fromkeys(self._sources, anyio.current_time())
         self._fetched = LRUCache[str, bool](limits.FEED_MEMORY)  # `get` renews a key; `in` does not
         self._silent = timedelta(0)  # time connected since the last notice
         self._complete_at: float | None = None  # when nothing was last known to be missing
@@ -69,7 +71,7 @@ class Subscriber:
         self._owed: Counter[str] = Counter()  # alerts that have been announced and not yet stored
 
     async def run(self, name: str, tls: ssl.SSLContext) -> None:
-        topics = topics_for(self._feed, self._provinces)
+        topics = topics_for(self._feed, self._sources)
         queue = await anyio.to_thread.run_sync(queue_name, name, self._feed, topics, self._state_dir)
         backoff = FeedBackoff()
         while True:
@@ -116,6 +118,9 @@ class Subscriber:
                 )
             elif self._caught_up:
                 self._health.heard(self._pipeline.web.source_time())
+                for source, last in self._last_file.items():
+                    if _since(last) > source.longest_gap:
+                        self._health.source_failed(source.name, source.missing())
                 if not (self._owed or self._older_owed):
                     self._complete_at = anyio.current_time()
 
@@ -130,8 +135,7 @@ class Subscriber:
                 url = ""
                 if self._is_alert(notice.routing_key or ""):
                     self._health.outage("lost", error_text(error))
-            is_wanted = self._is_alert(url) or datamart_files.city_page(url) in self._pages
-            if is_wanted and url not in wanted:
+            if (self._is_alert(url) or self._source_of(url)) and url not in wanted:
                 wanted[url] = notice
             else:
                 await notice.ack()
@@ -139,6 +143,9 @@ class Subscriber:
 
     def _is_alert(self, path: str) -> bool:
         return self._feed.alerts and ".alerts.cap." in path.replace("/", ".")
+
+    def _source_of(self, url: str) -> FileSeries | None:
+        return next((source for source in self._sources if source.has(url)), None)
 
     async def _obtain(
         self, urls: list[str], acknowledge: Callable[[str], Awaitable[None]] | None = None
@@ -163,23 +170,29 @@ class Subscriber:
                 await backoff.wait(_retry_after(outcomes))
 
     def _is_finished(self, url: str, outcome: Exception | None, failures: Counter[str]) -> bool:
-        is_alert = self._is_alert(url)
+        source = self._source_of(url)
         if outcome is None:
-            self._fetched[_name(url)] = True
-            self._health.recovered("lost" if is_alert else "city page")
+            self._fetched[_name(url)] = "CURRENT" not in _name(url)  # which is written again and again
+            self._health.recovered(source.name if source else "lost")
+            if source:
+                self._health.source_recovered(source.name)
+                self._last_file[source] = anyio.current_time()
         if not isinstance(outcome, SourceError):
             return outcome is None
         failures[url] += 1
-        hopeless = outcome.missing or not is_alert or not self._pipeline.web.allows(url)
+        may_warn = not source or source.carries_warnings
+        hopeless = outcome.missing or not may_warn or not self._pipeline.web.allows(url)
         given_up = failures[url] >= (limits.FETCH_TRIES if hopeless else limits.DATAMART_TRIES)
-        if is_alert:
+        if not source:
             # A loss lasts until another alert comes through: it may be the fate of them all.
             self._health.outage(
                 "lost" if given_up else "late",
                 tr("an announced alert is missing: {outcome}", outcome=outcome),
             )
+        elif may_warn:
+            self._health.outage(source.name, tr("a marine warning may be missing: {error}", error=outcome))
         else:
-            self._health.minor_fault("city page", str(outcome))
+            self._health.source_failed(source.name, error_text(outcome))
         return given_up
 
     async def _catch_up(self) -> None:
@@ -202,7 +215,7 @@ class Subscriber:
                 else:
                     self._older_owed = self._feed.alerts and start < recent
                     tasks.start_soon(self._catch_up_on_alerts, alerts, start, recent, now)
-                    tasks.start_soon(self._catch_up_on_city_pages, now, backoff)
+                    tasks.start_soon(self._catch_up_on_sources, now)
                     break
             self._health.recovered("catch-up")
             self._caught_up = True
@@ -240,19 +253,24 @@ class Subscriber:
             break
         self._older_owed = False
 
-    async def _catch_up_on_city_pages(self, now: datetime, backoff: FeedBackoff) -> None:
-        web = self._pipeline.web
+    async def _catch_up_on_sources(self, now: datetime) -> None:
+        """Fetches the newest file of each source, a kind at a time, so that one's fault holds up no other."""
+        async with anyio.create_task_group() as tasks:
+            for kind in {source.kind for source in self._sources}:
+                tasks.start_soon(self._fetch_newest, [it for it in self._sources if it.kind == kind], now)
+
+    async def _fetch_newest(self, sources: list[FileSeries], now: datetime) -> None:
+        backoff = FeedBackoff(min(limits.LONGEST_RETRY_SECONDS, self._feed.silence.total_seconds() / 4))
         for _ in range(limits.FETCH_TRIES):
             try:
-                found = await datamart_files.newest_city_pages(
-                    web, self._base, self._provinces, self._pages, now
-                )
+                found = await newest_files(self._pipeline.web, self._base, sources, now)
             except SourceError as error:
-                self._health.minor_fault("city page", error_text(error))
+                for source in sources:
+                    self._health.source_failed(source.name, error_text(error))
                 await backoff.wait(error.retry_after)
                 continue
-            for site, _language in self._pages - found.keys():
-                self._health.minor_fault(site, datamart_files.no_city_page(site, self._provinces))
+            for source in set(sources) - found.keys():
+                self._health.source_failed(source.name, source.missing())
             await self._obtain(list(found.values()))
             return
 

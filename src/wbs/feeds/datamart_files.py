@@ -1,7 +1,6 @@
 """Where the MSC Datamart keeps its files: what a notice announces, and what its folders hold."""
 
 import re
-from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
 
 import msgspec
@@ -11,7 +10,6 @@ from wbs.feeds.web import WebClient
 from wbs.model import limits
 from wbs.translation.text import tr
 
-_CITY_PAGE = re.compile(r".*_MSC_CitypageWeather_(s\d{7})_([a-z]{2})\.xml")
 _ALERT_TIME = re.compile(r"_(\d{12})_[^/]*$")
 
 
@@ -32,12 +30,6 @@ def announced(body: bytes) -> str:
     return f"{notice.base_url.rstrip('/')}/{notice.rel_path.lstrip('/')}"
 
 
-def city_page(url: str) -> tuple[str, str] | None:
-    """Returns the site and language of a city page, or None for another file."""
-    match = _CITY_PAGE.fullmatch(url)
-    return (match[1], match[2]) if match else None
-
-
 def issued(url: str) -> str:
     """Returns the time in an alert's file name, as YYYYMMDDHHMM, by which alerts are put in order."""
     match = _ALERT_TIME.search(url)
@@ -47,7 +39,7 @@ def issued(url: str) -> str:
 async def first_day(web: WebClient, base: str, start: datetime, end: datetime) -> datetime:
     """Returns the first day that has a folder. With none, the layout is wrong: that is an error, not calm."""
     for day in _days(start, end):
-        if await _listing(web, f"{base}/{day:%Y%m%d}/WXO-DD/"):
+        if await listing(web, f"{base}/{day:%Y%m%d}/WXO-DD/"):
             return day
     raise SourceError(
         tr(
@@ -78,7 +70,7 @@ async def alerts_between(web: WebClient, base: str, start: datetime, end: dateti
                     limit=limits.FEED_FOLDERS,
                 )
             )
-        return [name for name in await _listing(web, folder) if re.fullmatch(pattern, name)]
+        return [name for name in await listing(web, folder) if re.fullmatch(pattern, name)]
 
     for day in _days(start, end):
         folder = f"{base}/{day:%Y%m%d}/WXO-DD/alerts/cap/{day:%Y%m%d}/"
@@ -90,35 +82,12 @@ async def alerts_between(web: WebClient, base: str, start: datetime, end: dateti
     return sorted(urls, key=issued, reverse=True)
 
 
-async def newest_city_pages(
-    web: WebClient, base: str, provinces: Collection[str], pages: Collection[tuple[str, str]], now: datetime
-) -> dict[tuple[str, str], str]:
-    """Returns the newest address of each site and language, reading back an hour's folder at a time."""
-    found: dict[tuple[str, str], str] = {}
-    for hour in (now - timedelta(hours=back) for back in range(limits.CITY_PAGE_HOURS + 1)):
-        for province in provinces:
-            if len(found) == len(pages):
-                return found
-            folder = f"{base}/{hour:%Y%m%d}/WXO-DD/citypage_weather/{province}/{hour:%H}/"
-            for name in reversed(await _listing(web, folder)):
-                if (page := city_page(name)) and page in pages:
-                    found.setdefault(page, folder + name)
-    return found
-
-
-def no_city_page(site: str, provinces: Collection[str]) -> str:
-    return tr(
-        "there is no city page {site} in {provinces}; check sites and provinces",
-        site=site,
-        provinces=", ".join(provinces),
-    )
-
-
 def _days(start: datetime, end: datetime) -> list[datetime]:
     return [start + timedelta(days=each) for each in range((end.date() - start.date()).days + 1)]
 
 
-async def _listing(web: WebClient, folder: str) -> list[str]:
+async def listing(web: WebClient, folder: str) -> list[str]:
+    """Returns the names in a folder. One that is not there is empty."""
     try:
         return await web.listing(folder)
     except SourceError as error:

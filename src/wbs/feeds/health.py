@@ -54,9 +54,20 @@ class FeedHealth:
         self._outages.discard(part)
         self._minor_faults.discard(part)
 
+    def source_failed(self, name: str, reason: str) -> None:
+        """Raises a routine source's own alarm, which stands until it recovers. The feed stays healthy."""
+        self._sink.source_status(name, _printable(reason))
+
+    def source_recovered(self, name: str) -> None:
+        self._sink.source_status(name, "")
+
     def _report(self, reason: str) -> None:
-        # A reason may quote a source, and ends up on a terminal.
-        self._sink.failed(rewritten(reason, lambda it: visible(it[: limits.FEED_REASON_CHARACTERS])))
+        self._sink.failed(_printable(reason))
+
+
+def _printable(reason: str) -> str:
+    """A reason may quote a source, and ends up on a terminal."""
+    return rewritten(reason, lambda it: visible(it[: limits.FEED_REASON_CHARACTERS]))
 
 
 def explain(error: BaseException) -> str:

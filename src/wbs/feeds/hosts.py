@@ -5,7 +5,7 @@ from urllib.parse import urljoin
 
 import httpx
 
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed
+from wbs.config.feeds import GAUGE_KEYS, DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed
 from wbs.feeds.health import SourceError
 from wbs.translation.text import tr
 
@@ -32,6 +32,11 @@ def own_addresses(feed: Feed) -> tuple[str, ...]:
             return (*feed.archives, feed.index) if feed.index else feed.archives
         case HttpFeed() | NwsFeed() | DatamartFeed():
             return (feed.url,)
+
+
+def gauge_addresses(feed: Feed) -> tuple[str, ...]:
+    """Returns the other services that a feed may ask. They are sent none of its own headers."""
+    return tuple(getattr(feed, key) for key in GAUGE_KEYS if hasattr(feed, key))
 
 
 def agency_hosts(feed: Feed) -> tuple[str, ...]:

@@ -12,6 +12,8 @@ from wbs.ingest.fields import data_table
 from wbs.model.area import state_numbers, water_numbers
 from wbs.model.station import Station
 
+_BUOY = r"\d{5}|[A-Z]{4}\d"  # NDBC's buoys, and its coastal stations
+
 
 @cache
 def _regions() -> dict[str, Any]:
@@ -61,27 +63,57 @@ def forecast_zones(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
 
 def observing_stations(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
     sites = (site.upper() for station in stations for site in station.sites)
-    others = r"S\d{7}|[A-Z]{2}Z\d{3}"
-    return sorted(set(feed.sites or (s for s in sites if s.isalnum() and not re.fullmatch(others, s))))
+    further = (site.upper() for station in stations if station.country == "US" for site in station.roundup)
+    others = rf"S\d{{7}}|[A-Z]{{2}}Z\d{{3}}|{_BUOY}"
+    listed = (*(() if feed.sites else sites), *further)
+    return sorted({*feed.sites, *(it for it in listed if it.isalnum() and not re.fullmatch(others, it))})
+
+
+def us_buoys(stations: Iterable[Station]) -> list[str]:
+    return [code for it in stations for code in it.roundup if re.fullmatch(_BUOY, code.upper())]
+
+
+def published_languages(station: Station) -> list[str]:
+    return [it for it in station.languages if it in data_table("phrases")["citypage"]["languages"]]
 
 
 def city_pages(feed: DatamartFeed, stations: Iterable[Station]) -> set[tuple[str, str]]:
     """Returns the site and language of each city page that is needed."""
-    published = data_table("phrases")["citypage"]["languages"]
-    pages: set[tuple[str, str]] = set()
-    for station in stations:
-        sites = [site.lower() for site in feed.sites or station.sites if re.fullmatch(r"[sS]\d{7}", site)]
-        languages = [each for each in station.languages if each in published]
-        pages.update((site, language) for site in sites for language in languages)
-    return pages
+    return {
+        (site.lower(), language)
+        for station in stations
+        for site in (*(feed.sites or station.sites), *station.roundup)
+        if re.fullmatch(r"[sS]\d{7}", site)
+        for language in published_languages(station)
+    }
 
 
 def provinces(feed: DatamartFeed, stations: Iterable[Station]) -> list[str]:
-    """Returns the provinces whose folders may hold the city pages: all, if a station's areas do not tell."""
+    """Returns the provinces whose folders may hold the city pages."""
+    return sorted(feed.provinces or _provinces_of(it for it in stations if city_pages(feed, [it])))
+
+
+def marine_domains(stations: Iterable[Station]) -> list[str]:
+    return sorted({domain for name in _provinces_of(stations) for domain in _regions()["marine"][name]})
+
+
+def air_quality_regions(code: str) -> list[str]:
+    """Returns the region of a community, by its code's first letter, or else all the regions."""
+    table = _regions()["air_quality"]
+    return [region for region, letters in table.items() if code[0] in letters] or list(table)
+
+
+def swob_stations(station: Station) -> list[str]:
+    """Returns the land stations, like CAHD, and the buoys, like 4400488."""
+    codes = (code.upper() for code in (*station.sites, *station.roundup))
+    return [code for code in codes if re.fullmatch(r"C[A-Z0-9]{3}|[0-9]{7}", code)]
+
+
+def _provinces_of(stations: Iterable[Station]) -> set[str]:
+    """Returns the stations' provinces: all, if a station's areas do not tell."""
     table = _regions()["provinces"]
     found: set[str] = set()
     for station in stations:
-        if city_pages(feed, [station]):
-            starts = [start for start in table if any(area.startswith(start) for area in station.areas)]
-            found.update([name for start in starts for name in table[start]] or get_args(Province))
-    return sorted(feed.provinces or found)
+        starts = [start for start in table if any(area.startswith(start) for area in station.areas)]
+        found.update([name for start in starts for name in table[start]] or get_args(Province))
+    return found

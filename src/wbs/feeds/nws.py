@@ -1,4 +1,4 @@
-"""api.weather.gov: alerts, zone forecasts and observations."""
+"""api.weather.gov: alerts, zone forecasts and observations, with the other US sources beside them."""
 
 import re
 from collections.abc import Awaitable, Callable
@@ -10,10 +10,13 @@ import anyio
 
 from wbs.config.feeds import NwsFeed
 from wbs.feeds import interests
+from wbs.feeds.gauges import us_gauges
 from wbs.feeds.health import FeedBackoff, FeedHealth, SourceError
 from wbs.feeds.nws_excerpt import NwsExcerpt
+from wbs.feeds.nws_products import product_sources
 from wbs.feeds.pipeline import Document, FeedPipeline
 from wbs.feeds.polling import Poller, poll
+from wbs.feeds.sources import Source, follow_sources
 from wbs.model import limits
 from wbs.model.station import Station
 from wbs.translation.text import error_text, prefixed, tr
@@ -87,6 +90,10 @@ def is_complete(report: Document) -> bool:
     return bool(report.reading and any(not message.notes for message in report.reading.messages))
 
 
+def routine_sources(feed: NwsFeed, stations: tuple[Station, ...], pipeline: FeedPipeline) -> list[Source]:
+    return [*product_sources(feed, stations, pipeline), *us_gauges(feed, stations, pipeline)]
+
+
 async def follow(
     feed: NwsFeed, stations: tuple[Station, ...], pipeline: FeedPipeline, health: FeedHealth
 ) -> None:
@@ -107,6 +114,7 @@ async def follow(
             tasks.start_soon(_follow_cancellations, poller, feed.every, health)
         for url, read in weather.items():
             tasks.start_soon(_follow_weather, feed, url, read, turn, health)
+        tasks.start_soon(follow_sources, routine_sources(feed, stations, pipeline), pipeline, health)
 
 
 async def _follow_cancellations(poller: Poller, every: timedelta, health: FeedHealth) -> None:

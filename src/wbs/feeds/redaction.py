@@ -63,6 +63,9 @@ class RedactingSink:
     def failed(self, reason: str) -> None:
         self._sink.failed(self.sentence(reason))
 
+    def source_status(self, name: str, problem: str) -> None:
+        self._sink.source_status(name, problem and self.sentence(problem))
+
     def _message(self, message: Message) -> Message:
         contents = (replace(it, audio_url=self._link(it.audio_url)) for it in message.contents)
         return replace(message, contents=tuple(contents), notes=tuple(map(self.sentence, message.notes)))

@@ -35,3 +35,6 @@ class FeedSink(Protocol):
 
     def failed(self, reason: str) -> None:
         """Reports that something cannot be fetched. The next `healthy` means that it has been put right."""
+
+    def source_status(self, name: str, problem: str) -> None:
+        """Reports why a routine source, such as a gauge, fails. That stands until a report of ""."""

@@ -16,7 +16,7 @@ import httpx
 
 from wbs.config.feeds import Feed
 from wbs.feeds.health import SourceError, explain
-from wbs.feeds.hosts import agency_hosts, origin, own_addresses, permitted
+from wbs.feeds.hosts import agency_hosts, gauge_addresses, origin, own_addresses, permitted
 from wbs.model import limits
 from wbs.model.paths import resolve_path
 from wbs.model.value import Value
@@ -72,7 +72,7 @@ class WebClient:
         """`own_headers` may hold a secret, and go only to the hosts of the feed's own addresses."""
         self.on_response: Callable[[httpx.Response, bytes], None] = lambda *_: None  # is shown each answer
         self._client = client
-        self._hosts = own_addresses(feed), feed.allow_hosts, agency_hosts(feed)
+        self._hosts = own_addresses(feed) + gauge_addresses(feed), feed.allow_hosts, agency_hosts(feed)
         self._own_headers = {origin(httpx.URL(url)): own_headers for url in own_addresses(feed)}
         self._slots = anyio.Semaphore(limits.FETCHES_AT_ONCE)
         self._barred: dict[tuple[str, str, int | None], float] = {}  # until when, after a 429

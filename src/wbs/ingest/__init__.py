@@ -4,7 +4,7 @@ from datetime import datetime
 
 import structlog
 
-from wbs.ingest import cap_xml, citypage, envelopes, markup, native, nws_json, wire
+from wbs.ingest import aqhi, cap_xml, citypage, envelopes, marine, markup, native, nws_json, swob, wire
 from wbs.ingest.reading import Reading
 from wbs.ingest.ugc import check_ranges
 from wbs.model.decoding import decode_text
@@ -13,10 +13,11 @@ from wbs.model.limits import INPUT_BYTES
 from wbs.translation.text import tr
 
 
-def read(data: bytes, received: datetime) -> Reading:
+def read(data: bytes, received: datetime, name: str = "") -> Reading:
     """Reads any format, recognised by its content.
 
-    `received` serves only to guess the month and year of a text product that gives neither.
+    `received` serves only to guess the month and year of a text product that gives neither, and `name`
+    only for a marine file's code.
     """
     if len(data) > INPUT_BYTES:
         raise RefusedError(
@@ -28,14 +29,14 @@ def read(data: bytes, received: datetime) -> Reading:
         case "":
             raise RefusedError(tr("the input is empty"))
         case "<":
-            return _read_xml(markup.parse(text))
+            return _read_xml(markup.parse(text), name)
         case "{" | "[":
             return nws_json.read(text)
         case _:
             return wire.read(text, received)
 
 
-def _read_xml(root: markup.Element) -> Reading:
+def _read_xml(root: markup.Element, name: str) -> Reading:
     match markup.name_of(root):
         case "message":
             return native.read(root)
@@ -43,6 +44,12 @@ def _read_xml(root: markup.Element) -> Reading:
             return cap_xml.read(root)
         case "siteData":
             return citypage.read(root)
+        case "marineData":
+            return marine.read(root, name)
+        case "conditionAirQuality" | "forecastAirQuality":
+            return aqhi.read(root)
+        case "ObservationCollection":
+            return swob.read(root)
         case _:
             return envelopes.read(root)
 
@@ -50,7 +57,7 @@ def _read_xml(root: markup.Element) -> Reading:
 def read_or_refuse(data: bytes, name: str, received: datetime) -> Reading:
     """Calls `read`, turning a parser's own fault into RefusedError so that it costs only this document."""
     try:
-        return read(data, received)
+        return read(data, received, name)
     except RefusedError:
         raise
     except Exception as error:

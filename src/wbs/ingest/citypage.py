@@ -1,14 +1,14 @@
 """Environment Canada's city pages: one site's forecast and observation, in one language."""
 
 import re
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 
 from msgspec.structs import replace
 
-from wbs.ingest import bulletins
-from wbs.ingest.bulletins import Conditions, phrase
-from wbs.ingest.fields import data_table, distinct, one_line
-from wbs.ingest.markup import Element, children, errors_in, text_of
+from wbs.ingest import bulletins, eccc_times
+from wbs.ingest.bulletins import Conditions, Report, phrase
+from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.markup import Element, children, errors_in, text_of, whole_text
 from wbs.ingest.reading import Reading
 from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message
@@ -21,33 +21,58 @@ def read(root: Element) -> Reading:
     if not site:
         with errors_in(root):
             raise RefusedError(tr('it names no site; a city page has <location><name code="s0000646">'))
-    language = _language(root)
+    language = eccc_times.language_of(root)
     region = one_line(text_of(root, "location/region"))
     town = one_line(text_of(root, "location/name"))
     messages = [
-        *(_forecast(group, site, region or town, language) for group in children(root, "forecastGroup")[:1]),
+        *(
+            _forecast(root, group, site, region or town, language)
+            for group in children(root, "forecastGroup")[:1]
+        ),
         *(_observation(group, site, town, language) for group in children(root, "currentConditions")[:1]),
     ]
     return Reading(tuple(replace(message, site=site, region=region) for message in messages if message))
 
 
-def _language(root: Element) -> str:
-    """Detects a page's language, which it does not state, from the names of its weekdays."""
-    weekdays = distinct(day.get("name", "").lower() for day in root.iter("{*}day"))
-    languages: list[str] = data_table("phrases")["citypage"]["languages"]
-    by_weekday = {day.lower(): it for it in languages for day in data_table("phrases")[it]["weekdays"]}
-    return by_weekday.get("".join(weekdays[:1]), languages[0])
-
-
-def _forecast(group: Element, site: str, place: str, language: str) -> Message | None:
+def _forecast(root: Element, group: Element, site: str, place: str, language: str) -> Message | None:
     periods = bulletins.describe_periods(map(_period, children(group, "forecast")), language)
     if not periods:
         return None
-    issued, time = _issue_time(group, language)
+    issued, time = eccc_times.issue_time(group, language)
     issuer = phrase(language, "canadian_issuer")
-    script = "\n\n".join([phrase(language, "forecast", place=place, issuer=issuer, time=time), *periods])
-    content = Content(language, script, issuer, places=(place,))
-    return bulletins.bulletin("citypage", "FORECAST", site, issued, content)
+    heading = phrase(language, "forecast", place=place, issuer=issuer, time=time)
+    almanac, until = _almanac(root, group, language)
+    content = Content(language, issuer=issuer, places=(place,), almanac=almanac)
+    message = bulletins.bulletin(
+        "citypage", "FORECAST", site, issued, bulletins.forecast_content(heading, periods, content)
+    )
+    return replace(message, almanac_until=until)
+
+
+def _almanac(root: Element, group: Element, language: str) -> tuple[str, datetime | None]:
+    """Returns the sun's times and the normals, and the end of their day. A fault in them costs only them."""
+    stamps = {(it.get("name"), it.get("zone") == "UTC"): it for it in root.findall("{*}riseSet/{*}dateTime")}
+    try:
+        rise, set_, utc = (
+            eccc_times.clock(stamps[key])
+            for key in (("sunrise", False), ("sunset", False), ("sunrise", True))
+        )
+    except (KeyError, RefusedError):  # as in the polar night
+        return "", None
+    weekday = data_table("phrases")[language]["weekdays"][rise.weekday()]
+    times = {
+        name: bulletins.written_time(it, "", language, "clock")
+        for name, it in (("rise", rise), ("set", set_))
+    }
+    sun = phrase(language, "sun_times", weekday=weekday, **times)
+    sentences = [sun[:1].upper() + sun[1:]]
+    normals = {
+        it.get("class"): whole_text(it).strip() for it in group.findall("{*}regionalNormals/{*}temperature")
+    }
+    if all(re.fullmatch(r"-?\d{1,2}", normals.get(it, "")) for it in ("high", "low")):
+        said = {it: bulletins.written_number(int(normals[it]), 0, language) for it in ("high", "low")}
+        sentences.append(phrase(language, "normals", **said))
+    return " ".join(sentences), utc + timedelta(hours=24 - rise.hour, minutes=-rise.minute)
 
 
 def _period(forecast: Element) -> tuple[str, str]:
@@ -80,31 +105,9 @@ def _observation(group: Element, site: str, town: str, language: str) -> Message
     if conditions.temperature is not None:
         freezing = conditions.temperature <= 0
         conditions = replace(conditions, humidex=None) if freezing else replace(conditions, wind_chill=None)
-    if not (readings := bulletins.describe_conditions(conditions, bulletins.CANADIAN, language)):
+    if not bulletins.describe_conditions(conditions, bulletins.CANADIAN, language):
         return None
-    issued, time = _issue_time(group, language)
+    issued, time = eccc_times.issue_time(group, language)
     place = one_line(text_of(group, "station")) or town
-    script = f"{phrase(language, 'observation', place=place, time=time)} {readings}"
-    content = Content(language, script, phrase(language, "canadian_issuer"), places=(place,))
-    return bulletins.bulletin("citypage", "OBSERVATION", site, issued, content)
-
-
-def _issue_time(group: Element, language: str) -> tuple[datetime, str]:
-    """Returns the issue time in UTC, and as it is said locally."""
-    stamps = {stamp.get("zone", "").upper(): stamp for stamp in children(group, "dateTime")}
-    if "UTC" not in stamps:
-        with errors_in(group):
-            raise RefusedError(tr('it has no <dateTime zone="UTC">, so its age cannot be known'))
-    zone = next((zone for zone in stamps if zone != "UTC"), "UTC")
-    return _clock(stamps["UTC"]), bulletins.written_time(_clock(stamps[zone]), zone, language)
-
-
-def _clock(stamp: Element) -> datetime:
-    text = text_of(stamp, "timeStamp")
-    with errors_in(stamp):
-        try:
-            if re.fullmatch(r"(19|2\d)\d{12}", text):
-                return datetime.strptime(text, "%Y%m%d%H%M%S").replace(tzinfo=UTC)
-        except ValueError:
-            pass
-        raise RefusedError(tr('"{text}" is not a time stamp like 20260601180000', text=text))
+    report = Report(town or place, conditions, phrase(language, "observation", place=place, time=time), place)
+    return bulletins.observation("citypage", site, issued, {language: report}, bulletins.CANADIAN)

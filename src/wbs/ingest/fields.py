@@ -9,10 +9,12 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, TypeVar
 
+import msgspec
+
 from wbs.model.errors import RefusedError
 from wbs.model.limits import CIRCLE_KM, MESSAGE_VERTICES
 from wbs.model.message import Circle, Point, Polygon
-from wbs.translation.text import prefixed, quantity, rewritten, tr
+from wbs.translation.text import error_text, prefixed, quantity, rewritten, tr
 
 _Item = TypeVar("_Item")
 _LONGEST_CAUSE = 300  # characters; a cause quotes the input, which may be megabytes on many lines
@@ -78,6 +80,16 @@ def from_base64(text: str) -> bytes:
         return base64.b64decode("".join(text.split()), validate=True)
     except ValueError:
         raise RefusedError(tr("the audio is not valid base64")) from None
+
+
+def decode_json(data: bytes, shape: type[_Item]) -> _Item:
+    """Decodes a service's answer. A number may be written as a string."""
+    try:
+        return msgspec.json.decode(data, type=shape, strict=False)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise RefusedError(
+            tr("it is not as the service writes it ({error})", error=shortened(error_text(error)))
+        ) from None
 
 
 @cache

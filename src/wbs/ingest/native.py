@@ -14,6 +14,7 @@ from wbs.model.area import parse_area
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.message import Content, Message, Polygon, Repeat, Strand, Tones
 from wbs.model.message_type import built_in_types
+from wbs.model.schedule import parse_days, parse_hours
 from wbs.model.times import parse_clock, parse_duration, parse_time
 from wbs.model.value import digest, key_of
 from wbs.translation.text import quantity, term, tr
@@ -38,7 +39,7 @@ _CHILDREN: dict[str, tuple[str, ...]] = {
     "groups": (),
     "text": ("lang",),
     "audio": ("lang", "type"),
-    "repeat": ("every", "from", "cycles"),
+    "repeat": ("every", "from", "cycles", "days", "hours"),
 }
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _Parsed = TypeVar("_Parsed")
@@ -226,11 +227,14 @@ def _repeat(root: Element) -> Repeat | None:
         every=_optional(element, "every", parse_duration),
         start=_optional(element, "from", parse_clock),
         cycles=_optional(element, "cycles", _cycles),
+        days=_optional(element, "days", parse_days) or (),
+        hours=_optional(element, "hours", parse_hours),
     )
     with errors_in(element):
         if elements[1:]:
             raise RefusedError(tr("a message has only one; remove the others"))
-        if (repeat.every is None) == (repeat.cycles is None) or (repeat.cycles and repeat.start):
+        is_timed = repeat.every is not None
+        if repeat == Repeat() or (repeat.cycles and is_timed) or (repeat.start is not None and not is_timed):
             raise RefusedError(tr('write either every="15m", with from="00:05" if you like, or cycles="2"'))
         if repeat.every is not None and repeat.every < timedelta(seconds=1):
             raise RefusedError(tr('"every" must be at least a second'))

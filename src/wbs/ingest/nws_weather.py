@@ -6,7 +6,7 @@ import msgspec
 from msgspec.structs import replace
 
 from wbs.ingest import bulletins
-from wbs.ingest.bulletins import Conditions, phrase
+from wbs.ingest.bulletins import Conditions, Report, phrase
 from wbs.ingest.fields import error_prefix
 from wbs.ingest.reading import Reading
 from wbs.model.area import parse_area
@@ -79,7 +79,8 @@ def read_forecast(forecast: Forecast) -> Reading:
         return Reading()
     # The document has the zone's code but not its name.
     opening = phrase("en", "zone_forecast", place=phrase("en", "this_area"))
-    content = Content("en", "\n\n".join([opening, *periods]), phrase("en", "us_issuer"), needs_time=True)
+    content = Content("en", issuer=phrase("en", "us_issuer"), needs_time=True)
+    content = bulletins.forecast_content(opening, periods, content)
     message = bulletins.bulletin("nws-json", "FORECAST", zone.removeprefix("US:"), issued, content)
     return Reading((replace(message, areas=(zone,)),))
 
@@ -104,18 +105,15 @@ def read_observation(observation: Observation) -> Reading:
     # The service works out a heat index in mild weather too, where it means nothing.
     if (conditions.heat_index or 0) < _LEAST_HEAT_INDEX_F:
         conditions = replace(conditions, heat_index=None)
-    if not (readings := bulletins.describe_conditions(conditions, bulletins.AMERICAN, "en")):
+    report = Report(observation.station_name or " ".join(site), conditions)
+    if not (message := bulletins.observation("nws-json", site, issued, {"en": report}, bulletins.AMERICAN)):
         return Reading()
-    place = observation.station_name or " ".join(site)
-    script = f"{phrase('en', 'station_observation', place=place)}\n\n{readings}"
-    content = Content("en", script, phrase("en", "us_issuer"), places=(place,), needs_time=True)
     lacks = {
         tr("the report has no temperature"): conditions.temperature is None,
         tr("the report has no wind"): conditions.speed is None,
         tr("the report has no sky condition"): not conditions.sky,
     }
-    message = bulletins.bulletin("nws-json", "OBSERVATION", site, issued, content)
-    return Reading((replace(message, site=site, notes=tuple(note for note in lacks if lacks[note])),))
+    return Reading((replace(message, notes=tuple(note for note in lacks if lacks[note])),))
 
 
 def newest_complete(reports: Sequence[Message]) -> tuple[Message, ...]:

@@ -53,6 +53,10 @@ class Placement(Value, frozen=True):
     other_events: tuple[OtherEvent, ...] = ()
     places: Mapping[str, Locality] = {}  # by language
     until: datetime | None = None  # how long its core may go on after it has lapsed, if no update comes
+    # Of a routine message: about how many seconds it takes, under its type, and each part that airs apart.
+    lengths: Mapping[str, int] = {}
+    elsewhere: bool = False  # it is the forecast or the conditions of a site other than the home town
+    periods: str = ""  # of a site's forecast: equal for those that differ only in their heading
 
 
 class Grade(Value, frozen=True):
@@ -99,11 +103,13 @@ class Airing(Value, frozen=True):
     gives_way: bool = False  # a protected airing ends at a sentence after its core if an interrupt waits
     translation: bool = False  # and this one at any sentence
     core_alone: Sentence = ""  # why, as a clause
+    covers: tuple[str, ...] = ()  # the keys of other messages that it is made from, or stands for
 
     @property
     def waits_for_speech(self) -> bool:
         """Whether it is a routine airing of a message, which is passed over until its speech is ready."""
-        return self.turn in ("timed", "cycle") and self.key != self.type and not self.protected
+        is_a_message = self.key != self.type or bool(self.covers)
+        return self.turn in ("timed", "cycle") and is_a_message and not self.protected
 
     @property
     def toned(self) -> bool:

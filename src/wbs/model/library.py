@@ -6,17 +6,16 @@ from collections.abc import Iterator, Mapping
 from datetime import time, timedelta
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta
 
 from wbs.model.limits import DRAFT_CHARACTERS
-from wbs.model.message import Tones
+from wbs.model.message import Tones, Weekday
 from wbs.model.value import Value
 from wbs.translation.storing import Sentence
 from wbs.translation.text import quantity, tr
 
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 FIELD = re.compile(r"\{(\w+)\}")  # in a macro's text
 
 
@@ -41,6 +40,8 @@ class Draft(Value, frozen=True, forbid_unknown_fields=True):
     repeat_every: str = ""
     repeat_from: str = ""
     repeat_cycles: int | None = None
+    days: str = ""  # on which it is in the cycle, like "mon-fri"
+    hours: str = ""  # like "07:00-19:00"
 
 
 def correction_name(id_: str) -> str:

@@ -19,6 +19,7 @@ SEGMENT_EVENTS = 50  # VTEC lines
 NAME_CHARACTERS = 500  # of an identifier or a sender
 CIRCLE_KM = 20_000.0  # half way round the Earth
 REPEAT_CYCLES = 1_000
+MARINE_LOCATIONS = 200  # in one marine file, and again its events
 
 # Admission
 FUTURE_ISSUE = timedelta(minutes=10)
@@ -26,6 +27,10 @@ FUTURE_ISSUE = timedelta(minutes=10)
 THREAD_MEMORY = timedelta(days=15)
 MESSAGE_MEMORY = timedelta(days=1)
 LATE_UPDATE = timedelta(days=1)  # how long a watch or warning may outlast its product
+# Environment Canada gives these no expiry, and issues each at least twice a day.
+MARINE_WARNING_LIFETIME = timedelta(hours=18)
+MARINE_FORECAST_LIFETIME = timedelta(hours=24)
+AQHI_FORECAST_LIFETIME = timedelta(hours=16)
 TRANSLATION_LAG = timedelta(minutes=30)  # between a warning and a copy in another language with no thread
 OWN_PLACES = 20  # that are named for one station; any more are counted
 UNDATED_HOLD = timedelta(hours=24)
@@ -68,6 +73,15 @@ LONGEST_RETRY_SECONDS = 30.0
 LONGEST_RETRY_AFTER_SECONDS = 900.0  # that a server may ask for
 FOLDER_HANDOVER_SECONDS = 2.0  # for which another reader may hold a folder before it is reported
 UNFINISHED_FILE_WAITS = 15  # times `settle`, for a file that looks unfinished
+LONG_CYCLE = timedelta(minutes=10)  # that `wbs config check` warns of
+LONG_PROGRAMME = timedelta(minutes=30)  # the same, for all that takes turns
+LOOKUP_SECONDS = 40.0  # for the lists from which a station's programme is chosen
+SOURCE_RETRY = timedelta(minutes=1)  # the first wait after a routine source has failed
+TIDES_IN_TABLE = 200
+TIDES_AHEAD = timedelta(hours=36)  # for which messages are stored, so that they outlast an outage
+TIDE_LEAD = timedelta(minutes=1)  # a tide is no longer the next, since it might pass while it is spoken
+RIVER_LEVEL_LIFETIME = timedelta(hours=6)
+WATER_LEVEL = 20_000  # feet or metres; some gauges measure from sea level
 NWS_CODES_PER_REQUEST = 50
 NWS_OBSERVATIONS = 20  # asked for at once: five-minute reports, and the hourly one among them
 OBSERVATION_LAG = timedelta(minutes=90)  # by which a complete report may be older than the latest
@@ -78,7 +92,9 @@ AMQP_PREFETCH = 1_000
 AMQP_CHECK_SECONDS = 30.0
 AMQP_QUEUE_LIFETIME = timedelta(hours=1)  # with nobody reading it
 DATAMART_TRIES = 100  # for a file whose server fails: about an hour
-CITY_PAGE_HOURS = 6  # how far back the newest city page is sought
+# How far back the newest file is sought, and how long it is until the lack of a new one raises an alarm.
+CITY_PAGE_GAP = timedelta(hours=6)
+OBSERVATION_GAP = timedelta(hours=3)
 TRIAL_WAIT_SECONDS = 65.0  # for a heartbeat or a notice in `wbs doctor --live`; heartbeats are 60 s apart
 TRIAL_SECONDS = 90.0  # for all of one feed's steps
 TRIAL_CATCH_UP = timedelta(hours=3)  # of the Datamart's folders

@@ -1,7 +1,7 @@
 """A message: what every input format is read into."""
 
 from datetime import datetime, time, timedelta
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from msgspec import field
 from msgspec.structs import replace
@@ -9,10 +9,12 @@ from msgspec.structs import replace
 from wbs.model.value import Value
 from wbs.translation.storing import Sentence
 
-Format = Literal["wbs", "cap", "nws-text", "nws-json", "citypage"]
+Format = Literal["wbs", "cap", "nws-text", "nws-json", "citypage", "marine", "aqhi", "swob", "gauge"]
 Priority = Literal["warning", "watch", "routine"]
 Tones = Literal["none", "alert", "same", "both"]
 Originator = Literal["WXR", "CIV", "EAS", "PEP"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 Point: TypeAlias = tuple[float, float]  # latitude, longitude
 Polygon: TypeAlias = tuple[Point, ...]
 
@@ -24,12 +26,33 @@ class Circle(Value, frozen=True):
     radius_km: float
 
 
+class Hours(Value, frozen=True):
+    """Part of each day, by the local clock. It may cross midnight."""
+
+    start: time
+    end: time
+
+    def __contains__(self, clock: time) -> bool:
+        if self.start <= self.end:
+            return self.start <= clock < self.end
+        return clock >= self.start or clock < self.end
+
+
 class Repeat(Value, frozen=True):
-    """Periodicity: by time (`every`, in step with the local clock if `start` is set) or by `cycles`."""
+    """Periodicity: by time (`every`, in step with the local clock if `start` is set) or by `cycles`.
+
+    With `days` or `hours`, it is in the cycle only then, by the station's clock.
+    """
 
     every: timedelta | None = None
     start: time | None = field(default=None, name="from")
     cycles: int | None = None
+    days: tuple[Weekday, ...] = ()
+    hours: Hours | None = None
+
+    def allows(self, local: datetime) -> bool:
+        on_a_day = not self.days or WEEKDAYS[local.weekday()] in self.days
+        return on_a_day and (self.hours is None or local.time() in self.hours)
 
 
 class Content(Value, frozen=True):
@@ -49,8 +72,12 @@ class Content(Value, frozen=True):
     audio: str = ""  # the blob of a recording that may air in place of the text
     audio_url: str = ""  # where a recording can be fetched
     needs_time: bool = False  # the station adds the issue time, by its own clock, after the first paragraph
+    utc_times: bool = False  # the station says the script's RFC 3339 times by its own clock
     # The area codes of each of `places`, in the same order. Empty where the format does not pair them.
     place_areas: tuple[tuple[str, ...], ...] = ()
+    line: str = ""  # of an observation: its one sentence in a roundup
+    extended_from: int = 0  # of a forecast: the paragraph of the script at which the later days begin
+    almanac: str = ""  # of a forecast: sunrise, sunset and normals
 
     @property
     def has_words(self) -> bool:
@@ -73,7 +100,7 @@ class Threat(Value, frozen=True):
     """How severe an agency says a warning is. A rise in any field is an escalation."""
 
     colour: int = 0  # 1 yellow, 2 orange, 3 red
-    damage: int = 0  # 1 considerable, 2 destructive or catastrophic
+    damage: int = 0  # 1 considerable, 2 destructive or catastrophic; at sea, 1 gale to 3 hurricane force
     emergency: bool = False  # "tornado emergency", "flash flood emergency"
     immediate: bool = False  # Broadcast_Immediately
 
@@ -100,7 +127,9 @@ class Message(Value, frozen=True, kw_only=True):
     circles: tuple[Circle, ...] = ()
     stations: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
-    site: str = ""  # a city page's site, or an observing station
+    site: str = ""  # a city page's site, an observing station, or a code made by `station.site_of`
+    offshore: bool = False  # of an observation: it is a buoy's or a coastal station's
+    almanac_until: datetime | None = None  # the end of the day that its almanac is for
     region: str = ""  # the name of a city page's forecast region
 
     contents: tuple[Content, ...] = ()

@@ -2,14 +2,14 @@
 
 import csv
 from collections.abc import Mapping
-from datetime import time, timedelta
+from datetime import timedelta
 from functools import cache
 from importlib.resources import files
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from wbs.model.message import PRIORITY_RANK, Originator, Priority, Tones
+from wbs.model.message import PRIORITY_RANK, Hours, Originator, Priority, Tones
 from wbs.model.paths import PathText
 from wbs.model.value import Value
 from wbs.translation.marking import N_
@@ -23,20 +23,13 @@ FEEDS_DOWN = "FEEDS_DOWN"
 OWN_WORDS = (STATION_ID, TIME, FEEDS_DOWN)
 
 OBSERVATION = "OBSERVATION"
+ROUNDUP = "ROUNDUP"
+FORECAST = "FORECAST"
+# Parts of a forecast, which air by themselves where a program lists them.
+EXTENDED_FORECAST = "EXTENDED_FORECAST"
+ALMANAC = "ALMANAC"
 
 NO_LEAD_IN = "none"  # a message's choice, in place of the name of a type
-
-
-class Hours(Value, frozen=True):
-    """Part of each day, by the local clock. It may cross midnight."""
-
-    start: time
-    end: time
-
-    def __contains__(self, clock: time) -> bool:
-        if self.start <= self.end:
-            return self.start <= clock < self.end
-        return clock >= self.start or clock < self.end
 
 
 class MessageType(Value, frozen=True):

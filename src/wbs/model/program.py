@@ -8,7 +8,10 @@ from msgspec import Meta
 
 from wbs.model.message import Repeat
 from wbs.model.message_type import (
+    ALMANAC,
+    EXTENDED_FORECAST,
     OBSERVATION,
+    ROUNDUP,
     STATION_ID,
     TIME,
     MessageType,
@@ -19,6 +22,10 @@ from wbs.model.value import Value
 
 Level = Literal["general", "high", "exclusive"]
 DEFAULT_PROGRAM = "default"
+_TAKE_TURNS = (
+    *(ROUNDUP, "MARINE", EXTENDED_FORECAST, "TIDES", "AQHI", ALMANAC, "OUTLOOK", "SUMMARY", "RIVERS", "SURF"),
+    *("RECREATION", "FIRE_WEATHER", "CLIMATE", "DISCUSSION", "INFORMATION"),
+)
 _HIGHEST_FIRST = ("exclusive", "high", "general")
 
 
@@ -29,6 +36,9 @@ class Suite(Value, frozen=True):
     triggers: tuple[str, ...] = ()
     repeat: Mapping[str, Repeat] = {}
     own_conditions: bool = False  # of the observations, only the station's first site's
+    # These types come after the rest, each in its turn, as far as there is room within `longest_cycle`.
+    turns: tuple[str, ...] = ()
+    longest_cycle: timedelta = timedelta(minutes=5)
 
 
 class Program(Value, frozen=True):
@@ -54,10 +64,18 @@ def default_program(types: Mapping[str, MessageType]) -> Program:
     everything = (STATION_ID, *alerts, *routine, TIME)
     without_outlooks = tuple(name for name in everything if name not in ("OUTLOOK", "MARINE"))
     in_a_storm = (*alerts, *follow_ups, OBSERVATION, TIME, STATION_ID)
+    turns = tuple(name for name in routine if name in _TAKE_TURNS)
     return Program(
         (
-            Suite("routine", "general", everything, repeat=clock),
-            Suite("watch", "high", without_outlooks, short_fuse_watches(), clock),
+            Suite("routine", "general", everything, repeat=clock, turns=turns),
+            Suite(
+                "watch",
+                "high",
+                without_outlooks,
+                short_fuse_watches(),
+                clock,
+                turns=tuple(it for it in turns if it in without_outlooks),
+            ),
             Suite("severe", "exclusive", in_a_storm, tuple(severe), own_conditions=True),
         )
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta
 
@@ -21,6 +21,17 @@ Sender = Annotated[
 Language = Annotated[
     str, Meta(pattern="^[a-z]{2,3}$", description=N_('a language code such as "en" or "fr"'))
 ]
+Code = Annotated[
+    str, Meta(pattern="^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$", description=N_("a code of letters and digits"))
+]
+# The keys that list an agency's codes. Those of a `CodedKey` could be mistaken for each other's, or a site's.
+CodedKey = Literal["marine", "air_quality", "tides", "rivers"]
+ListKey = Literal["sites", "roundup", CodedKey]
+
+
+def site_of(key: CodedKey, code: str) -> str:
+    """Returns the `site` of a message for the stations that list a code under that key."""
+    return f"{key}:{code}"
 
 
 # The longest header, its tones and its end of message take 39 s, and the call sign must fit too.
@@ -71,7 +82,12 @@ class Station(Value, frozen=True, kw_only=True):
     sender: Sender = ""
 
     areas: tuple[str, ...] = ()  # canonical
-    sites: tuple[str, ...] = ()  # city page sites and observing stations
+    sites: tuple[str, ...] = ()  # city page sites and observing stations, the home town first
+    roundup: tuple[Code, ...] = ()  # further sites and buoys, each given one line
+    marine: tuple[Code, ...] = ()  # marine forecast areas
+    air_quality: tuple[Code, ...] = ()  # communities
+    tides: tuple[Code, ...] = ()  # gauges
+    rivers: tuple[Code, ...] = ()  # gauges
     position: Point | None = None
     coverage_km: Annotated[float, Meta(ge=0, le=2000)] = 60.0
     route_by: Literal["areas", "polygon"] = "areas"
@@ -82,3 +98,9 @@ class Station(Value, frozen=True, kw_only=True):
     speech: Literal["recorded", "synthesized"] = "recorded"  # where a message has both
     interrupt_announcement: bool | Mapping[str, str] = False  # true for the built-in words
     give_way: bool = True  # false lets every first airing run to its end
+
+    @property
+    def listed_sites(self) -> list[str]:
+        """Each `site` that it lists, in lower case and in the order of its keys."""
+        coded = (site_of(key, code) for key in get_args(CodedKey) for code in getattr(self, key))
+        return [site.casefold() for site in (*self.sites, *self.roundup, *coded)]

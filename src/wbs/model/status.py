@@ -71,6 +71,7 @@ class StationStatus(Struct):
     site: str | None = None  # where it is played, if not here
     linked: bool | None = None  # whether that site's link is up
     has_output: bool | None = None  # None while nothing is known to play it
+    programme_seconds: float = 0.0  # until all that takes turns has come round
 
 
 class AlarmStatus(Struct):

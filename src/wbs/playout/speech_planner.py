@@ -22,7 +22,7 @@ from wbs.model.limits import (
     STARVED_SECONDS,
 )
 from wbs.model.message import PRIORITY_RANK, Content, Message
-from wbs.model.message_type import FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
+from wbs.model.message_type import EXTENDED_FORECAST, FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
 from wbs.model.station import Station
 from wbs.model.voice import Utterance, estimate_seconds
 from wbs.playout.clock import Clock
@@ -34,7 +34,7 @@ from wbs.projections.station import PlacedMessage
 from wbs.speech.recordings import from_flac
 from wbs.speech.speaker import Speech, SpeechError
 from wbs.translation.text import tr
-from wbs.wording import announcements
+from wbs.wording import announcements, programme
 from wbs.wording.lexicon import Lexicon
 from wbs.wording.script import Script, SpokenSentence, script_for, script_of
 
@@ -81,6 +81,7 @@ class SpeechPlanner:
         self._planned: dict[str, dict[str, PlacedMessage]] = {}  # by station: its entries, as last seen
         self._users: Counter[Hashable] = Counter()  # how often each rendition is in `_wanted`
         self._due_since: dict[Hashable, float] = {}  # of renditions whose speech was late
+        self._compositions: dict[tuple[str, str, str], tuple[tuple[str, ...], Rendition]] = {}
         self._last_words: dict[tuple[str, str, str], Rendition] = {}
 
     def prepare(self, names: Iterable[str], *, afresh: bool = False) -> None:
@@ -90,7 +91,7 @@ class SpeechPlanner:
         config, dropped, released = self._state.centre.config, [], []
         if afresh:
             dropped = self._renditions.drop(self._renditions.keys())
-            self._due_since = {}
+            self._due_since, self._compositions = {}, {}
             self._lexicons, self._wanted, self._planned, self._users = {}, {}, {}, Counter()
         for name in names:
             if name in config.stations:
@@ -111,28 +112,54 @@ class SpeechPlanner:
 
         So a language that cannot be spoken holds up no other.
         """
-        wanted, languages = (
-            self._wanted[name],
-            self._state.stations[name].entries[airing.key].placement.languages,
-        )
+        if airing.key == airing.type:
+            rendition = self._composed(name, airing)
+            return self._is_made((name, airing.key, airing.language), rendition.wanted) and _has_speech(
+                rendition
+            )
+        wanted = self._wanted[name]
+        languages = self._state.stations[name].entries[airing.key].placement.languages
         keys = [wanted[airing.key, airing.type, language] for language in languages]
         if not all(key in self._renditions.made and not self._renditions.get(key).whole for key in keys):
             return False
-        clips = (clip for key in keys for clip in self._renditions.get(key).wanted)
-        if late := [clip for clip in clips if not self._clock.is_done(clip.start())]:
-            # On a busy machine the good voice may never catch up, and the message must still air.
-            since = self._due_since.setdefault(keys[0], now := self._clock.monotonic())
-            for clip in late if now - since > STARVED_SECONDS else ():
-                if not clip.hurried:
-                    clip.hurry(_ROUTINE_PRIORITY)
-            return False
-        rendition = self._renditions.get(wanted[airing.key, airing.type, airing.language])
-        if rendition.recording:
+        return self._is_made(
+            keys[0], [clip for key in keys for clip in self._renditions.get(key).wanted]
+        ) and _has_speech(self._renditions.get(wanted[airing.key, airing.type, airing.language]))
+
+    def _is_made(self, key: Hashable, clips: Iterable[Clip]) -> bool:
+        """On a busy machine the good voice may never catch up, so in the end the fallback voice is asked."""
+        if not (late := [clip for clip in clips if not self._clock.is_done(clip.start())]):
+            self._due_since.pop(key, None)
             return True
-        unspoken = [
-            clip for clip in rendition.clips if not clip.speech()
-        ]  # which asks for each of them again
-        return bool(rendition.clips) and not unspoken
+        since = self._due_since.setdefault(key, now := self._clock.monotonic())
+        for clip in late if now - since > STARVED_SECONDS else ():
+            if not clip.hurried:
+                clip.hurry(_ROUTINE_PRIORITY)
+        return False
+
+    def _composed(self, name: str, airing: Airing) -> Rendition:
+        """Returns what is put together from messages, which is kept for as long as they are the same."""
+        centre, slot = self._state.centre, (name, airing.key, airing.language)
+        if (known := self._compositions.get(slot)) and known[0] == airing.covers:
+            return known[1]
+        station, messages = (
+            centre.config.stations[name],
+            [centre.active[key].message for key in airing.covers],
+        )
+        text = programme.composed_text(airing.type, messages, airing.language, station.timezone)
+        rendition = self._own_words(station, airing.type, airing.language, text, _ROUTINE_PRIORITY)
+        self._compositions[slot] = (airing.covers, rendition)
+        for clip in known[1].wanted if known else ():
+            clip.withdraw()
+        return rendition
+
+    def _with_other_places(self, station: Station, airing: Airing, rendition: Rendition) -> Rendition:
+        own, *others = (self._state.centre.active[key].message for key in (airing.key, *airing.covers))
+        text = programme.also_for(own, others, airing.language)
+        also = self._last_words[station.id, airing.type, airing.language] = self._own_words(
+            station, airing.type, airing.language, text
+        )
+        return rendition._replace(clips=rendition.clips[:1] + also.clips + rendition.clips[1:])
 
     def rendition(self, name: str, airing: Airing, now: datetime) -> Rendition:
         station = self._state.centre.config.stations[name]
@@ -141,8 +168,12 @@ class SpeechPlanner:
             text = announcements.time_announcement(now, station.timezone, language)
         elif airing.key == FEEDS_DOWN:
             text = announcements.feeds_down(since or now, now, station.timezone, language)
+        elif airing.key == airing.type and airing.covers:
+            return self._composed(name, airing)
         else:
             rendition = self._renditions.get(self._wanted[name][airing.key, airing.type, language])
+            if airing.covers:
+                rendition = self._with_other_places(station, airing, rendition)
             if airing.turn == "interrupt" and station.interrupt_announcement:
                 rendition = rendition._replace(
                     opening=self._announcement(station, airing) + rendition.opening
@@ -219,10 +250,12 @@ class SpeechPlanner:
         lead_in = (lead_in_type.lead_in.get(language), lead_in_type.lead_in_audio.get(language))
         named = (placement.type, kind.name.get(language), placement.places.get(language))
         room = _room_for_voice(config.same, station, placement)
-        manner = (placement.unvoiced, _is_terse(station), station.timezone, station.speech)
+        near = EXTENDED_FORECAST in placement.lengths.keys() - {placement.type}
+        manner = (near, placement.unvoiced, _is_terse(station), station.timezone, station.speech)
         key = (entry.message.key, named, room, manner, lead_in, voicing)
         if key not in self._renditions.made:
             message = self._state.centre.active[entry.message.key].message
+            message = programme.near_forecast(message) if near else message
             make = partial(self._message, station, message, placement, lead_in_type, voicing, room)
             self._renditions.want(key, voicing.priority, make)
         return key
@@ -279,9 +312,11 @@ class SpeechPlanner:
         text = announcements.station_identification(station, language)
         return self._own_words(station, STATION_ID, language, text)
 
-    def _own_words(self, station: Station, type_name: str, language: str, text: str) -> Rendition:
+    def _own_words(
+        self, station: Station, type_name: str, language: str, text: str, priority: int = _OWN_PRIORITY
+    ) -> Rendition:
         kind = self._state.centre.config.type_at(station, type_name)
-        voicing = self._voicing(station, kind, language)._replace(priority=_OWN_PRIORITY)
+        voicing = self._voicing(station, kind, language)._replace(priority=priority)
         clips = self._clips(script_of(text, voicing.lexicon), voicing, 0)
         return _started(Rendition(voicing.voice, self._lead_in(kind, voicing, 0), clips))
 
@@ -377,7 +412,7 @@ class SpeechPlanner:
 def _airings_of(entry: PlacedMessage) -> dict[_AiringKey, PlacedMessage]:
     return {
         (entry.message.key, event.placement.type, language): event
-        for event in entry.events()
+        for event in (() if entry.in_roundup else entry.events())
         for language in entry.placement.languages
     }
 
@@ -405,6 +440,11 @@ def _start_of(message: Message) -> Message:
 
 def _core_of(script: Script) -> Script:
     return replace(script, sentences=script.sentences[: script.core])
+
+
+def _has_speech(rendition: Rendition) -> bool:
+    unspoken = [clip for clip in rendition.clips if not (rendition.recording or clip.speech())]  # asked again
+    return bool(rendition.recording or (rendition.clips and not unspoken))
 
 
 def _is_terse(station: Station) -> bool:

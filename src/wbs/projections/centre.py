@@ -212,7 +212,11 @@ def _message_changed_by(event: Event) -> str:
 def fold_delivery(centre: Centre, event: AiringEnded) -> None:
     """Marks a message as delivered once its words and all its headers have left by a working output."""
     airing, name = event.airing, event.station
-    if event.outcome != "complete" or not (record := centre.find(airing.key)):
+    if event.outcome != "complete":
+        return
+    for covered in filter(None, map(centre.find, () if event.fault else airing.covers)):
+        covered.delivered.add(name)
+    if not (record := centre.find(airing.key)):
         return
     if airing.tones_lost or (airing.toned and event.unheard):
         record.toneless.add(name)

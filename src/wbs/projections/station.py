@@ -11,6 +11,7 @@ from wbs.model.airing import ANY_OUTPUT, Airing, Grade, Mark, Placement, Turn
 from wbs.model.levels import Levels, Tone
 from wbs.model.live import Live
 from wbs.model.message import Message
+from wbs.model.message_type import OBSERVATION, ROUNDUP
 from wbs.model.value import Value
 
 
@@ -24,6 +25,11 @@ class PlacedMessage(Value, frozen=True):
     @property
     def roots(self) -> tuple[str, ...]:
         return tuple(root for roots in self.placement.threads for root in roots)
+
+    @property
+    def in_roundup(self) -> bool:
+        """Whether it airs only as a line of the station's roundup."""
+        return self.placement.type == ROUNDUP and self.message.type == OBSERVATION
 
     def is_live(self, now: datetime) -> bool:
         end = self.placement.until or self.message.expires
@@ -64,6 +70,7 @@ class Progress(Struct, omit_defaults=True):
     more_headers: bool = False
     crashes: int = 0  # and broken headers, in toned airings since the last that was complete
     abridged: set[str] = set()  # the languages in which it gave way, and has not been heard whole since
+    in_cycle: dict[str, datetime] = {}  # by language: when it last aired in a cycle
 
 
 class Cursor(Struct):
@@ -72,6 +79,7 @@ class Cursor(Struct):
     lap: int = 0
     place: int = 0
     done: list[tuple[str, str]] = []  # keys and languages aired at this place
+    seconds: float = 0.0  # that this lap has taken
 
 
 class ThreadMemory(Struct):
@@ -161,6 +169,9 @@ def _complete(station: StationState, event: AiringEnded) -> None:
         progress.said[airing.language] = LastAiring(said.spoken, said.voice, said.recordings, seconds)
     if airing.turn == "cycle":
         cursor = station.cursors.setdefault(airing.suite, Cursor())
+        cursor.seconds *= cursor.lap == airing.lap
+        cursor.seconds += (event.at - event.start).total_seconds() + 1
+        progress.in_cycle[airing.language] = event.start
         if (cursor.lap, cursor.place) != (airing.lap, airing.place):
             cursor.lap, cursor.place, cursor.done = airing.lap, airing.place, []
         cursor.done.append((airing.key, airing.language))

@@ -17,7 +17,7 @@ def outlasts_until(message: Message, kind: MessageType) -> datetime | None:
     if kind.priority == "routine" or message.is_ending:
         return None
     longest = message.expires + LATE_UPDATE
-    end = longest if message.open_ended else min(message.ends or message.expires, longest)
+    end = min(message.ends or (longest if message.open_ended else message.expires), longest)
     return end if end > message.expires else None
 
 

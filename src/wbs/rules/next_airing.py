@@ -34,9 +34,9 @@ from wbs.model.airing import Airing, CutBy, Mark, Turn
 from wbs.model.levels import TEST_TONE
 from wbs.model.message_type import STATION_ID
 from wbs.model.program import Suite
-from wbs.projections.station import Cursor, PlacedMessage, Progress, StationState
+from wbs.projections.station import PlacedMessage, Progress, StationState
 from wbs.rules.claims import Claim, claims, just_heard
-from wbs.rules.cycle import Item, Slot, cycle_from, items_of, time_inserted
+from wbs.rules.cycle import Item, Slot, covered, cycle_from, items_of, time_inserted
 from wbs.rules.in_force import outage_notice, reminders
 from wbs.rules.live_airing import live_airing
 from wbs.rules.suites import current_suite
@@ -85,7 +85,7 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
     items = items_of(suite, settings, station, now, without=just_heard(config, station, suite, now))
     for slot in time_inserted(items, settings, station, now):
         yield _airing(config, station, suite, slot, "timed", None, now)
-    for slot in cycle_from(items, station.cursors.get(suite.name, Cursor())):
+    for slot in cycle_from(items, suite, station, now):
         yield _airing(config, station, suite, slot, "cycle", None, now)
 
 
@@ -93,7 +93,7 @@ def cut_by(config: Config, station: StationState, airing: Airing | None, now: da
     """Returns what must cut an airing short, or with None the silence after one, if anything."""
     if station.live and not (airing and airing.key == station.live.id):
         return "live"
-    if airing and airing.key in station.taken_off:
+    if airing and not station.taken_off.isdisjoint((airing.key, *airing.covers)):
         return "operator"
     if airing and airing.turn == "live" and not station.live:
         return "closed"
@@ -177,10 +177,10 @@ def _airing(
     now: datetime,
 ) -> Airing:
     item, entry = slot.item, slot.item.entry
+    covers = tuple(it.message.key for it in covered(slot))
     if entry is None:
-        return Airing(
-            item.key, item.key, item.type, suite.name, slot.language, turn, lap=slot.lap, place=slot.place
-        )
+        own = Airing(item.key, item.key, item.type, suite.name, slot.language, turn)
+        return replace(own, lap=slot.lap, place=slot.place, covers=covers)
     settings = config.stations[station.id]
     kind, placement = config.type_at(settings, item.type), entry.placement
     said = station.progress.get(item.key, Progress()).said
@@ -218,6 +218,7 @@ def _airing(
         gives_way=protected and settings.give_way,
         translation=protected and translation,
         core_alone=tr("its product had lapsed") if entry.has_lapsed(now) else "",
+        covers=covers,
     )
 
 

@@ -5,13 +5,14 @@ from typing import NamedTuple, TypeAlias
 from wbs.config.configuration import Config
 from wbs.model.airing import OtherEvent, Placement
 from wbs.model.message import Message, Tones
-from wbs.model.message_type import MessageType, built_in_types
+from wbs.model.message_type import OBSERVATION, ROUNDUP, MessageType, built_in_types
 from wbs.model.station import Station
 from wbs.projections.centre import EVERY_LANGUAGE, Centre, MessageRecord
 from wbs.rules.late_updates import outlasts_until
 from wbs.rules.locality import Localities
+from wbs.rules.programme import is_roundup_only, routine_placement
 from wbs.rules.routing import Route, RuleContext
-from wbs.rules.threads import Remainder, thread_of
+from wbs.rules.threads import ANYWHERE, Remainder, thread_of
 from wbs.translation.text import tr
 
 _Threads: TypeAlias = tuple[tuple[str, ...], ...]
@@ -76,6 +77,10 @@ def _place(
         return NotPlaced(why, undelivered=unmapped and kind.priority != "routine" and not message.is_ending)
 
     type_name = route.mapped.type or _highest_live_type(config, station, message, remainder)
+    if is_roundup_only(station, message) and not route.mapped.type:
+        if message.type != OBSERVATION:
+            return NotPlaced(tr("the station takes only this site's conditions, for its roundup"))
+        type_name = ROUNDUP
     kind = config.type_at(station, type_name)
     grave = kind.priority != "routine" and not message.is_ending
     interrupt, tones = _interrupts(message, kind), _tones(message, type_name, kind)
@@ -99,7 +104,9 @@ def _place(
         return NotPlaced(tr("it was replaced or taken off the air there"))
 
     if not (remainder.live or loud or grave):
-        return Placement(type_name, why, languages)
+        return routine_placement(
+            config.programs[station.program], station, message, Placement(type_name, why, languages)
+        )
     areas, note = route.header_areas(station)
     events = _threads_by_type(message, remainder, type_name, as_one=bool(route.mapped.type))
     threads = events.pop(type_name, ((message.key,),))
@@ -128,7 +135,9 @@ def _place(
         threads=threads,
         quiet_threads=tuple(roots for it in others if it not in loud_others for roots in it.threads),
         revived={
-            code: ended for area, ended in remainder.revived for code in route.header_areas_for(area, station)
+            code: ended
+            for area, ended in remainder.revived
+            for code in (areas if area == ANYWHERE else route.header_areas_for(area, station))
         },
         notes=tuple(notes),
         other_events=tuple(loud_others),
@@ -172,8 +181,8 @@ def _languages(
 ) -> tuple[tuple[str, ...], bool]:
     """Returns the languages to air, and whether only a core can be given."""
     shared = tuple(language for language in station.languages if language in spoken)
-    # A city page's other language comes as a file of its own.
-    if shared or message.format == "citypage":
+    # The other language of a city page, or of a marine forecast, comes as a file of its own.
+    if shared or message.format == "citypage" or ":" in message.site:
         return shared, False
     for content in message.contents:
         if content.language in spoken and (content.audio or context.can_speak(content.language)):

@@ -60,8 +60,8 @@ class Route:
             return RouteMatch(False, tr("a mapping rule drops it"))
         if message.stations or message.groups or self._named:
             return _either(station.id in self._named, tr("by name"), tr("it is addressed to other stations"))
-        if message.site and station.sites:
-            listed = message.site.casefold() in map(str.casefold, station.sites)
+        listed = bool(message.site) and message.site.casefold() in station.listed_sites
+        if listed or ":" in message.site or (message.site and station.sites):
             return _either(listed, tr("by its site"), tr("the station does not list its site"))
         shares_a_scheme = any(scheme_of(area) in self._schemes for area in station.areas)
         shape_decides = not message.from_agency or station.route_by == "polygon" or not shares_a_scheme

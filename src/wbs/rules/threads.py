@@ -5,6 +5,7 @@ of a thread share an area, the first row that fits decides (`_counts`, `_displac
 
     The two revisions                                    Which holds
     One is held, and is no ending held for its words     the other is not displaced by it
+    Both are endings, and only the earlier has words     both
     They are translations, and the later is no ending    both
     One was issued, or corrected, later                  the later, even if it has expired
     Same time; one is an ending, in another message      the ending, unless its product continues there
@@ -24,6 +25,8 @@ from typing import NamedTuple
 from wbs.model.area import FINEST_FIRST, canonical, covers, finest, lineage, overlaps, scheme_of
 from wbs.model.message import Message, Strand
 from wbs.projections.centre import Centre, MessageRecord
+
+ANYWHERE = ""  # stands for the areas of a message that names none
 
 
 class Recency(NamedTuple):
@@ -116,7 +119,7 @@ def remainder_of(centre: Centre, record: MessageRecord) -> Remainder:
             left.update(holds)
             live.append(this)
             for area, since in (
-                *_ended_before(thread, message, here).items(),
+                *_ended_before(thread, message, here or {ANYWHERE}).items(),
                 *_tones_asked(thread, message, here),
                 *_reopened(thread, message, here),
             ):
@@ -142,6 +145,8 @@ def _displaces(one: ThreadRevision, other: ThreadRevision, thread: list[ThreadRe
     a, b = one.record.message, other.record.message
     if not (_outranks(one, other) and _meets(a, b)):
         return False
+    if one.strand.ends and other.strand.ends and not one.record.languages:
+        return not other.record.languages
     if one.strand.ends and not other.strand.ends:
         tied = recency(a) == recency(b)
         return not (tied and any(_meets(it.record.message, b) for it in _continuing(one, thread)))

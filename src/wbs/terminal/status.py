@@ -61,6 +61,8 @@ def _station(station: StationStatus, status: Status) -> list[str]:
         f"{station.station} ({station.name}): {station.mode} mode, suite {station.suite}{pinned}, "
         f"cycle {minutes}:{seconds:02}"
     ]
+    if station.programme_seconds > station.cycle_seconds + 1:
+        lines[0] += f", everything in {round(station.programme_seconds / 60)} min"
     if station.site:
         link = {True: ", which is linked", False: ", whose link is down", None: ""}[station.linked]
         lines.append(f"  Played at {station.site}{link}.")

@@ -24,11 +24,24 @@ _TYPES = (
     *(NP_("type", "OBSERVATION"), NP_("type", "SUMMARY"), NP_("type", "RIVERS"), NP_("type", "SURF")),
     *(NP_("type", "RECREATION"), NP_("type", "FIRE_WEATHER"), NP_("type", "CLIMATE")),
     *(NP_("type", "DISCUSSION"), NP_("type", "INFORMATION"), NP_("type", "TIME"), NP_("type", "FEEDS_DOWN")),
-    *(NP_("type", "TEST_TONE"), NP_("type", "LIVE")),
+    *(
+        NP_("type", "TEST_TONE"),
+        NP_("type", "LIVE"),
+        NP_("type", "MARINE_WARNING"),
+        NP_("type", "MARINE_WATCH"),
+    ),
+    *(NP_("type", "ROUNDUP"), NP_("type", "EXTENDED_FORECAST"), NP_("type", "ALMANAC"), NP_("type", "TIDES")),
+    NP_("type", "AQHI"),
 )
 _CODES = (
     *(NP_("format", "wbs"), NP_("format", "cap"), NP_("format", "nws-text"), NP_("format", "nws-json")),
-    NP_("format", "citypage"),
+    *(
+        NP_("format", "citypage"),
+        NP_("format", "marine"),
+        NP_("format", "aqhi"),
+        NP_("format", "swob"),
+        NP_("format", "gauge"),
+    ),
     NP_("input", "request body"),
     *(NP_("attribute", "areas"), NP_("attribute", "stations"), NP_("attribute", "groups")),
     *(NP_("verdict", "delivered"), NP_("verdict", "undelivered"), NP_("verdict", "withdrawn")),

@@ -7,7 +7,9 @@ from functools import cache
 
 from msgspec.structs import replace
 
+from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message
+from wbs.model.times import parse_time
 from wbs.model.zones import time_zone
 from wbs.wording.clock import clock_time, day_and_time
 from wbs.wording.phrases import WORDLESS, Phrases
@@ -16,6 +18,7 @@ from wbs.wording.written import capitalised, words_of
 _NAME_WORDS = 5  # an event with more is a sentence, not a name
 _NO_DAY_WITHIN = timedelta(hours=12)  # within this, a time needs no day
 _ZONED_TIME = re.compile(r"(?i:[ap]\.?m\.?|noon|midnight) ((?:[A-Z]{1,2}|Ch)[SD]T)\b")
+_UTC_TIME = re.compile(r"\b20\d\d-\d\d-\d\dT[\d:.]{8,15}Z")
 _ALL_CAPS_LETTERS = 5  # a shorter name in capitals may be initials
 
 
@@ -41,6 +44,19 @@ def with_issue_time(script: str, issued: datetime, zone: str, phrases: Phrases) 
     return "\n\n".join(
         [heading, phrases.say["as_of"].format(day_and_time(issued, issued, zone, phrases)), rest]
     )
+
+
+def with_local_times(script: str, zone: str, phrases: Phrases) -> str:
+    """Rewrites each UTC time as a weekday and a time by the station's clock."""
+
+    def local(written: re.Match[str]) -> str:
+        try:
+            moment = parse_time(written[0])
+        except RefusedError:  # it is part of a place's name
+            return written[0]
+        return day_and_time(moment, moment, zone, _without_zones(phrases))
+
+    return _UTC_TIME.sub(local, script)
 
 
 def brief_time(moment: datetime | None, message: Message, zone: str, phrases: Phrases) -> str:

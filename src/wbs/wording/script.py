@@ -62,6 +62,8 @@ def script_for(
         return Script("", ())
     here = replace(here, names=names_of(here.names)) if here else Locality(content.places)
     body = body_of(content, phrases)
+    if content.utc_times:
+        body = opening.with_local_times(body, zone, phrases)
     if content.needs_time:
         body = opening.with_issue_time(body, message.issued, zone, phrases)
     texts = [body, "" if content.instruction.strip() in body else content.instruction]

@@ -36,3 +36,13 @@ def test_simulate_leaves_alone_the_folder_of_a_log_in_postgresql(here, capsys):
     assert main(["simulate", "--for", "1m", "--out", "shared", "--no-audio"]) == 1
     assert "real log" in capsys.readouterr().err
     assert [path.name for path in (here / "shared").iterdir()] == ["database"]
+
+
+def test_simulate_includes_the_weekly_test(here):
+    (here / "wbs.toml").write_text(station() + '[weekly_test]\nday = "monday"\nat = "14:05"\n')
+    assert (
+        main(["simulate", "--start", "2026-06-01T18:00:00Z", "--for", "10m", "--out", "out", "--no-audio"])
+        == 0
+    )
+    rows = [json.loads(line) for line in (here / "out/asrun.jsonl").read_text().splitlines()]
+    assert [row["same"][9:12] for row in rows if row["same"]] == ["RWT"]

@@ -323,3 +323,14 @@ def test_retracting_an_old_revision_stops_the_newest_and_one_that_is_over_can_be
     result = run(tmp_path, TWO, send(0, cap("first")), send(60, update), retract)
     assert not result.order(after=101)
     assert len(result.logged(MessageRetracted)) == 2
+
+
+def test_a_notice_keeps_to_its_days_and_hours_until_the_end_of_its_last_date(tmp_path):
+    notice = draft("INFORMATION", days="mon-fri", hours="14:05-14:10", expires="2026-06-05")
+    weekend = draft("SUMMARY", days="sam, dim")
+    result = run(tmp_path, station(), write(0, notice), write(0, weekend), length="12m")
+    aired = result.of(type="INFORMATION")
+    assert at("4m") <= began(aired[0]) < at("5m")
+    assert at("8m") < began(aired[-1]) < at("9m")
+    assert not result.of(type="SUMMARY")
+    assert result.logged(MessageAccepted)[0].message.expires == at("2026-06-06T03:59:59Z")

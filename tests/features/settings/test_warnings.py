@@ -46,3 +46,18 @@ def test_a_mapping_rule_that_catches_warnings_wholesale_is_warned_of(rule, warni
     config = parse_config(f"mapping = [{{ {rule} }}]\n" + station(), Path("w")).config
     found = [it for it in config_warnings(config, Places()) if it.startswith("mapping[1]: ")]
     assert [warning in it for it in found] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(("key", "warned"), [("sites", True), ("roundup", False)])
+def test_a_programme_that_takes_long_to_come_round_is_warned_of(key, warned):
+    towns = f"{key} = {[f's00001{number:02}' for number in range(12)]}"
+    config = parse_config(station("A", ["041420"], towns, "CA", ("en", "fr")), Path("wbs.toml")).config
+    assert any("come round only" in warning for warning in config_warnings(config, Places())) == warned
+
+
+@pytest.mark.parametrize(("keys", "warned"), [('marine = ["m0000053"]', True), ("", False)])
+def test_a_program_without_marine_warnings_is_warned_of_only_by_the_sea(keys, warned):
+    example = (Path(__file__).parents[3] / "config/network.toml").read_text()
+    text = example + station("SEA", ["012700"], f'program = "lakeshore"\n{keys}', "CA")
+    warnings = config_warnings(parse_config(text, Path("wbs.toml")).config, Places())
+    assert any("MARINE_WARNING" in warning for warning in warnings) == warned

@@ -37,6 +37,7 @@ def check_config(*, config: ConfigOption = None) -> None:
     Example: wbs config check --config wbs.toml
     """
     from wbs.engine.lead_ins import load_lead_ins
+    from wbs.features.settings.rules.lengths import expected_length
     from wbs.features.settings.rules.warnings import config_warnings
     from wbs.places.store import load_places
     from wbs.rules.configure import apply_config
@@ -54,6 +55,10 @@ def check_config(*, config: ConfigOption = None) -> None:
     for warning in warnings:
         printing.warn(f"{file.path}: warning: {warning}")
     stations = file.local.wiring if file.local.site else file.config.stations
+    for station in (it for it in file.config.stations.values() if not it.repeater):
+        cycle, programme = (max(1, round(it / 60)) for it in expected_length(file.config, station))
+        everything = f", and everything in about {programme}" * (programme > cycle)
+        printing.show(f"{station.id}: a cycle of about {cycle} min in calm weather{everything}")
     printing.show(f"{file.path}: no mistakes; stations: {len(stations)}, warnings: {len(warnings)}")
 
 

@@ -9,7 +9,7 @@ from msgspec import inspect
 from wbs.config.configuration import Config
 from wbs.config.feeds import HttpFeed
 from wbs.config.tables import Tables, to_toml_value
-from wbs.model.message_type import Hours
+from wbs.model.message import Hours
 
 # They name a file of this machine, or a secret in its environment, so only the file can set them.
 FILE_ONLY = ("path", "ca_file", "token_env", "password_env", "lead_in_audio")

@@ -1,24 +1,31 @@
-"""The imported place tables: finding an area by name, and the outlines and boundaries that a map draws."""
+"""Places: finding an area by name, the outlines that a map draws, and what is near a station."""
 
 from functools import lru_cache
 from typing import Annotated
 
 import msgspec
 import shapely
+from cachetools import TTLCache
 from litestar import MediaType, Response, get
-from litestar.params import QueryParameter
+from litestar.params import FromPath, QueryParameter
 from litestar.types import ControllerRouterHandler
 from msgspec import Struct
 from shapely.geometry.base import BaseGeometry
 
+from wbs.config.feeds import DatamartFeed, NwsFeed
+from wbs.features.setup.nearby import Choice, nearby
 from wbs.model.area import lineage
+from wbs.model.errors import RefusedError
 from wbs.model.limits import BOUNDARY_DEGREES, FINELY_DRAWN_AREAS, OUTLINE_DEGREES, PLACES_FOUND
 from wbs.model.message import Point
 from wbs.model.value import digest
 from wbs.places.boundaries import boundary_of
 from wbs.places.search import KINDS, search_places
 from wbs.places.tables import Places
-from wbs.web.dependencies import AnyRequest, TheEngine
+from wbs.rules.feed_health import stations_fed_by
+from wbs.translation.storing import Sentence
+from wbs.translation.text import tr
+from wbs.web.dependencies import AnyRequest, TheConfigurator, TheEngine
 
 _ANYONE = {"needs": "sign-in", "practice": True}  # The tables are public ones.
 
@@ -107,4 +114,30 @@ def _rings(shape: BaseGeometry, degrees: float) -> list[list[Point]]:
     return [shapely.get_coordinates(ring)[:, ::-1].round(3).tolist() for ring in shapely.get_rings(parts)]
 
 
-ROUTES: list[ControllerRouterHandler] = [places, outlines, boundaries]
+class Nearby(Struct):
+    choices: list[Choice]
+    problems: list[Sentence]  # the lists that could not be had
+
+
+_looked_up = TTLCache[tuple[object, ...], Nearby](100, 600)
+
+
+@get("/api/v1/settings/nearby/{station:str}", opt={"needs": "configure"})
+async def nearby_choices(station: FromPath[str], engine: TheEngine, configurator: TheConfigurator) -> Nearby:
+    """What a station could report from where it is, by name. It asks the agencies of the station's feed."""
+    config = engine.state.centre.config
+    if not (settings := config.stations.get(station)):
+        raise RefusedError(tr("save the station first, with its position"))
+    kind = NwsFeed if settings.country == "US" else DatamartFeed
+    feeds = (
+        it for it in config.feeds.values() if isinstance(it, kind) and station in stations_fed_by(config, it)
+    )
+    if not (settings.position and (feed := next(feeds, None))):
+        raise RefusedError(tr("the station needs a position, and a feed from its country's weather service"))
+    if not (found := _looked_up.get(key := (settings.position, settings.areas, repr(feed)))):
+        folder = configurator.local.folder
+        found = _looked_up[key] = Nearby(*await nearby(settings, engine.rule_context.places, feed, folder))
+    return found
+
+
+ROUTES: list[ControllerRouterHandler] = [places, outlines, boundaries, nearby_choices]

@@ -1,6 +1,6 @@
 """A new station's configuration file. Every value goes through tomlkit, so a name stays only a name."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import msgspec
 import tomlkit
@@ -8,13 +8,22 @@ from tomlkit.items import Array, Table
 
 from wbs.config.feeds import DatamartFeed, Feed, NaadsFeed, NwsFeed
 from wbs.config.outputs import Output
+from wbs.features.setup.nearby import Choice
 from wbs.model.area import Country, scheme_of
 from wbs.model.station import Station
+from wbs.model.text import visible
 from wbs.places.tables import Places
 
 _SITES: dict[Country, str] = {
     "CA": "City pages to fetch and air. With none, it airs any that arrive for a region in its areas.",
     "US": 'Observing stations to air, like "KTOL".',
+}
+_PROGRAMME = {
+    "roundup": "Neighbours and buoys, whose conditions are given in one line each.",
+    "marine": "Marine forecasts, with their watches and warnings.",
+    "air_quality": "Communities whose air quality health index is given.",
+    "tides": "Gauges whose next high and low tides are given.",
+    "rivers": "Gauges whose water level is given.",
 }
 _FEEDS: dict[type[Feed], str] = {
     DatamartFeed: "Environment Canada's warnings, forecasts and observations.",
@@ -24,7 +33,12 @@ _FEEDS: dict[type[Feed], str] = {
 
 
 def config_text(
-    station: Station, outputs: tuple[Output, ...], feeds: Mapping[str, Feed], listen: str, places: Places
+    station: Station,
+    outputs: tuple[Output, ...],
+    feeds: Mapping[str, Feed],
+    listen: str,
+    places: Places,
+    chosen: Sequence[Choice] = (),
 ) -> str:
     document = tomlkit.document()
     document.add(tomlkit.comment("Written by `wbs init`. After an edit, run `wbs config check`."))
@@ -35,7 +49,7 @@ def config_text(
     document["server"] = server
 
     document["stations"] = tomlkit.table(is_super_table=True).add(
-        station.id, _station(station, outputs, places)
+        station.id, _station(station, outputs, places, chosen)
     )
 
     tables = tomlkit.table(is_super_table=True)
@@ -48,7 +62,9 @@ def config_text(
     return tomlkit.dumps(document)
 
 
-def _station(station: Station, outputs: tuple[Output, ...], places: Places) -> Table:
+def _station(
+    station: Station, outputs: tuple[Output, ...], places: Places, chosen: Sequence[Choice]
+) -> Table:
     table = tomlkit.table()
     _add(
         table,
@@ -79,6 +95,13 @@ def _station(station: Station, outputs: tuple[Output, ...], places: Places) -> T
         "Warnings air for these. `wbs places search NAME` finds more.",
     )
     _add(table, "sites", station.sites, _SITES[station.country])
+    for key, comment in _PROGRAMME.items():
+        if codes := getattr(station, key):
+            names, array = {it.code: it.name for it in chosen if it.key == key}, tomlkit.array()
+            for code in codes:
+                array.add_line(code, comment=visible(names.get(code, "")) or None)
+            array.add_line(indent="")
+            _add(table, key, array, comment)
     listed = tomlkit.array()
     for output in outputs:
         entry = tomlkit.inline_table()

@@ -3,10 +3,11 @@
 import anyio
 
 from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, with_queries
+from wbs.feeds.gauges import canadian_gauges
 from wbs.feeds.opening import open_pipeline
 from wbs.feeds.sink import FeedContext
 from wbs.feeds.trial.canada import try_datamart, try_naads
-from wbs.feeds.trial.polled import try_folder, try_http, try_nws
+from wbs.feeds.trial.polled import try_folder, try_http, try_nws, try_sources
 from wbs.feeds.trial.record import FeedTrial
 from wbs.model import limits
 
@@ -29,5 +30,6 @@ async def try_feed(feed: Feed, context: FeedContext) -> FeedTrial:
                 case NaadsFeed():
                     await try_naads(trial, feed, pipeline)
                 case DatamartFeed():
+                    await try_sources(trial, canadian_gauges(feed, context.stations, pipeline))
                     await try_datamart(trial, feed, pipeline)
     return trial

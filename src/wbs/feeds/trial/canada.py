@@ -3,12 +3,14 @@
 import secrets
 import ssl
 from contextlib import AsyncExitStack, suppress
+from datetime import datetime
 
 import anyio
 from anyio.abc import ByteStream
 
 from wbs.config.feeds import DatamartFeed, NaadsFeed
-from wbs.feeds import amqp, datamart, datamart_files, interests, naads, naads_catch_up
+from wbs.feeds import amqp, datamart, datamart_files, naads, naads_catch_up
+from wbs.feeds.datamart_sources import FileSeries, newest_files, sources_for
 from wbs.feeds.framing import Framer
 from wbs.feeds.health import SourceError
 from wbs.feeds.opening import new_tls
@@ -94,7 +96,7 @@ async def _try_notices(
     trial: FeedTrial, feed: DatamartFeed, tls: ssl.SSLContext, pipeline: FeedPipeline
 ) -> None:
     """Tries the broker on a temporary queue, so that the daemon's queue loses nothing."""
-    topics = datamart.topics_for(feed, interests.provinces(feed, trial.context.stations))
+    topics = datamart.topics_for(feed, sources_for(feed, trial.context.stations))
     topics += [f"{feed.topic_prefix}.{subtopic}" for subtopic in _BUSY_TOPICS]
     queue, url = f"q_{feed.user}.wbs.doctor.{secrets.token_hex(8)}", ""
     async with AsyncExitStack() as stack:
@@ -107,7 +109,7 @@ async def _try_notices(
         with trial.step("notice", "check topic_prefix and exchange") as step:
             url = await _announced_file(trial, subscription)
             step.text = f"one announced {url}"
-    if url.endswith(".cap") or datamart_files.city_page(url):
+    if url.endswith(".cap") or "_MSC_CitypageWeather_" in url:
         await trial.follow("link", "check the network and the firewall", pipeline, url)
     elif url:
         with trial.step("link", "check the network and the firewall") as step:
@@ -127,7 +129,7 @@ async def _announced_file(trial: FeedTrial, subscription: amqp.Subscription) -> 
 
 async def _try_folders(trial: FeedTrial, feed: DatamartFeed, pipeline: FeedPipeline) -> None:
     """Tries the catch-up, on only the last few hours' folders, to ask little of the agency."""
-    web, base, stations = pipeline.web, feed.url.rstrip("/"), trial.context.stations
+    web, base = pipeline.web, feed.url.rstrip("/")
     with trial.step("catch-up", "check url, and the network") as step:
         now, span = await datamart_files.source_time(web, base), min(feed.catch_up, limits.TRIAL_CATCH_UP)
         await datamart_files.first_day(web, base, now - feed.catch_up, now)
@@ -142,11 +144,25 @@ async def _try_folders(trial: FeedTrial, feed: DatamartFeed, pipeline: FeedPipel
         return
     for url in alerts[:1]:
         await trial.follow("catch-up link", "check url", pipeline, url)
-    if pages := interests.city_pages(feed, stations):
-        with trial.step("city page", "check url", vital=False) as step:
-            provinces = interests.provinces(feed, stations)
-            found = await datamart_files.newest_city_pages(web, base, provinces, pages, now)
-            for site, _language in sorted(pages - found.keys())[:1]:
-                raise SourceError(datamart_files.no_city_page(site, provinces))
-            url = found[min(found)]
-            step.text = f"{url} has {described(readable(await pipeline.fetch(url)))}"
+    sources = sources_for(feed, trial.context.stations)
+    async with anyio.create_task_group() as tasks:
+        for kind in dict.fromkeys(source.kind for source in sources):
+            tasks.start_soon(
+                _try_sources, trial, [it for it in sources if it.kind == kind], pipeline, base, now
+            )
+
+
+async def _try_sources(
+    trial: FeedTrial, sources: list[FileSeries], pipeline: FeedPipeline, base: str, now: datetime
+) -> None:
+    """Looks for the newest file of each source of one kind, and parses the first few."""
+    with trial.step(sources[0].kind, "check url", vital=sources[0].carries_warnings) as step:
+        found = await newest_files(pipeline.web, base, sources, now)
+        for source in sources:
+            if source not in found:
+                raise SourceError(source.missing())
+        for url in reversed(list(found.values())[: limits.TRIAL_SITES]):
+            reading = readable(await pipeline.fetch(url))
+            if reading.problems:
+                raise SourceError(f"{url} cannot be parsed whole: {reading.problems[0]}")
+            step.text = f"{url} has {described(reading)}"

@@ -1,5 +1,6 @@
 """The steps for the kinds of feed that are polled. What they list is their catch-up too."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 import anyio
@@ -9,6 +10,7 @@ from wbs.feeds import folder, nws
 from wbs.feeds.health import FeedHealth, SourceError
 from wbs.feeds.pipeline import FeedPipeline
 from wbs.feeds.polling import Poller
+from wbs.feeds.sources import Source, check_readable
 from wbs.feeds.trial.record import FeedTrial, counted, described, readable
 from wbs.model import limits
 from wbs.model.message_type import built_in_types
@@ -59,6 +61,7 @@ async def try_nws(trial: FeedTrial, feed: NwsFeed, pipeline: FeedPipeline) -> No
             tasks.start_soon(_try_forecast, trial, url, pipeline)
         for url in nws.observation_urls(feed, stations)[: limits.TRIAL_SITES]:
             tasks.start_soon(_try_observation, trial, url, pipeline)
+        tasks.start_soon(try_sources, trial, nws.routine_sources(feed, stations, pipeline))
 
 
 async def _try_forecast(trial: FeedTrial, url: str, pipeline: FeedPipeline) -> None:
@@ -79,6 +82,18 @@ async def _try_observation(trial: FeedTrial, url: str, pipeline: FeedPipeline) -
         step.text = f"{url} has a complete report of {format_time(messages[0].issued)}"
         if not report.name.endswith("/latest"):
             step.text += ", which is used because the latest is incomplete"
+
+
+async def try_sources(trial: FeedTrial, sources: Iterable[Source]) -> None:
+    async def try_one(source: Source) -> None:
+        with trial.step(source.name, source.mend, vital=False) as step:
+            check_readable(documents := await source.fetch())
+            found = (f"{it.name} has {described(readable(it))}" for it in documents)
+            step.text = ", and ".join(found) or "none is current"
+
+    async with anyio.create_task_group() as tasks:
+        for source in sources:
+            tasks.start_soon(try_one, source)
 
 
 def _is_ugc(area: str) -> bool:

@@ -112,6 +112,9 @@ class FeedTrial:
             TrialStep("parse", "warning", self._clean(reason), "report it, with the file of --save")
         )
 
+    def source_status(self, name: str, problem: str) -> None:
+        """Does nothing, since each source has its own step."""
+
     def _clean(self, text: str) -> str:
         for private in self._private:
             text = text.replace(private, HIDDEN)

@@ -85,7 +85,7 @@ def simulate(
     inputs = [_input(argument) for argument in files]
     times = [each.issued for each in inputs if each.issued] or [each.at for each in inputs if each.at]
     begin = begin or min(times, default=datetime.now(UTC).replace(microsecond=0))
-    _run(file, [], inputs, begin, span, out, not no_audio)
+    _run(file, [], inputs, begin, span, out, not no_audio, weekly_tests=True)
 
 
 def _simulate_from_log(
@@ -136,16 +136,19 @@ def _run(
     span: timedelta,
     out: Path,
     audio: bool,
+    *,
+    weekly_tests: bool = False,
 ) -> None:
     from wbs.engine.simulation import Step
     from wbs.engine.simulation import simulate as run
+    from wbs.features.compose.service import send_weekly_tests
 
     for each in inputs:
         at = max(each.at or each.issued or begin, begin)
         steps.append(Step(at, partial(_arrive, each)))
         if at >= begin + span:
             print(f"{each.name}: arrives at {format_time(at)}, after the end", file=sys.stderr)
-    rows = run(file, steps, begin, span, out, audio=audio)
+    rows = run(file, steps, begin, span, out, audio=audio, duty=send_weekly_tests if weekly_tests else None)
     for row in rows:
         if row.same:
             print(f"{row.start} {row.station} {row.same}")

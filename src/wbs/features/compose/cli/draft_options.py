@@ -43,7 +43,7 @@ class DraftOptions:
     effective
         When it starts to air: a time, or a delay such as 10m. Default: at once.
     expires
-        A time, or how long it lasts, such as 45m. Default: its type's lifetime.
+        A time, a last date, or how long it lasts, such as 45m. Default: its type's lifetime.
     interrupt
         Whether it cuts into what is airing. Default: as its type does.
     tones
@@ -56,6 +56,10 @@ class DraftOptions:
         With --every, keep in step with this local time, such as 00:05.
     cycles
         Air it once in this many cycles.
+    days
+        Air it only on these days, such as mon-fri or sat,sun.
+    hours
+        Air it only in these hours, by the station's clock, such as 07:00-19:00.
     """
 
     type: str | None = None
@@ -76,6 +80,8 @@ class DraftOptions:
     every: str | None = None
     start: Annotated[str | None, Parameter(name="--from")] = None
     cycles: int | None = None
+    days: str | None = None
+    hours: str | None = None
 
     def draft(self, target: Target, base: dict[str, Any] | None = None) -> dict[str, Any]:
         """Returns `base` changed by the options that were given, and uploads any audio."""
@@ -108,6 +114,8 @@ class DraftOptions:
             "repeat_every": self.every,
             "repeat_from": self.start,
             "repeat_cycles": self.cycles,
+            "days": self.days,
+            "hours": self.hours,
         }
         return draft | {key: value for key, value in given.items() if value is not None}
 

@@ -49,7 +49,7 @@ def inspect(
         settings, entries = found.config, dictionary_entries(found.local)
     data = read_input(file)
     try:
-        reading = ingest.read(data, moment)
+        reading = ingest.read(data, moment, file)
     except RefusedError as error:
         raise RefusedError(f"{file}: {error}") from None
     for message in reading.messages:

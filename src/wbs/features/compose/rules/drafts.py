@@ -1,6 +1,7 @@
 """Converts an operator's draft to a native message, and an active message back to a draft."""
 
 import base64
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -18,10 +19,12 @@ from wbs.model.authoring import CapDraft
 from wbs.model.errors import ConflictError, FieldsError, RefusedError, did_you_mean
 from wbs.model.library import FIELD, Draft
 from wbs.model.limits import NAME_CHARACTERS, REPEAT_CYCLES, RESEND_WINDOW
-from wbs.model.message import Content, Message, Repeat, Strand
+from wbs.model.message import Content, Message, Repeat, Strand, Weekday
 from wbs.model.message_type import OWN_WORDS, MessageType
-from wbs.model.times import format_duration, format_time, parse_clock, parse_duration
+from wbs.model.schedule import format_days, format_hours, parse_days, parse_hours
+from wbs.model.times import format_duration, format_time, parse_clock, parse_duration, parse_time
 from wbs.model.value import key_of
+from wbs.model.zones import time_zone
 from wbs.projections.centre import Centre, MessageRecord
 from wbs.projections.state import State
 from wbs.rules.affected_stations import addressed_stations
@@ -81,7 +84,7 @@ def message_of(state: State, draft: Draft, author: str, issued: datetime) -> Mes
         form.note(
             "tones", tr("{type} has no SAME event code, so it can only have the alert tone", type=type_name)
         )
-    effective, expires = form.period(draft.effective, draft.expires, kind.lifetime, issued)
+    effective, expires = form.period(draft.effective, _expiry(form, config, draft), kind.lifetime, issued)
     id_ = form.text("id", draft.id, NAME_CHARACTERS)
     if (revisions := state.centre.by_thread_name.get(f"wbs:{id_}")) and revisions.isdisjoint(
         state.centre.active
@@ -206,7 +209,17 @@ def native_xml(message: Message, audio: Mapping[str, bytes]) -> bytes:
         add("polygon", polygon_text(polygon))
     if message.repeat:
         every, start, cycles = _repeat_fields(message.repeat)
-        add("repeat", "", {"every": every, "from": start, "cycles": str(cycles or "")})
+        add(
+            "repeat",
+            "",
+            {
+                "every": every,
+                "from": start,
+                "cycles": str(cycles or ""),
+                "days": format_days(message.repeat.days),
+                "hours": format_hours(message.repeat.hours),
+            },
+        )
     for content in message.contents:
         if content.script:
             add("text", content.script, {"lang": content.language})
@@ -247,6 +260,8 @@ def draft_of(state: State, id_: str) -> Draft:
         repeat_every=every,
         repeat_from=start,
         repeat_cycles=cycles,
+        days=format_days(message.repeat.days if message.repeat else ()),
+        hours=format_hours(message.repeat.hours if message.repeat else None),
     )
 
 
@@ -305,6 +320,19 @@ def _contents(form: Form, state: State, draft: Draft) -> tuple[Content, ...]:
     return tuple(contents)
 
 
+def _expiry(form: Form, config: Config, draft: Draft) -> str:
+    """Returns when a draft expires. A date alone is its last day, by the clock of its first station."""
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", day := draft.expires.strip()):
+        named = config.members(draft.stations)
+        areas = {canonical(it, country) for it in draft.areas for country in ("CA", "US")}
+        stations = config.stations.values()
+        own = (it for it in stations if it.id in named or not areas.isdisjoint(it.areas))
+        with form.field("expires"):
+            midnight = parse_time(f"{day}T23:59:59Z").replace(tzinfo=time_zone([*own, *stations][0].timezone))
+            return format_time(midnight)
+    return draft.expires
+
+
 def _repeat(form: Form, draft: Draft) -> Repeat | None:
     every, start, cycles = None, None, draft.repeat_cycles
     with form.field("repeat_every"):
@@ -320,7 +348,13 @@ def _repeat(form: Form, draft: Draft) -> Repeat | None:
             "repeat_cycles",
             tr("give either an interval, or cycles from 1 to {limit}", limit=quantity(REPEAT_CYCLES, ",")),
         )
-    return Repeat(every, start, cycles) if every or cycles else None
+    days: tuple[Weekday, ...] = ()
+    hours = None
+    with form.field("days"):
+        days = parse_days(draft.days)
+    with form.field("hours"):
+        hours = parse_hours(draft.hours) if draft.hours.strip() else None
+    return Repeat(every, start, cycles, days, hours) if every or cycles or days or hours else None
 
 
 def _repeat_fields(repeat: Repeat) -> tuple[str, str, int | None]:

@@ -8,7 +8,8 @@ from wbs.events.base import Origin
 from wbs.events.library import WeeklyTestPostponed, WeeklyTestSent
 from wbs.events.messages import MessageWithdrawn
 from wbs.features.compose.rules.drafts import message_of, native_xml
-from wbs.model.library import Draft, Weekday, WeeklyTest, built_in_table
+from wbs.model.library import Draft, WeeklyTest, built_in_table
+from wbs.model.message import Weekday
 from wbs.model.station import Station
 from wbs.model.value import digest
 from wbs.model.zones import time_zone

@@ -10,7 +10,7 @@ import { recorder } from "./recorder.js";
 import { askName, leave, outcome, send } from "./sending.js";
 import { _, language } from "./words.js";
 
-const PLAIN = ["type", "effective", "expires", "lead_in", "repeat_every", "repeat_from"];
+const PLAIN = ["type", "effective", "expires", "lead_in", "repeat_every", "repeat_from", "days", "hours"];
 const { draft, languages } = given;
 
 for (const name of [...PLAIN, "areas", "polygon", "stations", "tones", "interrupt", "repeat_cycles"]) write(name, draft[name]);

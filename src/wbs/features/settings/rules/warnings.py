@@ -6,8 +6,10 @@ from fnmatch import fnmatchcase
 from typing import get_args
 
 from wbs.config.configuration import Config, MappingRule
+from wbs.features.settings.rules.lengths import expected_length
 from wbs.model.accounts import AccountPolicy, Role
 from wbs.model.area import scheme_of
+from wbs.model.limits import LONG_CYCLE, LONG_PROGRAMME
 from wbs.model.message_type import STATION_ID, MessageType
 from wbs.model.program import Program
 from wbs.model.station import Station
@@ -93,10 +95,12 @@ def _blackouts(types: Mapping[str, MessageType]) -> Iterator[str]:
 
 
 def _program_warnings(config: Config, program: Program) -> Iterator[str]:
+    by_the_sea = any(it.marine and config.programs[it.program] is program for it in config.stations.values())
     unlisted = [
         name
         for name, kind in config.types.items()
         if kind.priority != "routine" and not kind.interrupt and not program.lists(name)
+        if by_the_sea or name not in ("MARINE_WARNING", "MARINE_WATCH")
     ]
     if unlisted:
         yield tr("no suite lists {types}, so these warnings will not air", types=first_few(unlisted))
@@ -120,4 +124,15 @@ def _station_warnings(config: Config, station: Station) -> Iterator[str]:
         yield tr("lists zones and no county, so it can miss tornado warnings, which are issued by county")
     if not (station.sender or config.same.sender) and len(station.id) > 8:
         yield tr('its headers will say "{id}", cut from its id; give it a sender', id=station.id[:8].upper())
+    length = expected_length(config, station)
+    if length.cycle > LONG_CYCLE.total_seconds() and not station.repeater:
+        yield tr(
+            "its cycle will last about {minutes} minutes; list types in turns, or sites in roundup",
+            minutes=round(length.cycle / 60),
+        )
+    elif length.programme > LONG_PROGRAMME.total_seconds() and not station.repeater:
+        yield tr(
+            "some of its messages will come round only every {minutes} minutes; move sites to roundup",
+            minutes=round(length.programme / 60),
+        )
     yield from _blackouts(station.types)

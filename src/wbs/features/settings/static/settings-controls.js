@@ -108,7 +108,7 @@ export function listed(spec) {
 
 const MATCHES_SHOWN = 8;
 
-function adder({ names, find, label }, add) {
+function adder({ names, find, label, name }, add) {
   const found = h("div", { class: "row", "aria-live": "polite" });
   const among = (text) => names.filter((it) => it.join(" ").toLowerCase().includes(text)).map(([it, words]) => [[it], words]);
   const search = h("input", {
@@ -116,7 +116,7 @@ function adder({ names, find, label }, add) {
     onkeydown: (event) => event.key === "Enter" && (event.preventDefault(), found.firstChild?.click()),
     async oninput() {
       const text = search.value.trim().toLowerCase();
-      const matches = text ? await (find ?? among)(text) : [];
+      const matches = text ? await (find ?? among)(text, name) : [];
       if (text !== search.value.trim().toLowerCase()) return;
       fill(found, matches.slice(0, MATCHES_SHOWN).map(([values, words]) => h("button", {
         type: "button", class: "small",

@@ -70,6 +70,12 @@ class Addresses:
     """In place of the NAADS archive."""
     naads_index: str = ""
     """In place of its index of the last 48 hours."""
+    tides_url: str = ""
+    """In place of the country's service for tides."""
+    rivers_url: str = ""
+    """In place of api.water.noaa.gov."""
+    buoys_url: str = ""
+    """In place of www.ndbc.noaa.gov."""
 
 
 def init(
@@ -99,8 +105,10 @@ def init(
     """
     from msgspec.structs import replace
 
+    from wbs.config.feeds import GAUGE_KEYS
     from wbs.config.parsing import parse_config
     from wbs.features.setup.cli.init_place import locate_with_tables
+    from wbs.features.setup.cli.init_programme import choose_programme, described
     from wbs.features.setup.new_station_text import config_text
     from wbs.model.paths import config_path
 
@@ -121,11 +129,18 @@ def init(
     if not answers.areas:
         station = replace(station, areas=(*station.areas, *tables.missing_waters(station)))
     outputs = _outputs(answers.output)
-    text = config_text(station, outputs, _feeds(locality, addresses), answers.listen, tables)
+    feeds = _feeds(locality, addresses)
+    # With tables or servers of the user's own, no agency is asked unless its address is given too.
+    own = {"url": addresses.nws_url or addresses.datamart_url} | {
+        it: getattr(addresses, it) for it in GAUGE_KEYS
+    }
+    asked = [key for key, url in own.items() if url] if places or any(own.values()) else None
+    station, feeds, chosen = choose_programme(station, tables, feeds, path.parent, asked)
+    text = config_text(station, outputs, feeds, answers.listen, tables, chosen)
     station = parse_config(text, path).config.stations[station.id]
     _write(path, text, force)
 
-    print(f"Wrote {path}\n{_summary(station, locality, tables)}")
+    print(f"Wrote {path}\n{_summary(station, locality, tables, described(chosen))}")
     for doubt in tables.station_warnings(station):
         warn(f"Warning: {doubt}")
     if station.country == "CA" and not station.sites:
@@ -211,6 +226,9 @@ def _feeds(locality: "Locality", addresses: Addresses) -> "dict[str, Feed]":
                 "contact": contact or _NO_CONTACT,
                 "url": addresses.nws_url,
                 "zones": locality.forecast_zones,
+                "tides_url": addresses.tides_url,
+                "rivers_url": addresses.rivers_url,
+                "buoys_url": addresses.buoys_url,
             }
         }
     else:
@@ -218,6 +236,7 @@ def _feeds(locality: "Locality", addresses: Addresses) -> "dict[str, Feed]":
             "datamart": {
                 "broker": addresses.datamart_broker,
                 "url": addresses.datamart_url,
+                "tides_url": addresses.tides_url,
                 "provinces": (locality.state,) if locality.state else (),
             },
             "naads": {
@@ -242,9 +261,12 @@ def _write(path: Path, text: str, force: bool) -> None:
         raise RefusedError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _summary(station: "Station", locality: "Locality", places: "Places") -> str:
+def _summary(station: "Station", locality: "Locality", places: "Places", programme: dict[str, str]) -> str:
     warned = [area for area in station.areas if re.fullmatch(r"(CA|US):\d+", area)] or list(station.areas)
-    forecasts = (*(f"US:{zone}" for zone in locality.forecast_zones), *station.sites)
+    forecasts = (
+        *(f"US:{zone}" for zone in locality.forecast_zones),
+        *(station.sites if station.country == "CA" else ()),
+    )
 
     def named(codes: "tuple[str, ...] | list[str]") -> str:
         return "; ".join(f"{code} {places.name_of(code, 'en')}".strip() for code in codes)
@@ -255,8 +277,9 @@ def _summary(station: "Station", locality: "Locality", places: "Places") -> str:
         "Time zone": station.timezone,
         "Warnings": named(warned),
         "Forecast": named(forecasts) or "for its areas",
+        **programme,
     }
-    return "\n".join(f"  {label:<10} {fact}" for label, fact in facts.items())
+    return "\n".join(f"  {label:<11} {fact}" for label, fact in facts.items())
 
 
 def _install_voices(path: Path) -> None:

@@ -95,7 +95,7 @@ watch("station", ({ station, glance, alarms, hazards }) => {
   redraw(byId("queue"), linked !== false && station.queue, (queue) =>
     (queue ? queueTable(queue) : h("p", { class: "muted" }, _("Not known while the link is down"))));
   byId("cycle").hidden = linked === false;
-  byId("cycle").textContent = _("Cycle time {time}", { time: minutes(station.cycle_seconds) });
+  byId("cycle").replaceChildren(...cycleLength(station));
   // The parts of one alert share an id, and are expired together.
   const keyOf = (it) => `${it.message} ${it.type} ${it.stopping}`;
   const active = new Map(station.active.map((it) => [keyOf(it), { ...it, airing: !it.aired && it.message === current?.message }]));
@@ -141,4 +141,11 @@ for (const [name, path] of [["output", output], ["receiver", `/listen/off-air/${
     }
     button.ariaPressed = "false";
   });
+}
+
+/** A cycle should come round in ten minutes, and all that takes turns in half an hour. */
+function cycleLength({ cycle_seconds: cycle, programme_seconds: whole }) {
+  const times = { time: minutes(cycle), whole: minutes(whole) };
+  const said = whole > cycle + 1 ? _("Cycle time {time}; everything in {whole}", times) : _("Cycle time {time}", times);
+  return cycle > 600 || whole > 1800 ? [said, " ", badge("caution", _("Long"))] : [said];
 }
