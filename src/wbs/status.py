@@ -26,6 +26,7 @@ from wbs.projections.sites import stopping
 from wbs.projections.state import State
 from wbs.projections.station import Progress, StationState
 from wbs.rules.alarms import severity_rank
+from wbs.rules.claims import mute_of
 from wbs.rules.cycle import items_of, rotation_seconds, seconds_of, whole_programme
 from wbs.rules.next_airing import upcoming
 from wbs.rules.suites import current_suite
@@ -124,7 +125,7 @@ def _station(
     airings = list(upcoming(config, station, now)) if queued else []
     cycle = [airing for airing in airings if airing.turn == "cycle"]
     last_lap = [airing for airing in cycle if airing.lap == cycle[-1].lap]
-    current = None
+    current, mute = None, mute_of(config, station, now)
     if on_air:
         playing, start = on_air
         current = OnAir(
@@ -157,6 +158,8 @@ def _station(
         live=LiveStatus(live.id, live.author, live.type, live.began) if live else None,
         levels=asdict(station.levels),
         silence_overridden_until=overridden_until(state.alarm_handling, station.id, now),
+        muted_until=mute.until if mute else None,
+        interrupts_muted=bool(mute and mute.interrupts),
         unconfirmed=list(state.sites.changes.get(station.id, ())),
     )
 

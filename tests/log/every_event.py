@@ -3,7 +3,18 @@
 from datetime import timedelta
 from importlib.metadata import version
 
-from wbs.events import accounts, airings, authoring, library, live, messages, operation, sites, upkeep
+from wbs.events import (
+    accounts,
+    airings,
+    authoring,
+    library,
+    live,
+    messages,
+    operation,
+    repeater,
+    sites,
+    upkeep,
+)
 from wbs.events import alarm_handling as duty
 from wbs.events.airings import HeaderHeard, HeaderNotHeard, OutputReturned
 from wbs.features.cap.rules.authoring import revise
@@ -15,6 +26,7 @@ from wbs.model.authoring import CapDraft, CapText
 from wbs.model.levels import Levels, Tone
 from wbs.model.library import Draft
 from wbs.model.live import LiveRequest
+from wbs.model.repeater import AllClear, Description, Mute
 from wbs.model.value import digest
 from wbs.model.voice import DictionaryEntry
 from wbs.places.tables import Places
@@ -81,6 +93,9 @@ def _messages(state, now):
     yield messages.HistoryForgotten((next(iter(state.centre.over)),), at=now)
     yield library.MessageRetracted("thunder-1", ("A",), _BY, at=now)
     yield library.LastAiringsStopped(("A",), ("k",), _BY, at=now)
+    yield repeater.MuteSet(("B",), Mute(now, now + _HOUR), _BY, at=now)
+    yield repeater.DescriptionRequested(("B",), Description(now), _BY, at=now)
+    yield repeater.AllClearDecided(("B",), AllClear(now, "TOR", "expired"), at=now)
     yield operation.SuitePinned(("B",), "watch", _BY, at=now)
     yield operation.DictionaryChanged(_BY, (DictionaryEntry("substitution", "en", "Co", "County"),), at=now)
     yield operation.HookRan("A", 1, "start", "TOR", "it exited with 1", at=now)

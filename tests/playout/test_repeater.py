@@ -12,7 +12,7 @@ from wbs.config.wiring import SerialKeying
 from wbs.engine.simulation import Step
 from wbs.events.operation import FeedsLost, FeedsRestored
 from wbs.features.live.rules import open_live, plan_live
-from wbs.features.stations.rules import Expire, SendTone
+from wbs.features.stations.rules import Describe, Expire, MuteStations, SendTone, UnmuteStations
 from wbs.model.live import LiveRequest
 from wbs.playout.live import LiveFeed
 
@@ -202,3 +202,70 @@ def test_it_says_once_in_each_language_for_each_outage_that_warnings_may_be_miss
     once = [("FEEDS_DOWN", "en"), ("FEEDS_DOWN", "fr"), ("STATION_ID", "en")]
     assert [(it.type, it.language) for it in rows] == once * 2
     assert at(400) <= began(rows[3]) < at(405)
+
+
+def test_a_warning_a_describe_a_mute_and_an_all_clear_keep_within_the_limit(tmp_path):
+    radio = Radio()
+    steps = [
+        send(1, cap("t", text=LONG * 3, expires="14m")),
+        command("2m", Describe(1)),
+        command("4m", MuteStations("9m")),
+        send("5m", native("watch", "SVA", issued="5m", expires="8m")),
+    ]
+    config = repeater('brief = true, remind_every = "5m", longest_transmission = "75s"')
+    result = run(tmp_path, config, radio.step, *steps, length="20m")
+    said = [row for row in result.rows if row.type != "STATION_ID"]
+    assert [row.type for row in said] == ["TOR", "TOR", "REPLY", "TOR", "ALL_CLEAR"]
+    warning, described, reply, reminder, all_clear = said
+    assert (result.toned(), bool(warning.same)) == (["t"], True)
+    assert "number two" not in warning.spoken + reminder.spoken
+    assert described.spoken.startswith("By request, here is the full text. Test Hazard")
+    assert "number eight" in described.spoken
+    assert reply.spoken.startswith("Announcements are muted until two fourteen PM")
+    assert at("13m") <= began(reminder) < at(13 * 60 + 5)
+    assert all_clear.spoken == (
+        "All clear. The tornado warning has expired. No watches or warnings are in effect for this area."
+    )
+    assert at(14 * 60 + 30) <= began(all_clear) < at("15m")
+    assert len(radio.spans) == len(result.of("STATION_ID")) == 5
+    assert max(unkeyed - keyed for keyed, unkeyed in radio.spans) <= 75
+    [missed] = result.alarms()
+    assert missed.text == "SVA watch was not delivered: it expired while the station was muted"
+
+
+@pytest.mark.parametrize(
+    ("interrupts", "during", "after"), [(False, ["t"], ["w"]), (True, [], ["t", "w"])], ids=["some", "all"]
+)
+def test_a_mute_holds_an_interrupt_only_if_told_to_and_loses_no_tones(tmp_path, interrupts, during, after):
+    steps = [
+        command(1, MuteStations("2h", interrupts=interrupts)),
+        send(30, native("w", "WSW")),
+        send(31, native("t", "TOR")),
+        command("3m", UnmuteStations()),
+    ]
+    result = run(tmp_path, repeater(), *steps, length="6m")
+    assert (result.order(after="3m"), result.toned()) == (after, during + after)
+    muted, unmuted = result.of("REPLY")
+    assert ("even urgent warnings" in muted.spoken) == interrupts
+    assert unmuted.spoken == "Announcements are back on."
+
+
+def test_describe_counts_from_the_gravest_on_any_station_and_says_when_there_is_nothing(tmp_path):
+    both = ("A", "B")
+    steps = [
+        command(1, Describe()),
+        send(30, native("watch", "SVA", text="Watch out.", fr="Attention.")),
+        send(31, native("warning", "TOR", text="Hide.", fr="Cachez-vous.")),
+        command("3m", Describe(2, both)),
+        command("4m", Describe(3, both)),
+        command("5m", Describe(0, both)),
+    ]
+    result = run(tmp_path, repeater(languages=("en", "fr")) + station("B"), *steps, length="7m")
+    asked = [row for row in result.rows if row.spoken.startswith(("By request", "Sur demande"))]
+    assert not any(row.same or row.alert_tone for row in asked)
+    assert [row.message for row in asked if row.station == "B"] == ["watch", "warning", "watch"]
+    assert [row.language for row in asked if row.station == "A"] == ["en", "fr"] * 3
+    assert [row.spoken for row in result.of("REPLY", "A", language="en")] == [
+        "This station has no watch or warning to describe.",
+        "This station has no warning number three. Please ask for a lower number.",
+    ]

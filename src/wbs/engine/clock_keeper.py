@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from wbs.events import Event
 from wbs.model.alarm import Alarm
-from wbs.model.limits import CLOCK_SLACK, CLOCK_STEP_ALARM
+from wbs.model.limits import ALL_CLEAR_GRACE, CLOCK_SLACK, CLOCK_STEP_ALARM
 from wbs.model.times import format_duration
 from wbs.playout.clock import Clock
 from wbs.projections.centre import Centre
@@ -66,6 +66,11 @@ class ClockKeeper:
         now = self._clock.now()
         vouched = self._clock.synchronised() or self._sources.origin(self._machine)
         return now if vouched else min(now, self._time(self._logged))
+
+    def is_trusted(self) -> bool:
+        """Whether no feed disputes the time, and it has not just jumped, which may expire a warning early."""
+        steady = self._clock.monotonic() - self.steady_since >= ALL_CLEAR_GRACE.total_seconds()
+        return steady and not self._centre.alarm(_WRONG)
 
     def check(self) -> list[Event]:
         """Sets the engine's time, and returns the changes of alarms."""

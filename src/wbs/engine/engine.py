@@ -36,7 +36,7 @@ from wbs.playout.renditions import SpeechSource
 from wbs.playout.speech_planner import SpeechPlanner
 from wbs.projections.centre import MessageRecord, changed_by
 from wbs.projections.orders import stations_ordered_by
-from wbs.rules import alarms, timekeeping
+from wbs.rules import alarms, all_clear, timekeeping
 from wbs.rules.delivery import delivery_changes
 from wbs.rules.late_updates import after_downtime
 from wbs.rules.live_airing import end_live_after_restart
@@ -234,6 +234,10 @@ class Engine(Recorder):
         self._judged_at = now
         self.record(timekeeping.expire(self.state, self.rule_context, now))
         self.record(timekeeping.release_due(centre, now))
+        if self.routes and self.clock_keeper.is_trusted():
+            read_to = {name: feed.read_to() for name, feed in self.feeds.items()}
+            if decided := all_clear.all_clears(self.state, self.rule_context, read_to, now):
+                self.record(decided)
         # It cannot be undone, so it waits until the clock has been beyond doubt for as long.
         if self.clock.monotonic() - max(self._forgot_at, self.clock_keeper.steady_since) >= _FORGET_SECONDS:
             self._forgot_at = self.clock.monotonic()
@@ -244,7 +248,8 @@ class Engine(Recorder):
         self._wake(self.channels)
 
     def _next_due(self, records: Collection[MessageRecord], now: datetime) -> datetime:
-        due = timekeeping.next_due(self.state.centre, records, now)
+        checks = all_clear.next_check(self.state, now) if self.routes else ()
+        due = min([timekeeping.next_due(self.state.centre, records, now), *checks])
         return min(due, now + _RETRY) if unrouted(self.state.centre) else due
 
     def _update_stations(self, events: Sequence[Event]) -> None:

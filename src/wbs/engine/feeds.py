@@ -17,6 +17,7 @@ from wbs.feeds import FeedContext, quiet_after, run_feed
 from wbs.feeds.sink import OfferAgainError
 from wbs.ingest.reading import Reading
 from wbs.model.alarm import Alarm
+from wbs.model.limits import ALL_CLEAR_GRACE
 from wbs.model.times import format_duration
 from wbs.rules import alarms
 from wbs.rules.feed_health import outage_events, stations_fed_by
@@ -37,7 +38,7 @@ class RunningFeed:
         self.last_healthy: datetime | None = None
         self.source_problems: dict[str, str] = {}  # by source; "" for one that works
         self._engine, self._name = engine, name
-        self._heard = anyio.current_time()
+        self._heard = self._recovered = anyio.current_time()
         self._failure = ""
 
     async def run(self) -> None:
@@ -57,6 +58,8 @@ class RunningFeed:
         return "" if receipt.messages or not receipt.rejected else receipt.rejected[0]
 
     def healthy(self, source_time: datetime | None = None) -> None:
+        if self.problem() or not self.last_healthy:
+            self._recovered = anyio.current_time()
         self.last_healthy, self._heard, self._failure = self._engine.clock.now(), anyio.current_time(), ""
         if source_time:
             self._engine.report_time(self._name, source_time)
@@ -66,6 +69,11 @@ class RunningFeed:
 
     def source_status(self, name: str, problem: str) -> None:
         self.source_problems[name] = problem
+
+    def read_to(self) -> datetime | None:
+        """Returns up to when all that it has is known. One that has just recovered may be catching up."""
+        settled = anyio.current_time() - self._recovered >= ALL_CLEAR_GRACE.total_seconds()
+        return self.last_healthy if settled and not self.problem() else None
 
     def silent_for(self) -> timedelta:
         """Returns the time since it was healthy, by the monotonic clock, which no one can set."""

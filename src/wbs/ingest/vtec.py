@@ -116,6 +116,7 @@ def strands_of(events: Sequence[Vtec]) -> tuple[Strand, ...]:
                 ends=not event.is_live,
                 event=event.name,
                 until=event.ends,
+                expiring=event.action == "EXP",
             )
             strands.setdefault(event.thread, strand)
     return tuple(strands.values())

@@ -103,6 +103,8 @@ class Airing(Value, frozen=True):
     gives_way: bool = False  # a protected airing ends at a sentence after its core if an interrupt waits
     translation: bool = False  # and this one at any sentence
     core_alone: Sentence = ""  # why, as a clause
+    answers: str = ""  # the part of a spoken order that it carries out. A message then airs in full
+    words: str = ""  # what the station says for that order, alone or before the message
     covers: tuple[str, ...] = ()  # the keys of other messages that it is made from, or stands for
 
     @property

@@ -319,6 +319,10 @@ SUMMARY_WAIT_SECONDS = 10.0  # for which hooks wait until the summary is spoken 
 KEYING_SECONDS = 3.0  # for the transmitter to be keyed; then the audio goes regardless
 SPOKEN_CALL_SIGN_SECONDS = 15.0  # a longer identification gives way to Morse
 HOOK_SECONDS = 30.0
+LONGEST_MUTE = timedelta(hours=24)
+ANSWER_WITHIN = timedelta(minutes=15)  # after which a description, reply or all clear that is waiting lapses
+ALL_CLEAR_GRACE = timedelta(seconds=30)  # for a late update, or for the warning that follows
+ALL_CLEAR_WITHIN = timedelta(hours=1)  # of the last warning's end, or of a mute's
 COMMAND_ERROR_CHARACTERS = 200  # of what a command last said, in an alarm
 
 # Writing messages and CAP

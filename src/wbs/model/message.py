@@ -94,6 +94,7 @@ class Strand(Value, frozen=True):
     ends: bool = False
     event: str = ""  # a VTEC event's name, in English; no other strand has one
     until: datetime | None = None  # a VTEC event's end; None is until further notice
+    expiring: bool = False  # VTEC EXP: the event runs to its end, which may be minutes ahead
 
 
 class Threat(Value, frozen=True):

@@ -46,6 +46,7 @@ class Repeater(Value, frozen=True):
 
     types: tuple[str, ...] = ()  # by default, watches, warnings and whatever has tones or interrupts
     brief: bool = False
+    all_clear: bool = True
     remind_every: timedelta | None = None
     clear_for: timedelta = timedelta(seconds=2)
     longest_wait: timedelta = timedelta(seconds=30)  # for a clear channel

@@ -7,7 +7,8 @@ from msgspec import Struct
 
 from wbs.translation.storing import Sentence
 
-Change = Literal["suite", "levels", "silence", "settings", "dictionary"]  # to a station, besides its messages
+# To a station, besides its messages.
+Change = Literal["suite", "levels", "silence", "settings", "dictionary", "mute", "describe"]
 
 
 class OnAir(Struct):
@@ -63,6 +64,8 @@ class StationStatus(Struct):
     live: LiveStatus | None = None
     levels: dict[str, float] = {}  # decibels of gain, by sound
     silence_overridden_until: datetime | None = None
+    muted_until: datetime | None = None
+    interrupts_muted: bool = False
     unconfirmed: list[Change] = []  # shown as decided, but its site may not have made them
     # The log does not hold the rest, so a replay leaves them as they are here.
     level_dbfs: float | None = None  # of the newest samples sent

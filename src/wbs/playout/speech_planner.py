@@ -23,6 +23,7 @@ from wbs.model.limits import (
 )
 from wbs.model.message import PRIORITY_RANK, Content, Message
 from wbs.model.message_type import EXTENDED_FORECAST, FEEDS_DOWN, NO_LEAD_IN, STATION_ID, TIME, MessageType
+from wbs.model.repeater import REPLY
 from wbs.model.station import Station
 from wbs.model.voice import Utterance, estimate_seconds
 from wbs.playout.clock import Clock
@@ -170,6 +171,10 @@ class SpeechPlanner:
             text = announcements.feeds_down(since or now, now, station.timezone, language)
         elif airing.key == airing.type and airing.covers:
             return self._composed(name, airing)
+        elif airing.answers and airing.key == airing.type:
+            text = airing.words
+        elif airing.answers:
+            return self._in_full(station, airing)
         else:
             rendition = self._renditions.get(self._wanted[name][airing.key, airing.type, language])
             if airing.covers:
@@ -307,6 +312,15 @@ class SpeechPlanner:
         return render(script)._replace(
             whole=(work, lambda: render(script if work.exception() else work.result()))
         )
+
+    def _in_full(self, station: Station, airing: Airing) -> Rendition:
+        """Returns the whole of a message that was asked for, even on a station that airs only cores."""
+        entry = self._state.stations[station.id].entries[airing.key]
+        key = self._want(replace(station, repeater=None), entry, airing.language)
+        whole = self._renditions.get(key)
+        self._renditions.drop([] if self._users[key] else [key])
+        introduction = self._own_words(station, REPLY, airing.language, airing.words)
+        return whole._replace(opening=introduction.clips)
 
     def _identification(self, station: Station, language: str) -> Rendition:
         text = announcements.station_identification(station, language)

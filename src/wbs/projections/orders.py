@@ -14,9 +14,11 @@ from wbs.events.alarm_handling import SilenceOverridden, SilenceReset
 from wbs.events.library import LastAiringsStopped
 from wbs.events.live import LevelsSet, LiveClosed, LiveOpened, ToneRequested
 from wbs.events.operation import FeedsLost, FeedsRestored, SuitePinned
+from wbs.events.repeater import AllClearDecided, DescriptionRequested, MuteSet
 from wbs.model.levels import Levels, Tone
 from wbs.model.live import Live
 from wbs.model.message_type import FEEDS_DOWN
+from wbs.model.repeater import Mute
 from wbs.projections.alarm_handling import AlarmHandling
 from wbs.projections.station import StationState
 
@@ -127,6 +129,37 @@ class _FeedsDown(StationOrder):
         return FeedsLost((name,), ordered, at=now) if ordered else FeedsRestored((name,), at=now)
 
 
+class _Spoken(StationOrder):
+    """An order that the station answers aloud. It stays, and `StationState.answered` says what has aired."""
+
+    events: ClassVar[tuple[type[MuteSet | DescriptionRequested | AllClearDecided]]]
+
+    def fold(self, station: StationState, event: Any) -> None:
+        setattr(station, self.field, event.order)
+
+    def catch_up(self, name: str, here: Any, ordered: Any, now: datetime) -> Event | None:
+        return self.events[0]((name,), ordered, CENTRE_AUTHOR, at=now) if ordered else None
+
+
+class _Mute(_Spoken):
+    field, events = "mute", (MuteSet,)
+
+    def catch_up(self, name: str, here: Mute | None, ordered: Mute | None, now: datetime) -> Event | None:
+        unknown = here and here.holds(now) and not ordered  # A restored centre may never have had it.
+        return super().catch_up(name, here, Mute(now) if unknown else ordered, now)
+
+
+class _Description(_Spoken):
+    field, events = "description", (DescriptionRequested,)
+
+
+class _AllClear(_Spoken):
+    field, events = "all_clear", (AllClearDecided,)
+
+    def fold(self, station: StationState, event: AllClearDecided) -> None:
+        station.all_clear, station.ended_warning = event.order, None
+
+
 class _SilenceReset(StationOrder):
     """A reset of the silence alarm. `fold_alarm_handling` folds it, as it does the override."""
 
@@ -165,6 +198,9 @@ ORDERS: tuple[StationOrder, ...] = (
     _Tone(),
     _Live(),
     _FeedsDown(),
+    _Mute(),
+    _Description(),
+    _AllClear(),
     _SilenceReset(),
     _SilenceOverride(),
 )

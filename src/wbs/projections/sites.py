@@ -11,6 +11,7 @@ from wbs.events.alarm_handling import SilenceOverridden, SilenceReset
 from wbs.events.live import LevelsSet
 from wbs.events.messages import MessageWithdrawn
 from wbs.events.operation import ConfigApplied, DictionaryChanged, SuitePinned
+from wbs.events.repeater import DescriptionRequested, MuteSet
 from wbs.events.sites import SiteCaughtUp, SiteEnrolled, SiteLinked, SiteRevoked
 from wbs.model.status import Change
 from wbs.projections.station import StationState
@@ -113,6 +114,10 @@ def _changes(sites: Sites, event: Event) -> Iterator[tuple[Change, Iterable[str]
     match event:
         case SuitePinned():
             yield "suite", event.stations
+        case MuteSet():
+            yield "mute", event.stations
+        case DescriptionRequested():
+            yield "describe", event.stations
         case LevelsSet():
             yield "levels", event.levels
         case SilenceOverridden() | SilenceReset():

@@ -25,6 +25,7 @@ from wbs.projections.centre import (
     fold_delivery,
     index_thread_names,
 )
+from wbs.projections.ended_warnings import fold_ended_warnings
 from wbs.projections.library import Library, fold_library
 from wbs.projections.orders import fold_order
 from wbs.projections.revisions import (
@@ -85,6 +86,7 @@ def fold(state: State, event: Event) -> None:
         fold_alarm_handling(state.alarm_handling, event)
         fold_sites(state.sites, event)
         fold_unconfirmed(state.sites, state.stations, event, state.centre.version)
+        fold_ended_warnings(state.centre.config, state.stations, event)
         _fold_into_stations(state, event)
 
 

@@ -9,9 +9,11 @@ from wbs.events import StationEvent
 from wbs.events.airings import AiringEnded, AiringStarted, OutputReturned, SuiteChanged
 from wbs.model.airing import ANY_OUTPUT, Airing, Grade, Mark, Placement, Turn
 from wbs.model.levels import Levels, Tone
+from wbs.model.limits import ANSWER_WITHIN
 from wbs.model.live import Live
 from wbs.model.message import Message
 from wbs.model.message_type import OBSERVATION, ROUNDUP
+from wbs.model.repeater import AllClear, Description, EndedWarning, Mute
 from wbs.model.value import Value
 
 
@@ -109,6 +111,11 @@ class StationState(Struct):
     live: Live | None = None  # with this station's areas only
     tone: Tone | None = None
     levels: Levels = Levels()
+    mute: Mute | None = None
+    description: Description | None = None
+    all_clear: AllClear | None = None
+    answered: dict[str, datetime] = {}  # the parts of those three that have lately aired, and when
+    ended_warning: EndedWarning | None = None  # on an alerts-only station, until its all clear
 
     def may_cut(self, repeat: str | None) -> list[PlacedMessage]:
         """Returns the entries that can have an interrupt's turn, and the one whose key is `repeat`."""
@@ -159,6 +166,9 @@ def _complete(station: StationState, event: AiringEnded) -> None:
     progress = _progress_of(station, airing)
     if airing.toned:
         progress.crashes = 0
+    if airing.answers:
+        recent = {part: at for part, at in station.answered.items() if event.at - at < 2 * ANSWER_WITHIN}
+        station.answered = recent | {airing.answers: event.at}
     if event.spoken is not None:
         seconds = (event.at - event.start).total_seconds()
         progress.said[airing.language] = LastAiring(

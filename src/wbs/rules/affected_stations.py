@@ -6,6 +6,7 @@ from wbs.events import Event
 from wbs.events.live import LevelsSet, LiveClosed
 from wbs.events.messages import MessageReleased, MessageWithdrawn
 from wbs.events.operation import DictionaryChanged, SuitePinned
+from wbs.events.repeater import DescriptionRequested, MuteSet
 from wbs.model.area import canonical, lineage
 from wbs.model.message import Message
 from wbs.projections.centre import Centre
@@ -34,7 +35,7 @@ def affected_by_events(centre: Centre, events: Iterable[Event], context: RuleCon
         match event:
             case MessageWithdrawn(final=True) if centre.active[event.key].hold:
                 stations |= addressed_stations(centre, centre.active[event.key].message, context)
-            case MessageWithdrawn() | LiveClosed() | SuitePinned():
+            case MessageWithdrawn() | LiveClosed() | SuitePinned() | MuteSet() | DescriptionRequested():
                 stations.update(event.stations)
             case LevelsSet():
                 stations.update(event.levels)

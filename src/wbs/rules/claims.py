@@ -22,6 +22,7 @@ from wbs.model.airing import Turn
 from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import MessageType
 from wbs.model.program import Suite
+from wbs.model.repeater import Mute
 from wbs.projections.station import PlacedMessage, Progress, StationState
 from wbs.rules.suites import program_of, rank_of
 from wbs.rules.tones import DueTones, due_tones, is_news
@@ -73,7 +74,22 @@ def claims(
     """Returns a station's claims, or only those `of` some of its entries, in the order in which they air."""
     live = (entry for entry in (station.entries.values() if of is None else of) if entry.is_live(now))
     found = (_claim(config, station, suite, _event_due(config, station, it, now), now) for it in live)
-    return sorted(filter(None, found), key=lambda claim: claim.rank)
+    queue = sorted(filter(None, found), key=lambda claim: claim.rank)
+    mute = mute_of(config, station, now)
+    return [claim for claim in queue if _passes(mute, station, claim)] if mute else queue
+
+
+def mute_of(config: Config, station: StationState, now: datetime) -> Mute | None:
+    """Returns the mute in effect on a station, if any. Only an alerts-only station obeys one."""
+    mute = station.mute
+    return mute if mute and mute.holds(now) and config.stations[station.id].repeater else None
+
+
+def _passes(mute: Mute, station: StationState, claim: Claim) -> bool:
+    """Whether a claim airs despite a mute. Tones that an interrupt is still owed count as the interrupt."""
+    events = station.entries[claim.entry.message.key].events()
+    urgent = claim.turn == "interrupt" or (claim.tones.areas and any(it.placement.interrupt for it in events))
+    return bool(urgent) and (not mute.interrupts or claim.entry.placement.type == "EAN")
 
 
 def _event_due(config: Config, station: StationState, entry: PlacedMessage, now: datetime) -> PlacedMessage:

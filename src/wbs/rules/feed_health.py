@@ -63,6 +63,14 @@ def outage_events(
     return [*events, FeedsRestored(tuple(restored), at=now)] if restored else events
 
 
+def is_informed(config: Config, station: Station, healthy: set[str]) -> bool:
+    """Whether these feeds are enough to bring all of a station's warnings."""
+    feeds = [
+        name for name, it in config.feeds.items() if it.warnings and station.id in stations_fed_by(config, it)
+    ]
+    return not any(healthy.isdisjoint(group) for group in _relied_on(config, feeds, station))
+
+
 def _relied_on(config: Config, feeds: list[str], station: Station) -> list[list[str]]:
     """Returns groups of feeds. Warnings may be missing unless each group has a healthy one.
 

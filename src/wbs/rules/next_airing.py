@@ -9,10 +9,12 @@ The first row that has anything to air decides.
     4  timed      The whole of a message that gave way, if no cycle has it          claims.py
     5  new        Untoned follow-ups, each after the warnings that are overdue      claims.py
     6  tone       A technician's test tone
-    7  timed      Time-inserted items; if alerts-only, outage notice and reminders  cycle.py, in_force.py
-    8  cycle      The current suite's cycle; an alerts-only station has none        cycle.py, suites.py
-    9  filler     Station identification; if alerts-only, silence
+    7  timed      Replies to commands, and what was asked to be described           spoken_orders.py
+    8  timed      Time-inserted items; or all clear, outage notice and reminders    cycle.py, in_force.py
+    9  cycle      The current suite's cycle; an alerts-only station has none        cycle.py, suites.py
+   10  filler     Station identification; if alerts-only, silence
 
+A mute holds back rows 3 to 5 and 8, and row 2 if told to.
 An airing is protected if it is live, an interrupt, or a watch or warning that is toned or not yet heard.
 
     This                             Ends                         When
@@ -35,10 +37,11 @@ from wbs.model.levels import TEST_TONE
 from wbs.model.message_type import STATION_ID
 from wbs.model.program import Suite
 from wbs.projections.station import PlacedMessage, Progress, StationState
-from wbs.rules.claims import Claim, claims, just_heard
+from wbs.rules.claims import Claim, claims, just_heard, mute_of
 from wbs.rules.cycle import Item, Slot, covered, cycle_from, items_of, time_inserted
 from wbs.rules.in_force import outage_notice, reminders
 from wbs.rules.live_airing import live_airing
+from wbs.rules.spoken_orders import Answer, all_clear, replies
 from wbs.rules.suites import current_suite
 from wbs.rules.tones import DueTones, due_tones, header, mark_for
 from wbs.translation.text import message_label, tr
@@ -62,7 +65,7 @@ def next_airing(
 
 
 def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[Airing]:
-    """Yields the queue as it stands (rows 2 to 8 of the table), through the end of the next lap."""
+    """Yields the queue as it stands (rows 2 to 9 of the table), through the end of the next lap."""
     settings = config.stations[station.id]
     suite, _ = current_suite(config, station, now)
     queue = claims(config, station, suite, now)
@@ -75,7 +78,13 @@ def upcoming(config: Config, station: StationState, now: datetime) -> Iterator[A
         yield Airing(
             tone.id, tone.id, TEST_TONE, suite.name, settings.languages[0], "tone", True, alert_tone=alert
         )
+    for answer in replies(config, station, now):
+        yield _answer(config, station, suite, answer, now)
+    if mute_of(config, station, now):
+        return
     if settings.repeater:
+        for answer in all_clear(config, station, now):
+            yield _answer(config, station, suite, answer, now)
         for slot in outage_notice(config, station):
             yield _airing(config, station, suite, slot, "timed", None, now)
         for slot in reminders(config, station, now):
@@ -160,6 +169,11 @@ def _waiting_follow_ups(
             item = Item(other.message.key, other.placement.type, other.placement.languages, other)
             yield _airing(config, station, suite, Slot(item, item.languages[0]), "timed", None, now)
         yield from _airings_of(config, station, suite, claim, [], now)
+
+
+def _answer(config: Config, station: StationState, suite: Suite, answer: Answer, now: datetime) -> Airing:
+    airing = _airing(config, station, suite, answer.slot, "timed", None, now)
+    return replace(airing, answers=answer.part, words=answer.words)
 
 
 def _other_events(station: StationState, event: PlacedMessage) -> list[PlacedMessage]:

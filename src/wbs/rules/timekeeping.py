@@ -156,7 +156,8 @@ def _missed(state: State, record: MessageRecord, context: RuleContext) -> Iterat
         return
     for name in record.placements:
         if not _heard(state, name, record.message.key):
-            yield name, TOO_LATE
+            muted = (mute := state.stations[name].mute) and mute.holds(record.expires)
+            yield name, tr("it expired while the station was muted") if muted else TOO_LATE
     held = record.hold and record.hold.cause != "undated"
     dropped = record.reached - record.placements.keys() - record.barred.keys()  # by a new configuration
     if not ((held or dropped) and (left := remainder_of(state.centre, record)).alive):

@@ -92,6 +92,9 @@ def _station(station: StationStatus, status: Status) -> list[str]:
     if since := station.feeds_down_since:
         how = ", once and in its summary," if station.alerts_only else ""
         lines.append(f"  Saying{how} that warnings may be missing since {format_time(since)}.")
+    if until := station.muted_until:
+        what = "interrupts included" if station.interrupts_muted else "except for interrupts"
+        lines.append(f"  Muted until {format_time(until)}, {what}.")
     if until := station.silence_overridden_until:
         lines.append(f"  Its silence alarm is overridden until {format_time(until)}.")
     return [*lines, ""]

@@ -31,7 +31,7 @@ _TYPES = (
         NP_("type", "MARINE_WATCH"),
     ),
     *(NP_("type", "ROUNDUP"), NP_("type", "EXTENDED_FORECAST"), NP_("type", "ALMANAC"), NP_("type", "TIDES")),
-    NP_("type", "AQHI"),
+    *(NP_("type", "AQHI"), NP_("type", "ALL_CLEAR"), NP_("type", "EXPIRY"), NP_("type", "REPLY")),
 )
 _CODES = (
     *(NP_("format", "wbs"), NP_("format", "cap"), NP_("format", "nws-text"), NP_("format", "nws-json")),

@@ -1,11 +1,15 @@
 """The station's own announcements, as written text for `script_of`."""
 
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import datetime, timedelta
 
+from wbs.model.repeater import Mute, Outcome
 from wbs.model.station import Station
 from wbs.wording.clock import clock_time, day_and_time
 from wbs.wording.numbers import spelled_out
-from wbs.wording.phrases import phrases_for
+from wbs.wording.opening import definite
+from wbs.wording.phrases import FULL_LANGUAGES, phrases_for
+from wbs.wording.written import capitalised
 
 
 def station_identification(station: Station, language: str) -> str:
@@ -33,3 +37,28 @@ def feeds_down(since: datetime, now: datetime, zone: str, language: str) -> str:
 
 def interrupt_announcement(language: str) -> str:
     return phrases_for(language).say["interrupt"]
+
+
+def all_clear(outcome: Outcome, event_names: Mapping[str, str], language: str) -> str:
+    phrases = phrases_for(language)
+    event = definite(event_names.get(phrases.language, ""), phrases)
+    return phrases.say[f"after_{outcome}"].format(event=event, Event=capitalised(event))
+
+
+def muted(mute: Mute, zone: str, language: str) -> str:
+    phrases = phrases_for(language)
+    if not mute.until:
+        return phrases.say["unmuted"]
+    soon = mute.until - mute.given < timedelta(hours=12)
+    time = (
+        clock_time(mute.until, zone, phrases) if soon else day_and_time(mute.until, mute.given, zone, phrases)
+    )
+    return phrases.say["all_muted" if mute.interrupts else "muted"].format(time)
+
+
+def nothing_to_describe(number: int, language: str) -> str:
+    return phrases_for(language).say["no_such_warning" if number else "no_warning"].format(number)
+
+
+def by_request(language: str) -> str:
+    return phrases_for(language).say["by_request"] if language in FULL_LANGUAGES else ""

@@ -4,10 +4,13 @@ from litestar import get
 from litestar.types import ControllerRouterHandler
 
 from wbs.features.stations.rules import (
+    Describe,
     Expire,
+    MuteStations,
     PinSuite,
     SendTone,
     SetLevels,
+    UnmuteStations,
     levels_of,
 )
 from wbs.model.status import Status
@@ -33,6 +36,9 @@ ROUTES: list[ControllerRouterHandler] = [
     stations,
     route_of(Expire),
     route_of(PinSuite),
+    route_of(Describe),
+    route_of(MuteStations),
+    route_of(UnmuteStations),
     levels,
     route_of(SetLevels),
     route_of(SendTone),

@@ -1,4 +1,4 @@
-"""wbs status, expire, suite, levels and tone. Imports that `wbs status` does not need are deferred."""
+"""The commands that show and steer stations. Imports that `wbs status` does not need are deferred."""
 
 from typing import Annotated
 
@@ -23,6 +23,7 @@ from wbs.terminal.options import (
 )
 from wbs.terminal.status import show_outcome, show_status
 
+_Repeaters = Annotated[str | None, Parameter(help="Stations or groups. Default: every alerts-only station.")]
 _Level = Annotated[float | None, Parameter(help="Decibels from the standard level: -40 to 4.")]
 
 
@@ -88,6 +89,76 @@ def suite(
     where = stations or "every station"
     said = f"{name} is pinned on {where}." if name else f"Triggers choose the suite on {where}."
     show_outcome(said, done.get("waiting", ()))
+
+
+# These three are run by DTMF codes. To start quickly, they send plain JSON and do not load the rules.
+def describe(
+    number: Annotated[int | None, Parameter(name="N")] = None,
+    /,
+    *,
+    stations: _Repeaters = None,
+    config: ConfigOption = None,
+) -> None:
+    """Air the full text of the watches and warnings in force, once and without tones.
+
+    Example: wbs describe 1 --stations CLUB
+
+    Parameters
+    ----------
+    number
+        Only this one, counting from the gravest, as the summary does.
+    """
+    if number is not None and not 1 <= number <= 999:
+        raise UsageError("N must be from 1 to 999; leave it out to describe all")
+    done = call(
+        find_data_dir(config), "describe", {"number": number or 0, "stations": stations_option(stations)}
+    )
+    found = done["messages"]
+    if number and not any(found.values()):
+        raise RefusedError(f"no watch or warning number {number} is in force on {', '.join(found)}")
+    said = (
+        f"{name} will describe {', '.join(ids)}."
+        if ids
+        else f"{name} has nothing to describe, and will say so."
+        for name, ids in found.items()
+    )
+    show_outcome("\n".join(said), done["waiting"])
+
+
+def mute(
+    *,
+    stations: _Repeaters = None,
+    length: Annotated[str, Parameter(name="--for")] = "1h",
+    interrupts: bool = False,
+    config: ConfigOption = None,
+) -> None:
+    """Hold back what is not urgent on an alerts-only station. It airs afterwards, if it is still in force.
+
+    Example: wbs mute --stations CLUB --for 2h
+
+    Parameters
+    ----------
+    length
+        After which the mute ends by itself; at most 24h.
+    interrupts
+        Hold back interrupts too, such as tornado warnings.
+    """
+    duration_option("--for", length)
+    request = {"for": length, "stations": stations_option(stations), "interrupts": interrupts}
+    done = call(find_data_dir(config), "mute", request)
+    what = "interrupts included" if interrupts else "except for interrupts"
+    show_outcome(
+        f"Muted for {length} on {stations or 'every alerts-only station'}, {what}.", done.get("waiting", ())
+    )
+
+
+def unmute(*, stations: _Repeaters = None, config: ConfigOption = None) -> None:
+    """End a mute now.
+
+    Example: wbs unmute --stations CLUB
+    """
+    done = call(find_data_dir(config), "unmute", {"stations": stations_option(stations)})
+    show_outcome(f"Unmuted on {stations or 'every alerts-only station'}.", done.get("waiting", ()))
 
 
 def levels(

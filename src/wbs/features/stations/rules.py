@@ -1,25 +1,36 @@
 """The commands that steer a station."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 from msgspec.structs import asdict, replace
 
+from wbs.config.configuration import Config
 from wbs.engine.command import Command, Names, allowed_stations
 from wbs.events import Event
 from wbs.events.live import LevelsSet, LiveClosed, ToneRequested
 from wbs.events.messages import MessageWithdrawn
 from wbs.events.operation import SuitePinned
+from wbs.events.repeater import DescriptionRequested, MuteSet
 from wbs.model.accounts import Caller
 from wbs.model.errors import RefusedError
 from wbs.model.levels import TEST_TONE, Decibels, Sound, Tone, ToneKind
-from wbs.model.limits import TEST_TONE_SECONDS
+from wbs.model.limits import LONGEST_MUTE, TEST_TONE_SECONDS
+from wbs.model.repeater import Description, Mute
+from wbs.model.times import parse_duration
 from wbs.projections.centre import active_named
+from wbs.projections.sites import waiting_for
 from wbs.projections.state import State
 from wbs.rules.confirmation import PlannedTones, confirmation_of
+from wbs.rules.in_force import warnings_in_force
 from wbs.rules.routing import RuleContext
 from wbs.translation.text import tr
+
+
+class Described(Struct):
+    messages: dict[str, list[str]]  # the ids that will air, by station
+    waiting: list[str]  # the stations whose sites have not confirmed it
 
 
 class Expire(Command):
@@ -75,6 +86,85 @@ class PinSuite(Command):
                     )
                 )
         return [SuitePinned(stations, self.suite, caller.name, at=now)]
+
+
+class Describe(Command):
+    """Airs the full text of one watch or warning in force, or of all, once and without tones."""
+
+    route = "describe"
+    needs = "control"
+    practice = False
+
+    number: Annotated[int, Meta(ge=0, le=999)] = 0  # from 1, the gravest first; 0 is all
+    stations: tuple[str, ...] = ()  # by default, the alerts-only ones
+
+    def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
+        config, events = state.centre.config, list[Event]()
+        for name in (
+            config.stations_named(self.stations) if self.stations else _alerts_only(config, caller, ())
+        ):
+            keys = [it.message.key for it in warnings_in_force(config, state.stations[name], now)]
+            chosen = tuple(keys[self.number - 1 : self.number] if self.number else keys)
+            events.append(
+                DescriptionRequested((name,), Description(now, chosen, self.number), caller.name, at=now)
+            )
+        return events
+
+    def answer(self, state: State, caller: Caller, events: list[Event], now: datetime) -> Described:
+        messages = {
+            it.stations[0]: [
+                record.message.id for record in filter(None, map(state.centre.find, it.order.keys))
+            ]
+            for it in events
+            if isinstance(it, DescriptionRequested)
+        }
+        return Described(messages, waiting_for(state.sites, events))
+
+
+class MuteStations(Command):
+    """Holds back for a time what is not an interrupt, on alerts-only stations."""
+
+    route = "mute"
+    needs = "control"
+    practice = False
+
+    length: str = field(default="1h", name="for")
+    stations: tuple[str, ...] = ()
+    interrupts: bool = False  # hold them back too
+
+    def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
+        if not timedelta(seconds=1) <= (length := parse_duration(self.length)) <= LONGEST_MUTE:
+            raise RefusedError(tr("a mute lasts from 1s to 24h, so that it cannot be forgotten"))
+        stations = _alerts_only(state.centre.config, caller, self.stations)
+        return [MuteSet(stations, Mute(now, now + length, self.interrupts), caller.name, at=now)]
+
+
+class UnmuteStations(Command):
+    """Ends a mute. What it held back airs, if it is still in force."""
+
+    route = "unmute"
+    needs = "control"
+    practice = False
+
+    stations: tuple[str, ...] = ()
+
+    def decide(self, state: State, caller: Caller, now: datetime) -> list[Event]:
+        return [
+            MuteSet(_alerts_only(state.centre.config, caller, self.stations), Mute(now), caller.name, at=now)
+        ]
+
+
+def _alerts_only(config: Config, caller: Caller, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Returns the stations named, refusing one with a cycle. No name is every alerts-only station."""
+    named = config.stations_named(names)
+    caller.require_stations(named if names else ())
+    if names and (cycling := [it for it in named if not config.stations[it].repeater]):
+        raise RefusedError(
+            tr("{name} has a cycle, and only an alerts-only station can be muted", name=cycling[0])
+        )
+    if not (found := tuple(it for it in named if config.stations[it].repeater)):
+        raise RefusedError(tr("no station is alerts-only, and none was named"))
+    return found
 
 
 class SetLevels(Command):

@@ -16,6 +16,7 @@ from wbs.playout.outputs.sink import InForce
 from wbs.playout.renditions import Rendition
 from wbs.projections.state import State
 from wbs.projections.station import PlacedMessage
+from wbs.rules.claims import mute_of
 from wbs.rules.in_force import warnings_in_force
 from wbs.wording import announcements
 
@@ -43,7 +44,12 @@ class Summaries:
         state, now = self._engine.state, self._engine.clock.now()
         entries = warnings_in_force(state.centre.config, state.stations[name], now)
         outage = self._outage(name, now)
-        renditions = self._renditions(name, entries[:SUMMARY_MESSAGES], outage.get("notice", ""), now)
+        spoken, notice = entries, outage.get("notice", "")
+        if mute := mute_of(
+            state.centre.config, state.stations[name], now
+        ):  # A node airs it as a tail message.
+            spoken, notice = [it for it in entries if it.placement.interrupt and not mute.interrupts], ""
+        renditions = self._renditions(name, spoken[:SUMMARY_MESSAGES], notice, now)
         speeches = {key: speech for key, rendition in renditions.items() if (speech := _speech(rendition))}
         workers = self._engine.channels[name].transmitter.workers()
         contents = (

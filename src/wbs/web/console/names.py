@@ -3,6 +3,7 @@
 from wbs.model.levels import TEST_TONE
 from wbs.model.live import BROADCAST_LIVE
 from wbs.model.message_type import FEEDS_DOWN
+from wbs.model.repeater import ALL_CLEAR, EXPIRY, REPLY
 from wbs.translation.marking import N_, NP_
 from wbs.translation.terms import AUTHORS, SUITES
 
@@ -39,6 +40,9 @@ _PERMISSIONS = {
 # What airs without being one of the configuration's types.
 _AIRINGS = {
     FEEDS_DOWN: N_("Notice that feeds are down"),
+    ALL_CLEAR: N_("All clear"),
+    EXPIRY: N_("Notice of expiry"),
+    REPLY: N_("Reply to a command"),
     TEST_TONE: N_("Technician’s tone"),
     BROADCAST_LIVE: N_("Broadcast Live"),
 }

@@ -63,6 +63,7 @@ const LABELS = {
   speech: _("Preferred speech"),
   interrupt_announcement: _("Announce interruptions"),
   give_way: _("Shorten a warning when another is waiting"),
+  all_clear: _("Give an all clear"),
   brief: _("Only the core of each message"),
   remind_every: _("Remind every"),
   clear_for: _("Channel clear for"),

@@ -16,6 +16,7 @@ from wbs.model.levels import Levels, Tone
 from wbs.model.limits import LINKED_AUDIO_SECONDS
 from wbs.model.live import Live
 from wbs.model.message import Message
+from wbs.model.repeater import AllClear, Description, Mute
 from wbs.model.value import Value
 from wbs.model.voice import DictionaryEntry
 from wbs.projections.centre import Centre, MessageRecord
@@ -50,6 +51,9 @@ class Orders(Value, frozen=True):
     feeds_down_since: datetime | None = None
     silence_overridden: datetime | None = None  # until
     silence_reset: datetime | None = None
+    mute: Mute | None = None
+    description: Description | None = None
+    all_clear: AllClear | None = None
 
 
 class Briefing(Value, frozen=True, tag="briefing"):

@@ -16,6 +16,8 @@ const CHANGES = {
   silence: _("Silence alarm"),
   settings: _("Settings"),
   dictionary: _("Dictionaries"),
+  mute: _("Mute"),
+  describe: _("Description requested"),
 };
 const mayControl = may("control") || context.practice;
 const map = byId("map") && createMap(byId("map"));
@@ -70,6 +72,9 @@ function facts(it) {
     [_("Suite"), [h("strong", { id: "suite" }, suiteName(it.suite)), it.pinned && [" ", badge("info", _("Pinned: {suite}", { suite: suiteName(it.pinned) }))]]],
     it.site && [_("Played at"), [it.site, " ", badge(it.linked ? "ok" : "fault", it.linked ? _("Connected") : _("No connection"))]],
     it.unconfirmed.length > 0 && [_("Not confirmed by the site"), it.unconfirmed.map((change) => [badge("caution", nameIn(CHANGES, change)), " "])],
+    it.muted_until && [_("Mute"), badge("caution", it.interrupts_muted
+      ? _("Until {time}, interrupts included", { time: moment(it.muted_until) })
+      : _("Until {time}, except for interrupts", { time: moment(it.muted_until) }))],
     it.feeds_down_since && [_("Feeds"), badge("caution", _("Down since {time}", { time: moment(it.feeds_down_since) }))],
   ];
   return rows.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]);
@@ -83,6 +88,7 @@ function silenceBadge([silent, until]) {
 watch("station", ({ station, glance, alarms, hazards }) => {
   if (!station) return location.reload(); // It has left the configuration, and the daemon will say so.
   const { mode, alerts_only, suite, pinned, site, linked, feeds_down_since, live, unconfirmed } = station;
+  const { muted_until, interrupts_muted } = station;
   current = station.current;
   redraw(byId("summary"), { ...glance, airing: null, over: null }, (it) => [
     stateBadges(it),
@@ -101,7 +107,7 @@ watch("station", ({ station, glance, alarms, hazards }) => {
   const active = new Map(station.active.map((it) => [keyOf(it), { ...it, airing: !it.aired && it.message === current?.message }]));
   redrawEach(byId("active"), "li", [...active.values()].reverse(), keyOf, activeItem);
   byId("no-active").hidden = active.size > 0;
-  redraw(byId("facts"), { mode, alerts_only, suite, pinned, site, linked, feeds_down_since, unconfirmed }, facts);
+  redraw(byId("facts"), { mode, alerts_only, suite, pinned, site, linked, feeds_down_since, unconfirmed, muted_until, interrupts_muted }, facts);
   showPinned(pinned);
   redraw(byId("silence"), [glance.state === "silent", station.silence_overridden_until], silenceBadge);
   byId("receiver").hidden = !station.receiver;
