@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import burst, channels, consoles, growth, history, intake, sites, small
+from benchmarks import burst, channels, consoles, growth, history, intake, listeners, sites, small
 from benchmarks.figures import Figure
 from wbs.model.errors import RefusedError
 
@@ -53,6 +53,7 @@ _USUAL = (
     channels.liquidsoap,
     channels.national,
     consoles.consoles,
+    listeners.listeners,
     sites.sites,
     history.history,
     growth.scaling,

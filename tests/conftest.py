@@ -68,7 +68,7 @@ def visit(browser):
 
     def open_page(daemon, path="/", user="link", **options):
         defaults = {"viewport": DESK, "locale": "en-CA", "timezone_id": "America/Toronto"}
-        context = browser.new_context(base_url=daemon.address, **{**defaults, **options})
+        context = browser.new_context(**{"base_url": daemon.address, **defaults, **options})
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
         context.on("weberror", lambda error: faults.append(error.error.stack))

@@ -43,7 +43,7 @@ WHO_MAY = {
     "GET /console/* | GET /cap/feed.atom | GET /cap/alerts/*": ANYONE,
     "POST /config | POST /sign-in-link | POST /backups/notes | WS /link": set(),
     "GET /session | POST /logout | POST /password | POST /second-factor | GET /account": SIGNED_IN,
-    "GET / | GET /stations* | GET /listen/* | GET /metrics | WS /watch | GET /alarms": SIGNED_IN,
+    "GET / | GET /stations* | * /listen* | GET /metrics | WS /watch | GET /alarms": SIGNED_IN,
     "GET /levels | GET /dictionary | GET /places | GET /outlines | GET /boundaries | GET /areas": SIGNED_IN,
     "GET /history* | GET /messages/active | GET /sites | GET /centres": SIGNED_IN,
     "POST /messages": OPERATORS | SOURCES,
@@ -63,7 +63,7 @@ WHO_MAY = {
 }
 # Of what a limited account may use, these change no station. The rest are tried in `on_station_b`.
 ON_NO_STATION = (
-    "GET * | WS /watch | POST /log* | POST /password | POST /second-factor | * /practice | "
+    "GET * | HEAD * | WS /watch | POST /log* | POST /password | POST /second-factor | * /practice | "
     "POST */preview* | POST */reach | "
     "POST /macros/fill | POST /recordings | POST /dictionary/say | "
     "POST /library | POST /library/remove | POST /cap/save | POST /cap/remove"

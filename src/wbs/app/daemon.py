@@ -12,6 +12,7 @@ import structlog
 from anyio.abc import TaskGroup
 
 from wbs.app.narration import narrate
+from wbs.app.public import serve_public
 from wbs.config.parsing import ConfigFile
 from wbs.engine.configurator import Configurator
 from wbs.engine.engine import Engine
@@ -25,6 +26,7 @@ from wbs.features.alarms.service import watch_alarms
 from wbs.features.backup.service import Upkeep
 from wbs.features.cap.service import keep_drafts
 from wbs.features.compose.service import keep_library, send_weekly_tests
+from wbs.features.listen.service import Audience
 from wbs.features.live.practice.service import Practice
 from wbs.features.live.recording import keep_interrupted_recordings
 from wbs.features.sites.choosing_centre import Follower
@@ -77,6 +79,7 @@ class Daemon:
         self.configurator = Configurator(engine, file, self.audio, self._feeds)
         self.leadership = Leadership("site" if site else "primary", run.name, lease.epoch if lease else 0)
         self.practice = Practice(engine, run.speaker, tasks)
+        self.audience = Audience(engine, tasks)
         self.upkeep = Upkeep(engine, file.path, lambda: self.configurator.local)
         self.links = SiteLinks(engine)
         self._follower = Follower(engine, site, file.local.folder) if site else None
@@ -94,6 +97,7 @@ class Daemon:
             "off-air": partial(monitor_off_air, engine, configurator),
             "hooks": partial(run_hooks, engine, configurator),
             "sites": self._follower.run if self._follower else self.links.watch,
+            "public": partial(serve_public, self.audience, configurator.local),
             "library": partial(keep_library, engine),
             "CAP drafts": partial(keep_drafts, engine),
             "centres": partial(watch_centres, engine, self.leadership),

@@ -35,7 +35,7 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     Parameters
     ----------
     stay
-        Stay on the air afterwards, until Ctrl-C, and print a link that opens the console signed in.
+        Stay on the air afterwards, until Ctrl-C, and print links to its page and to the console, signed in.
     out
         The folder for its configuration, log and WAV.
     """
@@ -59,12 +59,13 @@ def demo(*, stay: bool = False, out: Path = Path("demo")) -> None:
     async def while_on_air(engine: "Engine", address: str) -> None:
         import anyio.to_thread
 
-        _say(f"On the air. Listen at {address}/listen/DEMO.wav")
+        _say(f"On the air. Listen at {address}/listen/DEMO")
         if stay:
             link = await anyio.to_thread.run_sync(call, out / "data", "sign-in-link", {})
             _say(f"Open the console, signed in: {address}{link['path']}")
         await _play_samples(engine)
         if stay:
+            _say(f"The page for listeners is at {address}/listen/DEMO")
             _say(f"The console is at {address}{link['path']}")
             _say(f"Staying on the air until Ctrl-C. Try: wbs status --config {out / 'wbs.toml'}")
             await anyio.sleep_forever()

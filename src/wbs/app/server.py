@@ -75,6 +75,7 @@ def build_app(daemon: Daemon, authenticator: Authenticator) -> Litestar:
             {
                 "routes": ROUTES,
                 "console": CONSOLE,
+                "audience": daemon.audience,
                 "describing": anyio.Lock(),
                 "signed_in_view": signed_in_view,
             }

@@ -35,6 +35,7 @@ class Notify(Value, frozen=True):
     every: timedelta = timedelta(minutes=5)  # at most
     remind: timedelta | None = timedelta(hours=12)  # of what nobody has acknowledged
     language: str = ENGLISH
+    send: Annotated[tuple[Literal["alarms", "warnings"], ...], Meta(min_length=1)] = ("alarms",)
 
     @property
     def label(self) -> str:

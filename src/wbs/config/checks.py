@@ -186,12 +186,19 @@ def _station(key: str, station: Station, config: Config, types: Collection[str])
 
 
 def _local(local: Local) -> Iterator[str]:
-    address = re.fullmatch(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):(\d{1,5})", local.server.listen)
-    if not address or int(address[2]) > 65_535:
-        yield prefixed(
-            "server.listen",
-            tr('"{listen}" is not an address and port such as "127.0.0.1:8750"', listen=local.server.listen),
-        )
+    taken = set()
+    for key, server in (("server.listen", local.server), ("server.public.listen", local.server.public)):
+        if not server:
+            continue
+        address = re.fullmatch(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):(\d{1,5})", server.listen)
+        if not address or int(address[2]) > 65_535:
+            yield prefixed(
+                key,
+                tr('"{listen}" is not an address and port such as "127.0.0.1:8750"', listen=server.listen),
+            )
+        elif int(address[2]) and server.listen in taken:
+            yield prefixed(key, tr("is the same as server.listen; give it a port of its own"))
+        taken.add(server.listen)
     yield from shared_lines(local)
 
 

@@ -93,6 +93,7 @@ class FilesOutput(Value, frozen=True, tag_field="kind", tag="files"):
     format: Literal["wav", "ulaw"] = "wav"
     keep: Annotated[int, Meta(ge=1, le=1_000)] = 50  # announcements
     command: Argv | None = None  # run after each announcement
+    supermon: tuple[PathText, ...] = ()  # folders in which Supermon looks for SkywarnPlus's files
 
     def __str__(self) -> str:
         return self.folder

@@ -14,6 +14,18 @@ from wbs.translation.marking import N_
 from wbs.translation.text import tr
 
 
+class PublicServer(Value, frozen=True):
+    """A second address, which serves the listeners' routes to anyone, and nothing else."""
+
+    listen: str
+    certificate: PathText = ""
+    key: PathText = ""
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if self.key and not self.certificate:
+            yield "certificate", tr("is needed with a key")
+
+
 class Server(Value, frozen=True):
     listen: str = "127.0.0.1:8750"
     public_listening: bool = True  # whether /listen needs no token
@@ -22,6 +34,7 @@ class Server(Value, frozen=True):
     allow_plain_http: bool = False  # beyond loopback
     proxies: tuple[str, ...] = ()  # addresses whose X-Forwarded-For and X-Forwarded-Proto are believed
     refused_passwords: PathText = ""  # a file of common or breached ones, one a line
+    public: PublicServer | None = None
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.key and not self.certificate:

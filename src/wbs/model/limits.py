@@ -113,9 +113,8 @@ PLACE_CHOICES = 20
 NEW_STATION_RADIUS_KM = 500
 
 # Speech
-LONG_TEXT_CHARACTERS = (
-    8_000  # beyond which a text is worded in a thread, and its start airs if it is due first
-)
+# Beyond this a text is worded in a thread, and its start airs if it is due first.
+LONG_TEXT_CHARACTERS = 8_000
 STARVED_SECONDS = 45.0  # for which a routine message that is due waits for the good voice
 STOCK_SENTENCES = 150  # openings of cores that are made in advance
 SPEECH_BACKLOG = 20_000  # distinct sentences waiting; a province's forecasts hold a few thousand
@@ -227,7 +226,7 @@ SHORTEST_PASSWORD_LIFE = timedelta(days=1)
 
 # The server
 OPEN_BODY_BYTES = 10_000  # of a request that needs no sign-in
-CONNECTIONS = 2_000  # not counting WebSockets
+CONNECTIONS = 5_000  # not counting WebSockets
 HEADERS_SECONDS = 10.0  # from connecting, or from the last answer, to the end of a request's headers
 STALL_SECONDS = 20.0  # without a byte of a body that was promised, or without the client taking one
 LINGER_SECONDS = 3.0  # for which a refused body is still taken, and thrown away
@@ -239,9 +238,26 @@ MESSAGES_WAITING = 200  # from one sender
 MESSAGES_WAITING_BYTES = 100_000_000
 REFUSAL_LOGGED_SECONDS = 10.0  # at most one refusal of each caller is logged in this time
 LISTENER_BACKLOG_CHUNKS = 600  # about half a minute
-LISTENERS = 200  # who are signed in, and as many again who are not
+LISTENERS = 200  # to the WAV, who are signed in, and as many again who are not
 SOURCE_MESSAGES_A_MINUTE = 600
 STORE_SECONDS = 10.0  # how long a sender waits to hear that a message is stored
+
+# Listeners. Those who are signed in are counted apart.
+MP3_LISTENERS = 1_500
+MP3_STATIONS = 40  # being encoded at once
+LIVE_PAGES = 1_500
+DOWNLOADS = 100  # of on-demand files
+STREAM_SHARE = 3 / 4  # of the connections, for all of those together
+PUBLIC_SHARE = 7 / 8  # and with the requests that wait; the rest are for operators and sources
+PUBLIC_REQUESTS_A_SECOND = 300
+PUBLIC_TIME_SHARE = 0.2  # of the daemon's time, for wording and drawing what the public asks for
+PAGE_REFRESHES_A_SECOND = 400  # of all the stations whose pages are open
+STREAM_BACKLOG = 60  # pieces that wait for one listener, two to a second
+ON_DEMAND_SECONDS = 1_800
+ON_DEMAND_VOICE_SECONDS = 8.0  # the wait for the good voice, and again for the fallback
+ON_DEMAND_CACHE_BYTES = 100_000_000
+PUSHES_WAITING = 500  # for one recipient that is failing
+WORDED_MESSAGES = 5_000  # whose text is kept for pages
 
 # Settings
 REVISIONS_KEPT = 20  # that can be undone

@@ -92,6 +92,7 @@ class Channel:
         self.name = name
         self.pacer = Pacer(clock, lambda: self._station.levels, self._ran_out)
         self.on_air: tuple[Airing, datetime] | None = None
+        self.playback: Playback | None = None  # of what is on the air
         self.transmitter = Transmitter(self.pacer)
         self.stopping = False
         self.finished = anyio.Event()
@@ -238,7 +239,7 @@ class Channel:
 
     async def _perform(self, airing: Airing, playback: Playback, start: datetime) -> None:
         journal = self._journal
-        self.on_air = (airing, start)
+        self.on_air, self.playback = (airing, start), playback
         if airing.toned or airing.first:
             stored = self._engine_record([AiringStarted(airing, **self._stamp(start))], {})
             if airing.toned and not journal.writer.failure:
@@ -254,7 +255,7 @@ class Channel:
             await self.pacer.confirm(self.pacer.sent)
         if airing.key == STATION_ID and airing.language == self._settings.languages[0] and playback.whole:
             self._keep_stand_in(tuple(playback.speech))
-        audio, self.pacer.kept, self.on_air = self.pacer.kept, None, None
+        audio, self.pacer.kept, self.on_air, self.playback = self.pacer.kept, None, None, None
 
         self._record_end(airing, start, playback)
         self._returns.start_if_needed(self._tasks)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from datetime import datetime
 from typing import NamedTuple
 
 from wbs.config.configuration import Same
@@ -42,6 +43,7 @@ class Playback(ABC):
     def __init__(self, context: PlaybackContext) -> None:
         self.cut_by: CutBy = ""
         self.voice = ""
+        self.saying: tuple[str, datetime] | None = None  # the sentence that is going out, and since when
         self.sentences: list[str] = []
         self.speech: list[Pcm] = []
         self.recordings: list[str] = []
@@ -90,7 +92,7 @@ class Playback(ABC):
         except CutError as cut:
             self.cut_by = cut.args[0]
         self._opening.clear()
-        self._said_all = True
+        self._said_all, self.saying = True, None
         while self._closing:
             if await self._pacer.play(self._closing.popleft(), then=self._expected):  # Its deck was lost.
                 self._closing, self.cut_by = deque(ending), self.cut_by or "gap"

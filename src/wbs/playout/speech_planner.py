@@ -43,7 +43,8 @@ from wbs.wording.script import Script, SpokenSentence, script_for, script_of
 _LANGUAGE_SECONDS = 45
 # Ahead of any backlog of forecasts: a station's own words are what keep it from silence.
 _OWN_PRIORITY = 1
-_ROUTINE_PRIORITY, _STOCK_PRIORITY = 2, 3
+_ROUTINE_PRIORITY = 2
+OFF_AIR_PRIORITY = 3  # behind everything that is for the air
 _CORE_FIRST = 2  # levels by which the core of a watch or warning goes ahead of its rest
 _ANNOUNCEMENT_SECONDS = 4  # of the built-in words before an interrupt
 _SLACK_SECONDS = 2.5  # the silence after a message, and what a voice may take beyond the estimate
@@ -211,7 +212,7 @@ class SpeechPlanner:
     def in_advance(self, station: Station, type_name: str, language: str, place: str) -> None:
         """Has the opening of a likely core spoken into the cache, when the voices have nothing else to do."""
         kind, now = self._state.centre.config.type_at(station, type_name), self._clock.now()
-        voicing = self._voicing(station, kind, language)._replace(priority=_STOCK_PRIORITY)
+        voicing = self._voicing(station, kind, language)._replace(priority=OFF_AIR_PRIORITY)
         content = Content(language, event=kind.name.get(language, ""))
         message = Message(
             key="", format="cap", id="", type=type_name, issued=now, effective=now, contents=(content,)
@@ -220,6 +221,29 @@ class SpeechPlanner:
         script = self._script(station, message, placement, voicing, CORE_SECONDS)
         for clip in self._clips(script, voicing, 0)[:1]:
             clip.start()
+
+    def script(self, name: str, entry: PlacedMessage, language: str) -> Script:
+        """Words a message for a reader, wherever its station plays. It requests no speech."""
+        station = self._state.centre.config.stations[name]
+        voicing = self._voicing(
+            station, self._state.centre.config.type_at(station, entry.placement.type), language
+        )
+        message = self._state.centre.active[entry.message.key].message
+        return self._script(station, message, entry.placement, voicing, CORE_SECONDS)
+
+    def on_demand(self, name: str, item: PlacedMessage | str, language: str) -> Rendition:
+        """Returns a message, or words of the station's own, to be heard off the air and with no lead-in."""
+        config = self._state.centre.config
+        station = config.stations[name]
+        kind = config.type_at(station, STATION_ID if isinstance(item, str) else item.placement.type)
+        voicing = self._voicing(station, kind, language)._replace(priority=OFF_AIR_PRIORITY)
+        if isinstance(item, str):
+            return _started(
+                Rendition(voicing.voice, (), self._clips(script_of(item, voicing.lexicon), voicing, 0))
+            )
+        message = self._state.centre.active[item.message.key].message
+        room = _room_for_voice(config.same, station, item.placement)
+        return self._message(station, message, item.placement, MessageType(), voicing, room)
 
     def close(self) -> None:
         self._closed = True

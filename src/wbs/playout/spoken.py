@@ -138,7 +138,7 @@ class SpokenPlayback(Playback):
 
     def _begin(self, clip: Clip, speech: Speech) -> Pcm:
         """Notes that a clip is going out, and returns as much of it as there is time for."""
-        self.mute = False
+        self.mute, self.saying = False, (clip.sentence.words, self._pacer.now())
         self.fallback = self.fallback or speech.fallback
         self.speech.append(speech.pcm)
         self.sentences += [clip.sentence.words] if clip.sentence.words else []

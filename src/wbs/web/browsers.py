@@ -12,11 +12,13 @@ from wbs.web.identity import Connection
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; font-src 'self'; "
     "media-src 'self' blob:; connect-src 'self'; worker-src 'self'; manifest-src 'self'; "
-    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    "form-action 'self'; base-uri 'none'"
 )
+# For a page that other sites may put in a frame, which must have nothing to be tricked into.
+EMBEDDABLE = {"Content-Security-Policy": _POLICY}
 # A route that sets one of these itself keeps its own.
 _HEADERS = {
-    b"content-security-policy": _POLICY.encode(),
+    b"content-security-policy": f"{_POLICY}; frame-ancestors 'none'".encode(),
     b"x-content-type-options": b"nosniff",
     b"x-frame-options": b"DENY",
     b"referrer-policy": b"same-origin",
@@ -34,6 +36,8 @@ def with_safety_headers(app: ASGIApp) -> ASGIApp:
                 own = list(message.get("headers", ()))
                 wanted = _OVER_TLS if scope["scheme"] == "https" else _HEADERS
                 taken = {name.lower() for name, _ in own}
+                if b"content-security-policy" in taken:  # It says who may frame the page.
+                    taken.add(b"x-frame-options")
                 message["headers"] = own + [pair for pair in wanted.items() if pair[0] not in taken]
             await send(message)
 

@@ -22,6 +22,12 @@ _CHECK_SECONDS = 1.0
 _STATE_KEY = "wbs.connection"
 
 
+def connection_limit() -> int:
+    """Half of the process's files are kept for the log, the outputs and WebSockets."""
+    files, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    return CONNECTIONS if files == resource.RLIM_INFINITY else min(CONNECTIONS, files // 2)
+
+
 class _Request:
     def __init__(self, headers: dict[bytes, bytes]) -> None:
         self.body_unread = b"transfer-encoding" in headers or bool(
@@ -51,10 +57,7 @@ class BoundedProtocol(asyncio.Protocol):
         self._timer = self._loop.call_later(_CHECK_SECONDS, self._check)
         self._open.add(self)
         self._http.connection_made(transport)
-        # Half of the process's files are kept for the log, the outputs and WebSockets.
-        files, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
-        limit = CONNECTIONS if files == resource.RLIM_INFINITY else min(CONNECTIONS, files // 2)
-        if len(self._open) > limit:
+        if len(self._open) > (limit := connection_limit()):
             # One that has not yet asked for anything makes way, so that holding connections shuts nobody out.
             self._most_idle()._hang_up(503, f"{limit} connections are already open")
 

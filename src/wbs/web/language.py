@@ -25,6 +25,11 @@ def in_console() -> bool:
     return _IN_CONSOLE.get()
 
 
+def preferred_languages(client: ASGIConnection[Any, Any, Any, Any]) -> list[str]:
+    asked = [client.cookies.get("wbs_language", ""), *client.headers.get("accept-language", "").split(",")]
+    return [re.split("[-_;]", it)[0].strip().lower() for it in asked]
+
+
 def _is_from_console(client: ASGIConnection[Any, Any, Any, Any]) -> bool:
     if client.scope["type"] == ScopeType.WEBSOCKET:
         return "origin" in client.headers
@@ -35,12 +40,7 @@ def _is_from_console(client: ASGIConnection[Any, Any, Any, Any]) -> bool:
 def with_language(app: ASGIApp) -> ASGIApp:
     async def wrapped(scope: Scope, receive: Receive, send: Send) -> None:
         client = ASGIConnection[Any, Any, Any, Any](scope)
-        asked = [
-            client.cookies.get("wbs_language", ""),
-            *client.headers.get("accept-language", "").split(","),
-        ]
-        codes = (re.split("[-_;]", it)[0].strip().lower() for it in asked)
-        language = next((code for code in codes if code in LANGUAGES), ENGLISH)
+        language = next((code for code in preferred_languages(client) if code in LANGUAGES), ENGLISH)
         # On the event loop, reading these would hold up a warning. Any page names every language.
         is_english_api = language == ENGLISH and scope["path"].startswith("/api/")
         if not is_english_api and not load_languages.cache_info().currsize:

@@ -4,9 +4,11 @@ import re
 import socket
 import ssl
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from wbs.config.configuration import Local
+from wbs.config.server import PublicServer, Server
 from wbs.log.data_dir import CERTIFICATE
 from wbs.log.folders import keep_file
 from wbs.model.errors import RefusedError
@@ -70,12 +72,28 @@ class Port:
         return self._spare
 
 
+def open_public(folder: Path, public: PublicServer) -> Listening:
+    """Opens the public address. Raises `RefusedError` if its port or its certificate is unavailable."""
+    tls = _load_certificate(folder, public, "server.public.certificate")[0] if public.certificate else None
+    return Listening(_bind(public.listen, "server.public.listen"), tls)
+
+
 def tls_context(local: Local) -> ssl.SSLContext | None:
     """Loads the certificate, and copies it without its key to the data folder for commands to trust."""
     if not local.server.certificate:
         return None
-    certificate = resolve_path(local.folder, local.server.certificate)
-    key = resolve_path(local.folder, local.server.key or local.server.certificate)
+    context, shown = _load_certificate(local.folder, local.server, "server.certificate")
+    with suppress(OSError):  # The data folder has an alarm of its own.
+        keep_file(local.data_dir, CERTIFICATE, shown + b"\n")
+    return context
+
+
+def _load_certificate(
+    folder: Path, server: Server | PublicServer, setting: str
+) -> tuple[ssl.SSLContext, bytes]:
+    """Returns a context for the server, and the first certificate of its chain."""
+    certificate = resolve_path(folder, server.certificate)
+    key = resolve_path(folder, server.key or server.certificate)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     try:
@@ -96,18 +114,17 @@ def tls_context(local: Local) -> ssl.SSLContext | None:
     if not shown:
         raise RefusedError(
             tr(
-                "server.certificate: {certificate} and {key} must be a PEM certificate and its own key, "
+                "{setting}: {certificate} and {key} must be a PEM certificate and its own key, "
                 "with no passphrase",
+                setting=setting,
                 certificate=certificate,
                 key=key,
             )
         )
-    with suppress(OSError):  # The data folder has an alarm of its own.
-        keep_file(local.data_dir, CERTIFICATE, shown[0] + b"\n")
-    return context
+    return context, shown[0]
 
 
-def _bind(listen: str) -> socket.socket:
+def _bind(listen: str, setting: str = "server.listen") -> socket.socket:
     host, _, port = listen.rpartition(":")
     family = socket.AF_INET6 if host.startswith("[") else socket.AF_INET
     try:
@@ -116,8 +133,8 @@ def _bind(listen: str) -> socket.socket:
         cause = (error.strerror or str(error)).partition(" (while")[0]
         raise RefusedError(
             tr(
-                "cannot listen on {listen}: {error}; "
-                "free that port, or set another server.listen and restart",
+                "cannot listen on {listen}: {error}; free that port, or set another {setting} and restart",
+                setting=setting,
                 listen=listen,
                 error=cause,
             )

@@ -30,17 +30,10 @@ async def serve(app: ASGIApp, local: Local, port: Port) -> AsyncIterator[str]:
 
     While the port cannot be opened it is tried again, and the app is served on loopback.
     """
-    servers: list[_Server] = []
-
-    async def run(server: _Server, listening: Listening) -> None:
-        # Cancelled part way, uvicorn would leave its connections open and answering.
-        with anyio.CancelScope(shield=True):
-            await server.serve([listening.socket])
 
     def start(listening: Listening) -> str:
         address = listening.address
-        servers.append(_server(app, local, listening))
-        tasks.start_soon(run, servers[-1], listening)
+        tasks.start_soon(serve_on, app, local, listening)
         with suppress(OSError):  # The data folder has an alarm of its own.
             keep_file(local.data_dir, ADDRESS, f"{address}\n".encode())
         return address
@@ -51,15 +44,28 @@ async def serve(app: ASGIApp, local: Local, port: Port) -> AsyncIterator[str]:
         start(listening)  # The spare stays, since an operator may be speaking through it.
 
     async with anyio.create_task_group() as tasks:
+        address = start(port.open() or port.open_spare())
+        if port.problem:
+            tasks.start_soon(keep_trying)
+        yield address
+        tasks.cancel_scope.cancel()
+
+
+async def serve_on(app: ASGIApp, local: Local, listening: Listening) -> None:
+    """Serves an app on one socket until it is cancelled, and then lets its answers finish."""
+    server = _server(app, local, listening)
+
+    async def run() -> None:
+        # Cancelled part way, uvicorn would leave its connections open and answering.
+        with anyio.CancelScope(shield=True):
+            await server.serve([listening.socket])
+
+    async with anyio.create_task_group() as tasks:
+        tasks.start_soon(run)
         try:
-            address = start(port.open() or port.open_spare())
-            if port.problem:
-                tasks.start_soon(keep_trying)
-            yield address
+            await anyio.sleep_forever()
         finally:
-            for server in servers:
-                server.should_exit = True
-            tasks.cancel_scope.cancel()
+            server.should_exit = True
 
 
 def _server(app: ASGIApp, local: Local, listening: Listening) -> _Server:

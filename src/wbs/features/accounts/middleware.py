@@ -150,7 +150,9 @@ def _changes_something(scope: Scope) -> bool:
 
 
 def _is_page(scope: Scope) -> bool:
-    return not _changes_something(scope) and not scope["path"].startswith(("/api/", "/listen/", "/metrics"))
+    path = scope["path"]
+    for_a_program = path.startswith(("/api/", "/metrics")) or (path.startswith("/listen/") and "." in path)
+    return not (_changes_something(scope) or for_a_program)
 
 
 def _sign_in_address(scope: Scope) -> str:

@@ -25,6 +25,7 @@ class Notice(NamedTuple):
     severity: Severity  # "info" when it tells of no new alarm
     through: int
     logged: str = ""  # the title for the log, which is in English whoever it goes to
+    pushed: bool = False  # it is a watch or warning, and not an alarm
 
 
 class _Item(NamedTuple):
@@ -41,6 +42,8 @@ def failure_key(recipient: Notify) -> str:
 
 def notice_due(state: State, recipient: Notify, now: datetime) -> Notice | None:
     """Returns the notification due, if any. Only a graver one comes sooner than `every` after the last."""
+    if "alarms" not in recipient.send:
+        return None
     last = state.alarm_handling.notified.get(recipient.label + recipient.code)
     items = _items_to_send(state, recipient, last, now)
     # Durations are taken without their sign, so that a clock set back holds nothing up.

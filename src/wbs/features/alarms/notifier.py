@@ -1,4 +1,7 @@
-"""Sending alarms to phones and mailboxes, through Apprise."""
+"""Sending alarms and warnings to phones and mailboxes, through Apprise."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
 import anyio
 from msgspec import Struct
@@ -8,6 +11,7 @@ from wbs.engine.configurator import Configurator
 from wbs.engine.engine import Engine
 from wbs.events.alarm_handling import NotificationSent
 from wbs.features.alarms.notifications import Notice, failure_key, notice_due
+from wbs.features.alarms.pushes import Pushes
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.limits import NOTIFICATION_RETRY_SECONDS
@@ -34,25 +38,29 @@ async def send_notifications(engine: Engine, configurator: Configurator) -> None
     problems: dict[Notify, str] = {}
     loaded = {ENGLISH}  # languages
     retries: dict[Notify, float] = {}  # by the whole setting, so that a corrected url is tried at once
+    pushes = Pushes(engine)
 
     async def notify(recipient: Notify, notice: Notice | None) -> None:
         problems[recipient] = await _attempt(recipient, notice)
         if problems[recipient]:
             retries[recipient] = anyio.current_time() + NOTIFICATION_RETRY_SECONDS
         elif notice:
-            fields = (recipient.label, notice.logged, notice.severity, notice.through, recipient.code)
+            pushes.sent(recipient, notice)
+            code = "" if notice.pushed else recipient.code  # The pace of alarms is kept under the code.
+            fields = (recipient.label, notice.logged, notice.severity, notice.through, code)
             engine.record([NotificationSent(*fields, at=engine.clock.now())])
         busy.remove(recipient)
 
-    async with anyio.create_task_group() as tasks:
+    async with anyio.create_task_group() as tasks, _watching(engine, pushes):
         while True:
             now, standing = engine.clock.now(), []
+            pushes.collect(configurator.local.notify)
             for recipient in configurator.local.notify:
-                if recipient.language not in loaded:  # On the event loop, it could leave a gap in the audio.
+                if recipient.language not in loaded:  # On the event loop, it would hold up a warning.
                     await anyio.to_thread.run_sync(catalogue_for, recipient.language)
                     loaded.add(recipient.language)
                 if recipient not in busy and retries.get(recipient, 0) <= anyio.current_time():
-                    notice = notice_due(state, recipient, now)
+                    notice = pushes.due(recipient) or notice_due(state, recipient, now)
                     if notice or recipient not in problems:
                         busy.add(recipient)
                         tasks.start_soon(notify, recipient, notice)
@@ -64,6 +72,15 @@ async def send_notifications(engine: Engine, configurator: Configurator) -> None
             await anyio.sleep(_CHECK_SECONDS)
 
 
+@asynccontextmanager
+async def _watching(engine: Engine, pushes: Pushes) -> AsyncIterator[None]:
+    engine.journal.watchers.append(pushes.watch)
+    try:
+        yield
+    finally:
+        engine.journal.watchers.remove(pushes.watch)
+
+
 async def try_recipients(configurator: Configurator, author: str) -> list[Tested]:
     if not configurator.local.notify:
         raise RefusedError(tr("nobody is notified of alarms; add a [[notify]] table with a url"))
@@ -72,7 +89,9 @@ async def try_recipients(configurator: Configurator, author: str) -> list[Tested
 
     async def test(recipient: Notify, result: Tested) -> None:
         translate = (await anyio.to_thread.run_sync(catalogue_for, recipient.language)).translate
-        notice = Notice(translate(tr("wbs: test")), translate(body), "info", 0)
+        # A list of warnings may be public, and is told nothing of operators.
+        text = body if "alarms" in recipient.send else tr("This is only a test. No action is needed.")
+        notice = Notice(translate(tr("wbs: test")), translate(text), "info", 0)
         result.problem = await _attempt(recipient, notice) or None
 
     async with anyio.create_task_group() as tasks:

@@ -1,1 +1,1 @@
-"""Listening to a station over HTTP."""
+"""Listening to a station, and reading what it says, over HTTP."""

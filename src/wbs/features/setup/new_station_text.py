@@ -45,7 +45,7 @@ def config_text(
     document.add(tomlkit.nl())
 
     server = tomlkit.table()
-    _add(server, "listen", listen, f"Listen to the station at /listen/{station.id}.wav on this address.")
+    _add(server, "listen", listen, f"Listen to the station at /listen/{station.id} on this address.")
     document["server"] = server
 
     document["stations"] = tomlkit.table(is_super_table=True).add(
@@ -94,7 +94,12 @@ def _station(
         _areas(station, places),
         "Warnings air for these. `wbs places search NAME` finds more.",
     )
-    _add(table, "sites", station.sites, _SITES[station.country])
+    if station.repeater:
+        keys = tomlkit.inline_table()
+        keys.update(msgspec.to_builtins(station.repeater))
+        _add(table, "repeater", keys, "It airs only watches and warnings, and with `brief` only their cores.")
+    else:
+        _add(table, "sites", station.sites, _SITES[station.country])
     for key, comment in _PROGRAMME.items():
         if codes := getattr(station, key):
             names, array = {it.code: it.name for it in chosen if it.key == key}, tomlkit.array()

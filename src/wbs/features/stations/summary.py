@@ -108,6 +108,7 @@ def facts_of(state: State, station: str, entry: PlacedMessage) -> dict[str, str]
     language = placement.languages[0]
     kind = state.centre.config.type_at(state.centre.config.stations[station], placement.type)
     facts = {"id": message.id, "type": placement.type, "event": kind.name.get(language, placement.type)}
+    facts["priority"] = kind.priority
     facts["expires"] = format_time(entry.message.expires) if entry.message.expires else ""
     content = message.content(language)
     parts = (content.script or content.description, content.instruction) if content else ()

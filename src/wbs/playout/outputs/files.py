@@ -21,6 +21,7 @@ from wbs.model.paths import resolve_path
 from wbs.playout.commands import run_command
 from wbs.playout.outputs.encoder import Resampler
 from wbs.playout.outputs.sink import Began, Cue, Ended, InForce, Sink, make_readable, make_readable_folder
+from wbs.playout.outputs.supermon import supermon_files
 from wbs.translation.text import error_text
 
 _RATE = 8_000
@@ -98,6 +99,10 @@ class Files(Sink):
         _replace(self._folder / f"summary.{self._settings.format}", audio)
         listed = {"station": self._station, "in_force": summary.messages, **summary.outage}
         _replace(self._folder / "summary.json", json.dumps(listed, indent=1).encode())
+        for folder in self._settings.supermon:
+            for name, data in supermon_files(summary).items():
+                make_readable_folder((path := resolve_path(self._home, folder) / name).parent)
+                _replace(path, data)
         summary.written(self._settings)
 
     def _encoded(self, audio: Sequence[Pcm]) -> bytes:

@@ -38,7 +38,7 @@ class Asset(NamedTuple):
 
 
 @cache
-def _static(console: ConsoleFiles, name: str) -> Asset:
+def static_file(console: ConsoleFiles, name: str) -> Asset:
     return Asset.of(console.static[name].read_bytes(), _KINDS[PurePath(name).suffix])
 
 
@@ -55,7 +55,7 @@ def _script_catalogue(language: str) -> Asset:
 async def static(name: FromPath[str], request: AnyRequest) -> Response[bytes]:
     if name not in console_of(request).static or PurePath(name).suffix not in _KINDS:
         raise NotFoundException(detail=tr("the console has no such file"))
-    return _static(console_of(request), name).answer(request)
+    return static_file(console_of(request), name).answer(request)
 
 
 @get("/console/catalogue.js", opt={"needs": None}, include_in_schema=False)

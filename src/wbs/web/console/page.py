@@ -90,7 +90,7 @@ class View(NamedTuple):
             "menu": menu(pages, caller, self.request.url.path, practice=self.practice),
             "link": self.link,
         }
-        return _html(self.request, template, shell | values)
+        return render_html(self.request, template, shell | values)
 
     def link(self, path: str, **query: str) -> str:
         """The address of another page, which stays in practice if this one is."""
@@ -144,9 +144,13 @@ def page(path: str, *, needs: str | None, practice: bool = False) -> get:
 
 
 async def _view(request: AnyRequest, engine: TheEngine) -> View:
+    await compile_templates(request)
+    return view_of(request, engine)
+
+
+async def compile_templates(request: AnyRequest) -> None:
     if not _prepare.cache_info().currsize:
         await run_sync(_prepare, console_of(request))
-    return view_of(request, engine)
 
 
 def view_of(request: AnyRequest, engine: Engine) -> View:
@@ -170,8 +174,10 @@ def _pages(app: Litestar) -> dict[str, Mapping[str, Any]]:
     return {path: handler.opt for path, handler in handlers(app) if handler.opt.get("page")}
 
 
-def _html(request: AnyRequest, template: str, values: Mapping[str, object], status: int = 200) -> Html:
-    language, theme = asked_language(), request.cookies.get("wbs_theme", "")
+def render_html(
+    request: AnyRequest, template: str, values: Mapping[str, object], status: int = 200, language: str = ""
+) -> Html:
+    language, theme = language or asked_language(), request.cookies.get("wbs_theme", "")
     catalogue = catalogue_for(language)
     # Not Jinja's i18n extension, which takes a translation for markup and fills it in with %.
     common = {
@@ -213,4 +219,4 @@ def error_page(request: AnyRequest, template: str, status: int, **values: object
 def lone_page(request: AnyRequest, template: str, status: int, **values: object) -> Html:
     """One that needs no engine, and nobody signed in."""
     context = {"user": "", "permissions": [], "csrf": "", "practice": False, "types": {}}
-    return _html(request, template, {"context": context, "practice": False, **values}, status)
+    return render_html(request, template, {"context": context, "practice": False, **values}, status)

@@ -65,6 +65,8 @@ const LABELS = {
   give_way: _("Shorten a warning when another is waiting"),
   all_clear: _("Give an all clear"),
   brief: _("Only the core of each message"),
+  supermon: _("Folders for Supermon"),
+  send: _("What to send"),
   remind_every: _("Remind every"),
   clear_for: _("Channel clear for"),
   longest_wait: _("Longest wait"),

@@ -16,6 +16,7 @@ from wbs.terminal.printing import ask, warn
 if TYPE_CHECKING:
     from wbs.config.feeds import Feed
     from wbs.config.outputs import Output
+    from wbs.features.setup.nearby import Choice
     from wbs.features.setup.new_station import Locality
     from wbs.model.station import Station
     from wbs.places.search import Hit
@@ -49,6 +50,8 @@ class Answers:
     """City page sites like s0000646, or US observing stations like KTOL."""
     output: str = ""
     """device, none or a FILE.wav. Default: the sound card, if there is one."""
+    repeater: str = ""
+    """An AllStarLink node's number: write an alerts-only station that plays on it. Needs --call-sign."""
     listen: str = "127.0.0.1:8750"
     """The daemon's own address."""
 
@@ -107,6 +110,7 @@ def init(
 
     from wbs.config.feeds import GAUGE_KEYS
     from wbs.config.parsing import parse_config
+    from wbs.features.setup.cli import init_repeater
     from wbs.features.setup.cli.init_place import locate_with_tables
     from wbs.features.setup.cli.init_programme import choose_programme, described
     from wbs.features.setup.new_station_text import config_text
@@ -119,6 +123,8 @@ def init(
         )
     if not 0 <= answers.radius_km <= limits.NEW_STATION_RADIUS_KM:
         raise UsageError(f"--radius-km must be from 0 to {limits.NEW_STATION_RADIUS_KM}")
+    if answers.repeater:
+        init_repeater.check_node(answers.repeater, answers.call_sign)
     if not (place.strip() or answers.position or answers.call_sign or answers.areas):
         place = ask('Where is the station? (a town like "Windsor, ON", a position or a NOAA call sign)') or ""
         if not place:
@@ -128,14 +134,19 @@ def init(
     station = _station(locality, transmitter, answers)
     if not answers.areas:
         station = replace(station, areas=(*station.areas, *tables.missing_waters(station)))
-    outputs = _outputs(answers.output)
     feeds = _feeds(locality, addresses)
     # With tables or servers of the user's own, no agency is asked unless its address is given too.
     own = {"url": addresses.nws_url or addresses.datamart_url} | {
         it: getattr(addresses, it) for it in GAUGE_KEYS
     }
     asked = [key for key, url in own.items() if url] if places or any(own.values()) else None
-    station, feeds, chosen = choose_programme(station, tables, feeds, path.parent, asked)
+    outputs: tuple[Output, ...]
+    chosen: list[Choice] = []
+    if answers.repeater:
+        station, outputs = init_repeater.for_node(station, answers.repeater)
+    else:
+        outputs = _outputs(answers.output)
+        station, feeds, chosen = choose_programme(station, tables, feeds, path.parent, asked)
     text = config_text(station, outputs, feeds, answers.listen, tables, chosen)
     station = parse_config(text, path).config.stations[station.id]
     _write(path, text, force)
@@ -143,13 +154,15 @@ def init(
     print(f"Wrote {path}\n{_summary(station, locality, tables, described(chosen))}")
     for doubt in tables.station_warnings(station):
         warn(f"Warning: {doubt}")
-    if station.country == "CA" and not station.sites:
+    if answers.repeater:
+        print(init_repeater.rpt_conf(answers.repeater, path))
+    elif station.country == "CA" and not station.sites:
         warn(
             "Warning: no forecast site is known here, so check the position; "
             "import the list of sites, or set `sites` in the file."
         )
     if not outputs:
-        warn(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}.wav")
+        warn(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}")
     if not no_voices and (ask("Download the voices now? [Y/n]") or "").lower() not in ("n", "no", "non"):
         _install_voices(path)
     flag = f" --config {config}" if config else ""
@@ -279,6 +292,8 @@ def _summary(station: "Station", locality: "Locality", places: "Places", program
         "Forecast": named(forecasts) or "for its areas",
         **programme,
     }
+    if station.repeater:
+        del facts["Forecast"]
     return "\n".join(f"  {label:<11} {fact}" for label, fact in facts.items())
 
 
