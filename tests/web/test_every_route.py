@@ -136,7 +136,7 @@ def gets_in(daemon, caller, token, route):
     body = None if method == "GET" else BODIES.get(route.replace("/api/v1", ""), b"?")
     with caller.stream(method, path, content=body) as answer:
         assert answer.status_code != 500, route
-        if answer.status_code == 400 and b"no practice form" in answer.read():
+        if answer.status_code == 400 and (method == "HEAD" or b"no practice form" in answer.read()):
             return False
         return answer.status_code not in (401, 403) and "/sign-in" not in answer.headers.get("location", "")
 
