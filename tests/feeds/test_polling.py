@@ -9,6 +9,7 @@ from tests.feeds.stand_ins import Answer, WebServer
 from tests.feeds.stand_ins_documents import atom, cap
 from wbs.config.feeds import HttpFeed
 from wbs.model import limits
+from wbs.model.times import parse_time
 
 pytestmark = pytest.mark.anyio
 
@@ -238,3 +239,17 @@ async def test_an_address_whose_values_are_not_on_this_machine_is_not_asked_for(
     async with running(HttpFeed(url=f"{web.url}/feed?key=***", every=QUICK), tmp_path) as notes:
         await notes.fails_with("not in this machine's file")
     assert not web.requests
+
+
+async def test_ipaws_is_asked_from_a_start_time_that_moves(web, tmp_path):
+    class Recent(dict):
+        def get(self, path, default=None):
+            alert = cap("one").partition(b"?>")[2] or cap("one")
+            return b'<ns1:alerts xmlns:ns1="http://gov.fema.ipaws.services/feed">%b</ns1:alerts>' % alert
+
+    web.pages = Recent()
+    async with running(HttpFeed(f"{web.url}/rest/public/recent/{{since}}", every=QUICK), tmp_path) as notes:
+        await notes.rounds(3)
+    first, second = (parse_time(it.target.rpartition("/")[2]) for it in web.requests[:2])
+    assert second - first == pytest.approx(timedelta(hours=12, minutes=-10), abs=timedelta(minutes=1))
+    assert notes.ids == ["one"]

@@ -3,6 +3,7 @@ from itertools import permutations
 
 import pytest
 
+from tests import rig
 from tests.ingest.samples import segmented
 from tests.rig import LONG, cap, centre_only, native, run, send, station
 from wbs.events.messages import MessageWithdrawn
@@ -188,3 +189,13 @@ def test_a_watch_from_the_national_centre_and_from_the_local_office_is_one_threa
     result = run(tmp_path, station(), *steps)
     assert len(result.headers()) == 1
     assert not result.order(after=200)
+
+
+@pytest.mark.parametrize("text_first", [True, False])
+def test_a_warning_that_comes_by_the_wire_as_text_and_by_the_api_as_cap_tones_once(tmp_path, text_first):
+    vtec = {"VTEC": "/O.NEW.KCLE.TO.W.0012.260601T1801Z-260601T1901Z/"}
+    both = [rig.product(rig.segment("NEW.TO.W.0012"), name="TORCLE"), rig.cap("api", parameters=vtec)]
+    first, second = both if text_first else both[::-1]
+    result = rig.run(tmp_path, rig.station(), rig.send(1, first), rig.send(25, second), length="6m")
+    assert result.codes() == ["TOR"]
+    assert len({it.message for it in result.of(type="TOR") if rig.began(it) > rig.at("2m")}) == 1

@@ -73,10 +73,13 @@ class FolderFeed(_Feed, frozen=True, kw_only=True, tag="folder"):
     warnings: bool = False  # a folder that can be read says nothing of whatever fills it
     settle: timedelta = timedelta(seconds=1)  # how long a file must stay unchanged before it is read
     after: Literal["move", "delete", "keep"] = "move"
+    emwin: bool = False  # goestools fills it from the satellite, with the whole country's products
 
     def _own_problems(self) -> Iterator[Problem]:
         if not self.path.strip():
             yield "path", tr('it must name the folder to watch, like "inbox"')
+        if self.emwin and self.after == "move":
+            yield "after", tr('for EMWIN it must be "delete", or "keep" if something else prunes the folder')
         yield from _between("settle", self.settle, limits.SHORTEST_POLL, timedelta(minutes=1))
 
 
@@ -116,6 +119,22 @@ class NwsFeed(_Feed, frozen=True, tag="nws"):
         shortest = limits.SHORTEST_POLL_AT_NWS if _NWS_HOST in self.url.lower() else limits.SHORTEST_POLL
         yield from _between("every", self.every, shortest, limits.LONGEST_POLL_FOR_WARNINGS)
         yield from _between("weather_every", self.weather_every, shortest, limits.LONGEST_POLL)
+
+
+class NwwsFeed(_Feed, frozen=True, tag="nwws"):
+    user: Annotated[str, Meta(pattern=r"^[\w.+-]+(@[\w.-]+)?$", description=N_("a user name"))]
+    password_env: Variable
+    url: str = "xmpp://nwws-oi.weather.gov:5222"
+    room: Annotated[
+        str, Meta(pattern=r"^[\w.-]+@[\w.-]+$", description=N_("a room like name@example.org"))
+    ] = "nwws@conference.nwws-oi.weather.gov"
+    silence: timedelta = timedelta(minutes=2)  # without any product, after which the link is dead
+
+    def _own_problems(self) -> Iterator[Problem]:
+        if not self.password_env:
+            yield "password_env", tr("it must name the environment variable that holds the password")
+        yield from _addresses("url", [self.url], ("xmpp",))
+        yield from _between("silence", self.silence, limits.SHORTEST_POLL, timedelta(minutes=10))
 
 
 class NaadsFeed(_Feed, frozen=True, tag="naads"):
@@ -159,7 +178,7 @@ class DatamartFeed(_Feed, frozen=True, tag="datamart"):
             yield "alerts", tr("a feed without alerts brings no warnings; turn its warnings off too")
 
 
-Feed: TypeAlias = FolderFeed | HttpFeed | NwsFeed | NaadsFeed | DatamartFeed
+Feed: TypeAlias = FolderFeed | HttpFeed | NwsFeed | NwwsFeed | NaadsFeed | DatamartFeed
 
 
 def with_queries(feed: Feed, written: Iterable[str]) -> Feed:
@@ -229,7 +248,7 @@ def _addresses(key: str, urls: Iterable[str], schemes: tuple[str, ...]) -> Itera
         elif parts.scheme not in schemes or not parts.hostname or re.search(r"[\x00-\x20]", url):
             starts = join_with(" or ", (f"{scheme}://" for scheme in schemes))
             yield key, tr("an address starts with {starts}, then a host, and has no spaces", starts=starts)
-        elif port is None and parts.scheme in ("tls", "tcp"):
+        elif port is None and parts.scheme in ("tls", "tcp", "xmpp"):
             yield (
                 key,
                 tr(

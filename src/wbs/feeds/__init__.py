@@ -4,8 +4,17 @@ from datetime import timedelta
 
 import anyio
 
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, with_queries
-from wbs.feeds import folder, naads, nws, polling
+from wbs.config.feeds import (
+    DatamartFeed,
+    Feed,
+    FolderFeed,
+    HttpFeed,
+    NaadsFeed,
+    NwsFeed,
+    NwwsFeed,
+    with_queries,
+)
+from wbs.feeds import emwin, folder, naads, nws, nwws, polling
 from wbs.feeds.gauges import canadian_gauges
 from wbs.feeds.health import FeedBackoff, FeedHealth, explain
 from wbs.feeds.opening import new_tls, open_pipeline
@@ -34,11 +43,13 @@ def quiet_after(feed: Feed) -> timedelta:
     """Returns how long a feed can go without calling `healthy` before it counts as quiet."""
     slowest_answer = timedelta(seconds=limits.FETCH_SECONDS)
     match feed:
+        case FolderFeed(emwin=True):
+            return limits.EMWIN_SILENCE
         case FolderFeed():
             return 3 * feed.settle + slowest_answer
         case HttpFeed() | NwsFeed():
             return 2 * feed.every + slowest_answer
-        case NaadsFeed():
+        case NaadsFeed() | NwwsFeed():
             return feed.silence
         case DatamartFeed():
             return 3 * timedelta(seconds=limits.AMQP_CHECK_SECONDS) + slowest_answer
@@ -47,6 +58,12 @@ def quiet_after(feed: Feed) -> timedelta:
 async def _run(name: str, feed: Feed, sink: FeedSink, context: FeedContext, health: FeedHealth) -> None:
     async with open_pipeline(feed, sink, context.folder) as pipeline:
         match feed:
+            case FolderFeed(emwin=True):
+                await emwin.Receiver(feed, context.folder, context.stations, pipeline, health).run()
+            case NwwsFeed():
+                await nwws.listen(
+                    feed, context.stations, await new_tls(feed, context.folder), pipeline, health
+                )
             case FolderFeed():
                 await folder.Watcher(feed, context.folder, pipeline, health).run()
             case HttpFeed():

@@ -5,7 +5,16 @@ from urllib.parse import urljoin
 
 import httpx
 
-from wbs.config.feeds import GAUGE_KEYS, DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed
+from wbs.config.feeds import (
+    GAUGE_KEYS,
+    DatamartFeed,
+    Feed,
+    FolderFeed,
+    HttpFeed,
+    NaadsFeed,
+    NwsFeed,
+    NwwsFeed,
+)
 from wbs.feeds.health import SourceError
 from wbs.translation.text import tr
 
@@ -26,7 +35,7 @@ _AGENCY_HOSTS: dict[type[Feed], tuple[str, ...]] = {
 
 def own_addresses(feed: Feed) -> tuple[str, ...]:
     match feed:
-        case FolderFeed():
+        case FolderFeed() | NwwsFeed():
             return ()
         case NaadsFeed():
             return (*feed.archives, feed.index) if feed.index else feed.archives

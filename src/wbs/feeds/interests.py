@@ -25,15 +25,15 @@ def _states() -> dict[str, str]:
     return {number: state for state, number in state_numbers().items()}
 
 
-def nws_codes(feed: NwsFeed, stations: Iterable[Station]) -> list[str]:
+def nws_codes(stations: Iterable[Station], counties: Iterable[str] = ()) -> list[str]:
     """Returns counties and zones like OHC095. A whole state is OH, and the whole country is empty.
 
     No county holds a marine zone, so the stations' waters are added to the feed's own `counties`.
     """
     areas = (area for station in stations for area in station.areas if area.startswith("US:"))
     codes = {code for area in areas if (code := ugc(area.removeprefix("US:"))) is not None}
-    if feed.counties:
-        codes = {*feed.counties, *(code for code in codes if is_marine(code))}
+    if counties:
+        codes = {*counties, *(code for code in codes if is_marine(code))}
     return sorted(codes)
 
 

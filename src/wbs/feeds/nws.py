@@ -32,7 +32,7 @@ def active_alerts(
     feed: NwsFeed, stations: tuple[Station, ...], pipeline: FeedPipeline, health: FeedHealth
 ) -> Poller:
     """Returns a poller of all that is in force in the country. A query by zone would miss some of it."""
-    if not interests.nws_codes(feed, stations):
+    if not interests.nws_codes(stations, feed.counties):
         raise SourceError(
             tr('no station on this feed has a US area; give it some, or set counties = ["OHC095"]')
         )
@@ -51,7 +51,7 @@ def cancellations(
 
 def cancellation_urls(feed: NwsFeed, stations: tuple[Station, ...]) -> list[str]:
     """Returns the country's list, which has those with no zone, and the areas', which go further back."""
-    codes, size = interests.nws_codes(feed, stations), limits.NWS_CODES_PER_REQUEST
+    codes, size = interests.nws_codes(stations, feed.counties), limits.NWS_CODES_PER_REQUEST
     asked = {
         "zone": [code for code in codes if re.fullmatch(r"[A-Z]{2}[CZ]\d{3}", code)],
         "area": [code for code in codes if len(code) == 2],

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import msgspec
 
 from wbs.config.feeds import NwsFeed
-from wbs.feeds import interests
+from wbs.feeds.us_concern import UsConcern
 from wbs.model.station import Station
 
 
@@ -33,12 +33,7 @@ class NwsExcerpt:
     """Filters a page of alerts. What is in doubt is kept for routing; the rest is never parsed or stored."""
 
     def __init__(self, feed: NwsFeed, stations: Iterable[Station]) -> None:
-        self._codes: set[str] = set()
-        for codes in [interests.nws_codes(feed, [it]) for it in stations] or [list(feed.counties)]:
-            # A zone cannot be compared with a county or a fire zone, so one without a county takes its state.
-            states = {code[:2] for code in codes if not interests.is_marine(code)}
-            self._codes.update(codes, states - {code[:2] for code in codes if _is_county(code)})
-        self._regions = {code[:2] for code in self._codes}
+        self._concern = UsConcern(stations, feed.counties)
 
     def __call__(self, page: bytes) -> tuple[bytes, str]:
         try:
@@ -54,20 +49,6 @@ class NwsExcerpt:
             geocode = msgspec.json.decode(feature, type=_Feature).properties.geocode
         except ValueError:
             return True
-        written = (
-            code.strip().upper() for name in ("SAME", "FIPS6", "UGC") for code in geocode.get(name, ())
+        return self._concern.may_include(
+            code for it in ("SAME", "FIPS6", "UGC") for code in geocode.get(it, ())
         )
-        codes = {interests.ugc(code) if len(code) == 6 else None for code in written}
-        known = {code for code in codes if code is not None}
-        if not known or "" in known or "" in self._codes:
-            return True
-        # Land zones with no county beside them may lie in any county of their state.
-        if not any(map(_is_county, known)):
-            known |= {code[:2] for code in known if not interests.is_marine(code)}
-        return None in codes or any(
-            code in self._codes or code[:2] in self._codes or code in self._regions for code in known
-        )
-
-
-def _is_county(code: str) -> bool:
-    return code[2:3] == "C"

@@ -1,7 +1,7 @@
 """Polling an address: a CAP alert, or a list of alerts with its further pages and linked entries."""
 
 from collections.abc import Callable, Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
@@ -12,8 +12,10 @@ from wbs.config.feeds import hide_query
 from wbs.feeds.health import FeedBackoff, FeedHealth, SourceError
 from wbs.feeds.hosts import absolute
 from wbs.feeds.pipeline import FeedPipeline
+from wbs.feeds.sources import source_now
 from wbs.ingest.reading import AlertLink
 from wbs.model import limits
+from wbs.model.times import format_time
 from wbs.model.value import Value
 from wbs.translation.text import error_text, prefixed, tr
 
@@ -22,11 +24,12 @@ Excerpt: TypeAlias = Callable[[bytes], tuple[bytes, str]]
 
 
 class _Known(Value, frozen=True):
-    """A page all of whose own messages have been stored."""
+    """A page that has been read."""
 
     conditions: Mapping[str, str] = {}
     links: tuple[AlertLink, ...] = ()
     next_page: str = ""
+    stored: bool = True
 
 
 class _FetchOrder(NamedTuple):
@@ -50,11 +53,12 @@ class Poller:
         excerpt: Excerpt | None = None,
     ) -> None:
         """`active` says that it is an agency's list of what is in force right now."""
-        self.url = url
+        self.url = self._first = url
         self._paged, self._active, self._excerpt = paged, active, excerpt
         self._pipeline = pipeline
         self._health = health
         self._pages: dict[str, _Known] = {}
+        self._read_at: datetime | None = None  # when the last good reading began, by the source's clock
         self._fetched: set[AlertLink] = set()
         self._misses: dict[AlertLink, int] = {}
 
@@ -65,13 +69,17 @@ class Poller:
     async def read_pages(self) -> None:
         """Reads and delivers each page. A failure raises SourceError, after the earlier ones' delivery."""
         pages: dict[str, _Known] = {}
-        url = self.url
+        now = source_now(self._pipeline)
+        since = self._read_at - limits.SINCE_OVERLAP if self._read_at else now - limits.FIRST_SINCE
+        url = self._first = self.url.replace("{since}", format_time(min(since, now - limits.SINCE_OVERLAP)))
         try:
             while url and url not in pages and len(pages) < limits.FEED_PAGES:
                 pages[url] = await self._read_page(url)
                 url = pages[url].next_page
         finally:
             self._pages = pages
+        if all(it.stored for it in pages.values()):
+            self._read_at = now
         if url and url not in pages:
             self._health.minor_fault(
                 f"pages {self.url}",
@@ -101,11 +109,11 @@ class Poller:
         if reading.messages or links or reading.problems:
             following = following or reading.next_page
         next_page = absolute(page.url, following) if self._paged and following else ""
-        if reading.problems and not (reading.messages or links) and url == self.url:
+        if reading.problems and not (reading.messages or links) and url == self._first:
             raise SourceError(
                 tr("no entry of {url} can be read: {problem}", url=url, problem=reading.problems[0])
             )
-        return _Known(page.conditions if stored else {}, links, next_page)
+        return _Known(page.conditions if stored else {}, links, next_page, stored)
 
     async def follow_links(self, seconds: float) -> None:
         """Fetches the entries that are new. What cannot be started in the time waits for the next poll."""

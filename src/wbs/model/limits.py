@@ -75,6 +75,13 @@ FOLDER_HANDOVER_SECONDS = 2.0  # for which another reader may hold a folder befo
 UNFINISHED_FILE_WAITS = 15  # times `settle`, for a file that looks unfinished
 LONG_CYCLE = timedelta(minutes=10)  # that `wbs config check` warns of
 LONG_PROGRAMME = timedelta(minutes=30)  # the same, for all that takes turns
+WIRE_HISTORY_SECONDS = 3_600  # of products that the NWS's wire is asked for on joining
+WIRE_BACKLOG = 5_000  # products that wait to be read
+WIRE_GAP_ALARM_SECONDS = 600
+EMWIN_SILENCE = timedelta(minutes=5)  # without a new file, after which the receiver has lost the satellite
+ARCHIVE_FILES = 1_000  # in one zip file, which together may be as large as one input
+FIRST_SINCE = timedelta(hours=12)  # how far back an address's {since} starts
+SINCE_OVERLAP = timedelta(minutes=10)  # and how far before the last good poll afterwards
 LOOKUP_SECONDS = 40.0  # for the lists from which a station's programme is chosen
 SOURCE_RETRY = timedelta(minutes=1)  # the first wait after a routine source has failed
 TIDES_IN_TABLE = 200

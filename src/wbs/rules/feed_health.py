@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from wbs.config.configuration import Config
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed
+from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, NwwsFeed
 from wbs.events import Event
 from wbs.events.operation import FeedsLost, FeedsRestored
 from wbs.model.area import canonical, overlaps, scheme_of
@@ -26,6 +26,8 @@ def is_unstated(feed: Feed) -> bool:
 def carries_warnings(feed: Feed, station: Station) -> bool:
     """Whether a feed that serves a station is known to bring the warnings for its area."""
     match feed:
+        case NwwsFeed() | FolderFeed(emwin=True):
+            return feed.warnings and station.country == "US"
         case FolderFeed() | HttpFeed():
             return feed.warnings and not is_unstated(feed)
         case NaadsFeed() | DatamartFeed():
@@ -79,6 +81,6 @@ def _relied_on(config: Config, feeds: list[str], station: Station) -> list[list[
     """
     if known := [name for name in feeds if carries_warnings(config.feeds[name], station)]:
         return [known]
-    foreign = (NaadsFeed, DatamartFeed) if station.country == "US" else (NwsFeed,)
+    foreign = (NaadsFeed, DatamartFeed) if station.country == "US" else (NwsFeed, NwwsFeed)
     own = [[name] for name in feeds if not isinstance(config.feeds[name], foreign)]
     return own or ([feeds] if feeds else [])

@@ -2,11 +2,21 @@
 
 import anyio
 
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, with_queries
+from wbs.config.feeds import (
+    DatamartFeed,
+    Feed,
+    FolderFeed,
+    HttpFeed,
+    NaadsFeed,
+    NwsFeed,
+    NwwsFeed,
+    with_queries,
+)
 from wbs.feeds.gauges import canadian_gauges
 from wbs.feeds.opening import open_pipeline
 from wbs.feeds.sink import FeedContext
 from wbs.feeds.trial.canada import try_datamart, try_naads
+from wbs.feeds.trial.national import try_emwin, try_wire
 from wbs.feeds.trial.polled import try_folder, try_http, try_nws, try_sources
 from wbs.feeds.trial.record import FeedTrial
 from wbs.model import limits
@@ -21,6 +31,10 @@ async def try_feed(feed: Feed, context: FeedContext) -> FeedTrial:
         async with open_pipeline(feed, trial, context.folder) as pipeline:
             pipeline.web.on_response = trial.saw_answer
             match feed:
+                case FolderFeed(emwin=True):
+                    await try_emwin(trial, feed)
+                case NwwsFeed():
+                    await try_wire(trial, feed)
                 case FolderFeed():
                     await try_folder(trial, feed, pipeline)
                 case HttpFeed():
