@@ -90,7 +90,7 @@ async def test_a_large_document_is_parsed_off_the_event_loop(monkeypatch):
 
 async def test_a_fault_in_a_parser_costs_only_its_own_document(web, polling, monkeypatch):
     read = ingest.read
-    monkeypatch.setattr(ingest, "read", lambda data, now: 1 / 0 if data == b"poison" else read(data, now))
+    monkeypatch.setattr(ingest, "read", lambda data, *more: 1 / 0 if data == b"poison" else read(data, *more))
     web.pages |= {"/feed": atom("a", "b"), "/a": b"poison", "/b": cap("two")}
     async with polling as notes:
         await notes.rounds(1)
