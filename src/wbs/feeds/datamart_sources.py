@@ -10,7 +10,6 @@ from wbs.feeds import datamart_files, interests
 from wbs.feeds.web import WebClient
 from wbs.model import limits
 from wbs.model.station import Station
-from wbs.translation.marking import N_
 from wbs.translation.text import tr
 
 _HOUR = timedelta(hours=1)
@@ -39,7 +38,7 @@ class FileSeries(NamedTuple):
     def missing(self) -> str:
         return tr(
             "there is no recent {kind} {code}; check {settings}",
-            kind=tr(self.kind),
+            kind=self.kind,
             code=self.name,
             settings=self.settings,
         )
@@ -60,7 +59,7 @@ def sources_for(feed: DatamartFeed, stations: Sequence[Station]) -> list[FileSer
 
 def _city_page(site: str, language: str, provinces: Collection[str]) -> FileSeries:
     return FileSeries(
-        N_("city page"),
+        tr("city page"),
         site,
         language,
         rf".*_MSC_CitypageWeather_{site}_{language}\.xml",
@@ -74,7 +73,7 @@ def _city_page(site: str, language: str, provinces: Collection[str]) -> FileSeri
 def _marine(code: str, language: str, domains: Collection[str]) -> FileSeries:
     """A code does not tell its domain, so all the country's notices are taken, and likely folders read."""
     return FileSeries(
-        N_("marine forecast"),
+        tr("marine forecast"),
         code,
         language,
         rf".*_MSC_MarineWeather_{re.escape(code)}_{language}\.xml",
@@ -94,7 +93,7 @@ def _air_quality(code: str) -> Iterator[FileSeries]:
     ):
         if edition == "forecast" or regions != ["que"]:  # Quebec publishes no observations.
             yield FileSeries(
-                N_("air quality health index"),
+                tr("air quality health index"),
                 code,
                 prefix,
                 rf"AQ_{prefix}_{re.escape(code)}_(CURRENT|\d{{12}}(_AMD)?)\.xml",
@@ -111,7 +110,7 @@ def _report(code: str) -> FileSeries:
     top = "observations/swob-ml" + ("/marine/moored-buoys" if code.isdigit() else "")
     codes = "|".join(names)
     return FileSeries(
-        N_("station report"),
+        tr("station report"),
         code,
         "",
         rf"[\d-]{{10}}-\d\d(\d\d-({codes})-(AUTO|MAN)|00-({codes})-AUTO-minute)(-CC[A-Z])?-swob\.xml",

@@ -15,17 +15,16 @@ from wbs.feeds.health import SourceError
 from wbs.feeds.nws_products import Listing, links_at
 from wbs.feeds.sources import fetch_json
 from wbs.model.area import is_marine
-from wbs.translation.marking import N_
 from wbs.translation.text import tr
 
 _NEIGHBOURS, _NEIGHBOUR_KM = 6, 150
 _PRODUCTS = {
-    "HWO": N_("hazardous weather outlook"),
-    "RWR": N_("regional weather roundup"),
-    "CWF": N_("coastal waters forecast"),
-    "NSH": N_("nearshore marine forecast"),
-    "SRF": N_("surf zone forecast"),
-    "RVS": N_("river statement"),
+    "HWO": tr("hazardous weather outlook"),
+    "RWR": tr("regional weather roundup"),
+    "CWF": tr("coastal waters forecast"),
+    "NSH": tr("nearshore marine forecast"),
+    "SRF": tr("surf zone forecast"),
+    "RVS": tr("river statement"),
 }
 _AIRPORT = re.compile("[KPT][A-Z0-9]{3}")  # Other observing stations do not report the sky.
 _FOR_A_COAST = ("CWF", "NSH", "SRF")
@@ -92,7 +91,7 @@ async def _from_the_office(feed: NwsFeed, search: Search) -> list[Choice]:
         *["RWR"] * (len(near) > 1),
     }
     for code in (it for it in _PRODUCTS if any(it == each.product_code for each in issued.products)):
-        choices.append(Choice("products", code, tr(_PRODUCTS[code]), chosen=code not in unwanted))
+        choices.append(Choice("products", code, _PRODUCTS[code], chosen=code not in unwanted))
     with suppress(SourceError):
         climate = (await fetch_json(pipeline, f"{base}/products/types/CLI/locations", _Locations)).locations
         for number, it in enumerate(it for it in near if it.code[1:] in climate):
