@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.rig import LONG, cap, centre_only, native, reconfigure, run, send, station
+from tests.rig import LONG, T0, at, began, cap, centre_only, native, reconfigure, run, send, station
 from tests.simulator.oracle import areas_in
 from tests.speakers import Speaker, meanwhile, speaks, voice
 from wbs.engine.simulation import Step
@@ -164,3 +164,11 @@ def test_a_revision_that_expires_while_the_filter_holds_it_still_supersedes(tmp_
     result = run(tmp_path, FILTERED, send(0, cap("a")), send(60, update), length="2m")
     assert not result.order(after=70)
     assert undelivered(result) == [("A", "it expired while held")]
+
+
+@pytest.mark.parametrize("microseconds", [0, 10, 20, 30, 40])
+def test_an_interrupt_cuts_when_it_comes_into_force_between_two_samples(tmp_path, microseconds):
+    start = T0 + timedelta(microseconds=microseconds)
+    steps = send(1, native("f", "FORECAST", text=LONG * 3)), send(2, native("t", "TOR", effective=30))
+    result = run(tmp_path, station(), *steps, start=start, length="2m")
+    assert began(result.of("t")[0]) < at(31)

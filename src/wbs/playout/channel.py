@@ -165,7 +165,9 @@ class Channel:
         return next_airing(self._config, self._station, lambda it: self.planner.ready(self.name, it), now)
 
     def _must_cut(self, airing: Airing | None) -> CutBy:
-        return "shutdown" if self.stopping else cut_by(self._config, self._station, airing, self.pacer.now())
+        # The nearest sample may be just before the moment at which a message came into force.
+        now = max(self.pacer.now(), self._clock.now())
+        return "shutdown" if self.stopping else cut_by(self._config, self._station, airing, now)
 
     def _must_give_way(self, airing: Airing) -> str:
         return "" if self.stopping else must_give_way(self._config, self._station, airing, self.pacer.now())
