@@ -1,10 +1,13 @@
 """`wbs init` and `wbs run` fetch a whole programme for a coastal town, with no editing."""
 
+import json
+import re
 from datetime import timedelta
 from itertools import pairwise
 
 import anyio
 import pytest
+from playwright.sync_api import expect
 
 from tests import rig
 from tests.daemon import Daemon, now, until, wbs
@@ -93,3 +96,24 @@ def test_heathsville(corpus, tmp_path):
     assert "North Carolina" not in heard(run, "OUTLOOK")
     assert "Smith Point" in heard(run, "MARINE")
     assert "Currituck" not in heard(run, "MARINE")
+
+
+def test_the_doctor_tries_each_source_and_the_console_adds_one_by_name(corpus, tmp_path, visit):
+    with WebServer() as web:
+        web.pages |= heathsville_pages(web.url)
+        flags = (it for name in ("nws", "tides", "rivers", "buoys") for it in (f"--{name}-url", web.url))
+        init(corpus, "WXM57", *flags)
+        findings = json.loads(wbs("doctor", "--live", "--json").stdout)
+        passed = {it["text"].partition(": ")[0] for it in findings if it["result"] == "ok"}
+        assert {"product HWO", "product CLIRIC", "tides 8635750", "rivers PISV2", "roundup 44042"} <= passed
+        assert "cycle" in wbs("config", "check").stdout
+
+        without = re.sub(r"tides = \[.*?\]", "", (tmp_path / "wbs.toml").read_text(), flags=re.S)
+        with Daemon(tmp_path, without) as daemon:
+            page = visit(daemon, "/settings/stations?name=WXM57")
+            for section in page.locator("details:not([open]) > summary").all()[::-1]:
+                section.click()
+            page.get_by_role("searchbox", name="Tides").fill("lewis")
+            page.get_by_role("button", name="Lewisetta").click()
+            page.get_by_role("button", name="Review the change").click()
+            expect(page.locator("dialog")).to_contain_text("8635750")
