@@ -9,6 +9,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 import httpx
+import psutil
 
 from tests.daemon import Daemon, now, until
 from tests.decoders import RATE, every_hour_of, minimodem, multimon
@@ -29,6 +30,13 @@ def fresh(id_, type_, **more):
 def finished(daemon, id_, count=1):
     until(lambda: sum(line["id"] == id_ for line in daemon.narration("airing-ended")) >= count)
     return [line for line in daemon.narration("airing-ended") if line["id"] == id_]
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def header_of(daemon, id_):
@@ -65,7 +73,10 @@ def test_after_sigkill_nothing_is_lost_and_only_an_unfinished_warning_tones_agai
         ):
             assert daemon.send(message).status_code == 200
         until(lambda: any(it.airing.message == "broken" for it in daemon.logged(AiringStarted)))
+        audio = daemon.audio_process()
         daemon.stop(signal.SIGKILL)
+        # It closes any header that has begun, and only then is the killed daemon's file finished.
+        until(lambda: has_ended(audio), what="the audio process's end")
         before = every_hour_of(tmp_path / "air.wav")
         daemon.start()
         assert {it["message"] for it in daemon.status()["stations"][0]["active"]} == {"done", "broken", "f"}
