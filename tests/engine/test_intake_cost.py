@@ -4,11 +4,12 @@ from collections import Counter
 from itertools import permutations
 from itertools import product as combinations
 
+import anyio
 import pytest
 from msgspec.structs import replace
 
 from tests.rig import Step, at, cap, centre_only, native, product, reconfigure, run, segment, send, station
-from wbs.events.messages import MessageWithdrawn
+from wbs.events.messages import MessageAccepted, MessageWithdrawn
 from wbs.playout.speech_planner import SpeechPlanner
 from wbs.projections.centre import Centre
 from wbs.rules import claims, follow_ups, replacement, timekeeping
@@ -85,3 +86,23 @@ def test_a_new_table_applies_to_the_messages_in_force(tmp_path):
     change = reconfigure(5, station() + '[types.FORECAST]\nreplaces = ["SPS"]\n')
     [withdrawn] = run(tmp_path, station(), *steps, change, length="10s").logged(MessageWithdrawn)
     assert (withdrawn.cause, withdrawn.at) == ("replaced", at(5))
+
+
+def test_a_large_input_lets_a_warning_by_and_never_tones_what_it_also_ends(tmp_path):
+    far = [cap(f"far-{n}", areas="002020", issued=-30) for n in range(1_000)]
+    ended = cap("end", issued=-10, kind="Cancel", refers="old")
+    entries = b"".join(
+        b"<entry><content>%s</content></entry>" % it for it in (cap("old", issued=-60), *far, ended)
+    )
+    feed = b'<feed xmlns="http://www.w3.org/2005/Atom">%s</feed>' % entries
+
+    async def both(engine):
+        async with anyio.create_task_group() as tasks:
+            tasks.start_soon(send(0, feed).action, engine)
+            await anyio.sleep(0.001)
+            await send(0, cap("real", "SVR")).action(engine)
+
+    result = run(tmp_path, station(), Step(at(5), both), length="1m")
+    accepted = [event.message.id for event in result.logged(MessageAccepted)]
+    assert accepted.index("real") < 300 < 1_000 < len(accepted)
+    assert result.toned() == ["real"]

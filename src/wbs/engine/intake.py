@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import groupby
 
+import anyio
 import structlog
 from msgspec import Struct
 from msgspec.structs import replace
@@ -29,6 +31,9 @@ from wbs.rules.confirmation import PlannedTones, confirmation_of, planned_tones
 from wbs.speech.recordings import prepare_recording, to_flac
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
+
+_BATCH = 100  # messages
+_BETWEEN_BATCHES_SECONDS = 0.005
 
 log = structlog.get_logger()
 
@@ -107,17 +112,41 @@ async def receive(
     ]
     keep = arrival.blob and (events or not all(is_duplicate(centre, message) for message in messages))
 
-    def admitted() -> Iterator[Event]:
-        yield from tuple(events)
-        for message in messages:
+    def admitted(before: Sequence[Event], batch: list[Message]) -> Iterator[Event]:
+        yield from before
+        for message in batch:
             with bound_contextvars(message=message.id):
                 events.extend(more := _admit(engine, message, arrival, now))
             yield from more
 
-    stored = engine.record(admitted(), {arrival.blob: data, **blobs} if keep else {})
+    first, *rest = [messages] if origin.kind == "operator" else _batches(messages)
+    commits = [engine.record(admitted(tuple(events), first), {arrival.blob: data, **blobs} if keep else {})]
+    for batch in rest:
+        await anyio.sleep(_BETWEEN_BATCHES_SECONDS)
+        now = clock.now()
+        commits.append(engine.record(admitted((), batch)))
     receipt = _receipt(engine, events, effects)
-    receipt.stored = await clock.wait(stored, STORE_SECONDS) and stored.result()
+    receipt.stored = await clock.wait(commits[-1], STORE_SECONDS) and all(
+        it.done() and it.result() for it in commits
+    )
     return receipt
+
+
+def _batches(messages: list[Message]) -> list[list[Message]]:
+    """Splits a large input, so that channels and other warnings have their turns while it is admitted.
+
+    The newest go first, so that a warning that the same input ends never sounds its tones. A product's
+    segments stay together.
+    """
+    if len(messages) <= _BATCH:
+        return [messages]
+    batches: list[list[Message]] = [[]]
+    newest_first = sorted(messages, key=lambda it: it.issued, reverse=True)
+    for _, together in groupby(newest_first, lambda it: it.bulletin or it.id):
+        if len(batches[-1]) >= _BATCH:
+            batches.append([])
+        batches[-1] += together
+    return batches
 
 
 def _admit(engine: Engine, message: Message, arrival: Arrival, now: datetime) -> list[Event]:

@@ -182,9 +182,11 @@ class Pacer:
 
     def _seconds_left(self) -> float:
         """Returns the time until the deck must have what follows, less a margin for deciding on that."""
-        deck, lead = self.deck, self.deck.beat.lead
-        end = deck.origin + (self._cursor + self._playing) / RATE
-        return end - lead * 1.25 - self._loop.time() - 0.4 / RATE
+        deck, beat = self.deck, self.deck.beat
+        needed = deck.origin + (self._cursor + self._playing) / RATE - beat.lead
+        if isinstance(deck, RemoteDeck):  # Channels then wake together, and share one message to the process.
+            needed = beat.next_after(needed)
+        return needed - beat.lead / 4 - self._loop.time() - 0.4 / RATE
 
     def _advance(self) -> None:
         deck = self.deck

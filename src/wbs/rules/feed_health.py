@@ -54,7 +54,9 @@ def outage_events(
     restored = []
     for station, settings in config.stations.items():
         told = state.stations[station].feeds_down_since
-        down = [group for group in _relied_on(config, feeds[station], settings) if healthy.isdisjoint(group)]
+        well = healthy.issuperset(feeds[station])
+        groups = () if well else _relied_on(config, feeds[station], settings)
+        down = [group for group in groups if healthy.isdisjoint(group)]
         if not down:
             restored += [station] if told else []
         elif not told:

@@ -79,13 +79,14 @@ class _Child:
         batch, self._batch = self._batch, []
         if self.gone:
             return
+        backlog = bool(self._link.unsent)
         if batch:
             self._link.send(batch)
         else:
             self._link.flush()
         if self._link.unsent:
             self._loop.add_writer(self._link.socket, self.flush)
-        else:
+        elif backlog:
             self._loop.remove_writer(self._link.socket)
 
     def read(self) -> None:

@@ -15,6 +15,7 @@ import sys
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from wbs.config.configuration import Wiring
@@ -195,8 +196,10 @@ def _report(station: _Station, keying: KeyerReport | None) -> Report:
 
 def main(link: int, memory: int, deadline_file: int) -> None:
     signal.signal(signal.SIGTERM, lambda *_: None)  # The daemon ends it, after the last end of message.
-    with suppress(PermissionError):
+    with suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
+        # Outside a service, Linux shares the CPU among sessions first, and this process has its own.
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))
     sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
     gc.freeze()
     gc.set_threshold(100_000)  # It makes few cycles, and each collection holds up the beat.
