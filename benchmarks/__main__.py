@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import burst, channels, consoles, growth, history, intake, listeners, sites, small
+from benchmarks import burst, channels, consoles, growth, history, intake, listeners, relay, sites, small
 from benchmarks.figures import Figure
 from wbs.model.errors import RefusedError
 
@@ -54,6 +54,7 @@ _USUAL = (
     channels.national,
     consoles.consoles,
     listeners.listeners,
+    relay.relay,
     sites.sites,
     history.history,
     growth.scaling,

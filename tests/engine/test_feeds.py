@@ -18,7 +18,7 @@ FEED = '[feeds.{0}]\nkind = "http"\nurl = "http://127.0.0.1:9/{0}"\nstations = {
 def test_listeners_are_told_after_ten_minutes_with_no_healthy_feed_and_until_one_returns(
     tmp_path, monkeypatch
 ):
-    async def stand_in(name, feed, sink, context):
+    async def stand_in(name, feed, sink, context, relay):
         while True:
             dead = name == "shaky" and 120 < anyio.current_time() < 1500
             sink.failed("no answer") if dead else sink.healthy()

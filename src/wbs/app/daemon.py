@@ -29,6 +29,7 @@ from wbs.features.compose.service import keep_library, send_weekly_tests
 from wbs.features.listen.service import Audience
 from wbs.features.live.practice.service import Practice
 from wbs.features.live.recording import keep_interrupted_recordings
+from wbs.features.relay.service import relay
 from wbs.features.sites.choosing_centre import Follower
 from wbs.features.sites.service import SiteLinks
 from wbs.features.standby.primary import silence_when_deposed, watch_centres
@@ -75,7 +76,7 @@ class Daemon:
         self.engine = engine = Engine(
             journal, run.speaker, clock, Places(), self.audio.connect, routes=not site
         )
-        self._feeds = Feeds(engine, tasks)
+        self._feeds = Feeds(engine, tasks, partial(relay, engine))
         self.configurator = Configurator(engine, file, self.audio, self._feeds)
         self.leadership = Leadership("site" if site else "primary", run.name, lease.epoch if lease else 0)
         self.practice = Practice(engine, run.speaker, tasks)

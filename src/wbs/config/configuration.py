@@ -10,7 +10,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from wbs.config.alarms import AlarmSettings, Notify
-from wbs.config.feeds import Feed
+from wbs.config.feeds import Feed, RelayInput
 from wbs.config.outputs import Output
 from wbs.config.server import Server, SiteSettings
 from wbs.config.storage import Backups, Retention
@@ -172,3 +172,4 @@ class Local(Value, frozen=True):
     backups: Backups = Backups()
     wiring: Mapping[str, Wiring] = {}  # by station
     feed_addresses: Mapping[str, tuple[str, ...]] = {}  # by feed, those that have a query, with its values
+    relay_inputs: Mapping[str, RelayInput] = {}  # by feed

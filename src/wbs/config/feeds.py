@@ -11,7 +11,9 @@ from msgspec import Meta
 from msgspec.structs import asdict, force_setattr
 
 from wbs.model import limits
+from wbs.model.area import Country
 from wbs.model.paths import PathText
+from wbs.model.station import Sender
 from wbs.model.times import format_duration
 from wbs.model.value import Value
 from wbs.translation.marking import N_
@@ -178,7 +180,30 @@ class DatamartFeed(_Feed, frozen=True, tag="datamart"):
             yield "alerts", tr("a feed without alerts brings no warnings; turn its warnings off too")
 
 
-Feed: TypeAlias = FolderFeed | HttpFeed | NwsFeed | NwwsFeed | NaadsFeed | DatamartFeed
+class RelayFeed(_Feed, frozen=True, tag="relay"):
+    url: str = ""  # of a stream; without it, the machine's own file has a `RelayInput`
+    senders: tuple[Sender, ...] = ()  # whose headers are relayed; empty is anyone's
+    tests: bool = False
+    country: Country | None = None  # of the area codes; by default, the first station's
+    language: Annotated[str, Meta(pattern="^([a-z]{2,3})?$")] = ""  # of the voice; the same
+    silence: timedelta | None = timedelta(seconds=30)  # or noise, after which the receiver is not healthy
+
+    def _own_problems(self) -> Iterator[Problem]:
+        yield from _addresses("url", filter(None, [self.url]), _WEB)
+        if self.silence:
+            yield from _between("silence", self.silence, limits.SHORTEST_POLL, timedelta(minutes=10))
+
+
+class RelayInput(Value, frozen=True):
+    """The keys of a relay's table that name things on this machine. The log never has them."""
+
+    name: str = ""  # part of the sound card's name; empty is the default card
+    channel: Annotated[int, Meta(ge=1, le=64)] = 1
+    command: Annotated[tuple[str, ...], Meta(min_length=1)] = ()
+    rate: Annotated[int, Meta(ge=8_000, le=192_000)] = 22_050  # of the command's samples
+
+
+Feed: TypeAlias = FolderFeed | HttpFeed | NwsFeed | NwwsFeed | NaadsFeed | DatamartFeed | RelayFeed
 
 
 def with_queries(feed: Feed, written: Iterable[str]) -> Feed:

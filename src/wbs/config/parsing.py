@@ -11,7 +11,7 @@ from msgspec.structs import fields, replace
 from wbs.config.checks import local_mistakes, mistakes_in
 from wbs.config.configuration import Config, Local, Wiring
 from wbs.config.converter import Converter, unknown_key
-from wbs.config.feeds import Feed, HttpFeed, addresses_with_a_query
+from wbs.config.feeds import Feed, HttpFeed, RelayInput, addresses_with_a_query
 from wbs.model.area import canonical, parse_area
 from wbs.model.errors import RefusedError
 from wbs.model.message_type import MessageType, built_in_types
@@ -24,7 +24,7 @@ from wbs.translation.text import join_with, prefixed, tr
 _FOLDERS = ("data_dir", "voices_dir", "places_dir")
 # Tables that convert just as they are written.
 _SHARED = {it.name: it.type for it in fields(Config) if it.name not in ("types", "programs", "stations")}
-_DERIVED = ("folder", "wiring", "feed_addresses")
+_DERIVED = ("folder", "wiring", "feed_addresses", "relay_inputs")
 LOCAL_TABLES = {it.name: it.type for it in fields(Local) if it.name not in (*_FOLDERS, *_DERIVED)}
 _KEYS = (*_SHARED, *LOCAL_TABLES, *_FOLDERS, "revision", "types", "programs", "stations")
 _STATION_KEYS = {*Station.__struct_fields__, *Wiring.__struct_fields__} - {"id"}
@@ -57,6 +57,7 @@ def parse_config(text: str, path: Path, *, needs_station: bool = True) -> Config
         converter.note(key, unknown_key(key, _KEYS))
     if "site" in tables:
         return _site_file(converter, tables, path, text)
+    relay_inputs = _relay_inputs(converter, tables.get("feeds"))
     shared = {
         key: converter.convert(tables[key], kind, key) for key, kind in _SHARED.items() if key in tables
     }
@@ -72,7 +73,8 @@ def parse_config(text: str, path: Path, *, needs_station: bool = True) -> Config
         written = {
             name: addresses_with_a_query(tables["feeds"][name]) for name, feed in feeds.items() if feed
         }
-        local = replace(local, feed_addresses={name: it for name, it in written.items() if it})
+        addresses = {name: it for name, it in written.items() if it}
+        local = replace(local, feed_addresses=addresses, relay_inputs=relay_inputs)
     revision = converter.convert(tables["revision"], int, "revision") if "revision" in tables else None
 
     default = default_program(Config(types=types, stations=stations).every_type())
@@ -102,6 +104,23 @@ def _site_file(converter: Converter, tables: dict[str, Any], path: Path, text: s
     if mistakes := converter.mistakes + local_mistakes(local):
         raise RefusedError(join_with("\n", (prefixed(path, mistake) for mistake in mistakes)))
     return ConfigFile(path, text, Config(), local)
+
+
+def _relay_inputs(converter: Converter, feeds: Any) -> dict[str, RelayInput]:
+    """Takes out of each relay's table what names this machine's things."""
+    inputs = {}
+    for name, table in feeds.items() if isinstance(feeds, dict) else ():
+        if isinstance(table, dict) and str(table.get("kind")).casefold() == "relay":
+            own = {key: table.pop(key) for key in RelayInput.__struct_fields__ if key in table}
+            if "rate" in own and "command" not in own:
+                converter.note(
+                    f"feeds.{name}.rate", tr("is that of a command's samples, and there is no command")
+                )
+            if sum(map(bool, (own.keys() & {"name", "channel"}, "command" in own, table.get("url")))) > 1:
+                converter.note(f"feeds.{name}", tr("listens to one of a sound card, a url and a command"))
+            if not table.get("url"):
+                inputs[name] = converter.amend(RelayInput(), own, f"feeds.{name}")
+    return inputs
 
 
 def _as_stated(converter: Converter, feed: Feed | None, table: Any, key: str) -> Feed | None:

@@ -4,7 +4,7 @@ import tomlkit
 from msgspec.structs import replace
 
 from wbs.config.configuration import Config, Local, Wiring
-from wbs.config.feeds import with_queries
+from wbs.config.feeds import RelayFeed, with_queries
 from wbs.config.parsing import LOCAL_TABLES
 from wbs.config.tables import Tables, tables_of, to_toml_value
 
@@ -23,4 +23,7 @@ def config_text(config: Config, local: Local, revision: int) -> str:
     tables |= tables_of(replace(config, feeds=feeds))
     for name in config.stations:
         tables["stations"][name] |= to_toml_value(local.wiring.get(name, Wiring()))
+    for name in local.relay_inputs.keys() & config.feeds.keys():
+        if isinstance(feed := config.feeds[name], RelayFeed) and not feed.url:
+            tables["feeds"][name] |= to_toml_value(local.relay_inputs[name])
     return tomlkit.dumps(tables)

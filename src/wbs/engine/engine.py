@@ -32,6 +32,7 @@ from wbs.playout.channel import Channel, Player, RemotePlayer
 from wbs.playout.clock import Clock
 from wbs.playout.meters import Meters
 from wbs.playout.outputs.sink import Tap
+from wbs.playout.receivers import CardInputs
 from wbs.playout.renditions import SpeechSource
 from wbs.playout.speech_planner import SpeechPlanner
 from wbs.projections.centre import MessageRecord, changed_by
@@ -78,7 +79,7 @@ class Engine(Recorder):
         self.channels: dict[str, Channel] = {}
         self.remote_players: Mapping[str, RemotePlayer] = {}  # stations that another machine is playing now
         self.feeds: Mapping[str, RunningFeed] = {}
-        self.meters = Meters()
+        self.meters, self.card_inputs = Meters(), CardInputs()
         self.routes = routes
         self.planner = SpeechPlanner(self.state, speaker, clock, journal.writer.blob, self._raise)
         self._connect, self._keep_audio = connect, keep_audio

@@ -13,7 +13,7 @@ from wbs.engine.engine import Engine
 from wbs.engine.intake import receive
 from wbs.events import Event
 from wbs.events.base import Origin
-from wbs.feeds import FeedContext, quiet_after, run_feed
+from wbs.feeds import FeedContext, Relay, quiet_after, run_feed
 from wbs.feeds.sink import OfferAgainError
 from wbs.ingest.reading import Reading
 from wbs.model.alarm import Alarm
@@ -26,7 +26,8 @@ from wbs.translation.text import prefixed, tr
 
 def feed_context(config: Config, local: Local, name: str) -> FeedContext:
     stations = tuple(config.stations[each] for each in sorted(stations_fed_by(config, config.feeds[name])))
-    return FeedContext(local.folder, local.data_dir / "feeds", stations, local.feed_addresses.get(name, ()))
+    own = local.feed_addresses.get(name, ()), local.relay_inputs.get(name)
+    return FeedContext(local.folder, local.data_dir / "feeds", stations, *own)
 
 
 class RunningFeed:
@@ -41,11 +42,11 @@ class RunningFeed:
         self._heard = self._recovered = anyio.current_time()
         self._failure = ""
 
-    async def run(self) -> None:
+    async def run(self, relay: Relay | None) -> None:
         clear_contextvars()  # of whatever started this task
         bind_contextvars(feed=self._name)
         with self.scope:
-            await run_feed(self._name, self.feed, self, self.context)
+            await run_feed(self._name, self.feed, self, self.context, relay)
 
     async def deliver(
         self, data: bytes, name: str, reading: Reading | None = None, audio: Mapping[str, bytes] = {}
@@ -87,9 +88,9 @@ class RunningFeed:
 
 
 class Feeds:
-    def __init__(self, engine: Engine, tasks: TaskGroup) -> None:
+    def __init__(self, engine: Engine, tasks: TaskGroup, relay: Relay | None = None) -> None:
         self.running: dict[str, RunningFeed] = {}
-        self._engine, self._tasks = engine, tasks
+        self._engine, self._tasks, self._relay = engine, tasks, relay
         engine.feeds = self.running
 
     def match(self, local: Local) -> None:
@@ -103,7 +104,7 @@ class Feeds:
                 self._engine.clock_keeper.forget(name)
         for name in wanted.keys() - self.running.keys():
             self.running[name] = RunningFeed(self._engine, name, *wanted[name])
-            self._tasks.start_soon(self.running[name].run, name=f"feed {name}")
+            self._tasks.start_soon(self.running[name].run, self._relay, name=f"feed {name}")
 
     def check(self) -> list[Event]:
         state, now = self._engine.state, self._engine.clock.now()

@@ -14,6 +14,7 @@ from wbs.config.feeds import (
     NaadsFeed,
     NwsFeed,
     NwwsFeed,
+    RelayFeed,
 )
 from wbs.feeds.health import SourceError
 from wbs.translation.text import tr
@@ -37,6 +38,8 @@ def own_addresses(feed: Feed) -> tuple[str, ...]:
     match feed:
         case FolderFeed() | NwwsFeed():
             return ()
+        case RelayFeed():
+            return (feed.url,) if feed.url else ()
         case NaadsFeed():
             return (*feed.archives, feed.index) if feed.index else feed.archives
         case HttpFeed() | NwsFeed() | DatamartFeed():

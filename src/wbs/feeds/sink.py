@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
+from wbs.config.feeds import RelayInput
 from wbs.ingest.reading import Reading
 from wbs.model.station import Station
 from wbs.model.value import Value
@@ -19,6 +20,7 @@ class FeedContext(Value, frozen=True):
     state_dir: Path  # for what is kept across restarts
     stations: tuple[Station, ...]  # those that rely on the feed
     addresses: tuple[str, ...] = ()  # its own that have a query, as this machine's file has them
+    relay_input: RelayInput | None = None
 
 
 class FeedSink(Protocol):

@@ -5,10 +5,12 @@ import os
 import re
 import ssl
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urljoin
 
 import anyio
@@ -22,6 +24,7 @@ from wbs.model.paths import resolve_path
 from wbs.model.value import Value
 from wbs.translation.text import quantity, tr
 
+_Read = TypeVar("_Read")
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 _LISTED = re.compile(r"""href=["'](?:\./)?([^"'?#/.][^"'?#/]{0,400}/?)["']""", re.IGNORECASE)
 
@@ -100,21 +103,34 @@ class WebClient:
         seconds = seconds or limits.FETCH_SECONDS
         async with self._slots:
             with anyio.move_on_after(seconds):
-                return await self._follow(url, conditions, most_bytes)
+                return await self._follow(url, conditions, partial(self._read, conditions, most_bytes))
         raise SourceError(
             tr("{url} did not arrive within {seconds} seconds", url=url, seconds=quantity(seconds))
         )
 
     async def recording(self, url: str) -> bytes:
         """Fetches a recording. The caller limits the time, so it takes no slot from the documents."""
-        return (await self._follow(url, {}, limits.LINKED_AUDIO_BYTES)).data or b""
+        return (await self._follow(url, {}, partial(self._read, {}, limits.LINKED_AUDIO_BYTES))).data or b""
+
+    async def stream(self, url: str, take: Callable[[bytes], Awaitable[object]]) -> None:
+        """Hands over an endless answer as it comes."""
+
+        async def read(response: httpx.Response) -> None:
+            if response.status_code != httpx.codes.OK:
+                await self._read({}, 0, response)  # which refuses it
+            async for chunk in response.aiter_raw():
+                await take(chunk)
+
+        await self._follow(url, {"Accept-Encoding": "identity"}, read)
 
     async def listing(self, url: str) -> list[str]:
         """Returns the names in a web server's folder. Those of folders end with a slash."""
         data = (await self.page(url)).data or b""
         return sorted({html.unescape(name) for name in _LISTED.findall(data.decode(errors="replace"))})
 
-    async def _follow(self, address: str, conditions: Mapping[str, str], most_bytes: int) -> Page:
+    async def _follow(
+        self, address: str, conditions: Mapping[str, str], read: Callable[[httpx.Response], Awaitable[_Read]]
+    ) -> _Read:
         first, secure = address, False
         for _ in range(limits.FETCH_REDIRECTS + 1):
             url = permitted(address, *self._hosts)
@@ -129,7 +145,7 @@ class WebClient:
             try:
                 async with self._client.stream("GET", url, headers=headers) as response:
                     if not response.has_redirect_location:
-                        return await self._read(response, conditions, most_bytes)
+                        return await read(response)
                     address = urljoin(str(url), response.headers["location"])
             except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError, zlib.error) as error:
                 raise SourceError(
@@ -139,7 +155,7 @@ class WebClient:
             tr("{first} redirects more than {limit} times", first=first, limit=limits.FETCH_REDIRECTS)
         )
 
-    async def _read(self, response: httpx.Response, asked: Mapping[str, str], most_bytes: int) -> Page:
+    async def _read(self, asked: Mapping[str, str], most_bytes: int, response: httpx.Response) -> Page:
         url, status, headers = str(response.url), response.status_code, response.headers
         date = _http_time(headers.get("date", ""))
         if status != httpx.codes.OK:

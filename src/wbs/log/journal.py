@@ -1,7 +1,8 @@
 """The live state and its log, kept in step: an event is folded at once and written soon after."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
+from contextlib import contextmanager
 
 import msgspec
 
@@ -58,6 +59,14 @@ class Journal:
         finally:  # Whatever has changed the state must reach the log.
             stored = self._write(folded, blobs, snapshot)
         return stored
+
+    @contextmanager
+    def watched_by(self, watcher: Callable[[Event], None]) -> Iterator[None]:
+        self.watchers.append(watcher)
+        try:
+            yield
+        finally:
+            self.watchers.remove(watcher)
 
     @property
     def failure(self) -> str:

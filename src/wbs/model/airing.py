@@ -68,6 +68,7 @@ class Grade(Value, frozen=True):
     codes: tuple[str, ...] = ()
     urgency: int = 0
     language: str = ""
+    relayed: bool = False  # it is a header's, which says nothing of the threat
 
 
 class Mark(Value, frozen=True):

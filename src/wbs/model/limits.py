@@ -78,6 +78,11 @@ LONG_PROGRAMME = timedelta(minutes=30)  # the same, for all that takes turns
 WIRE_HISTORY_SECONDS = 3_600  # of products that the NWS's wire is asked for on joining
 WIRE_BACKLOG = 5_000  # products that wait to be read
 WIRE_GAP_ALARM_SECONDS = 600
+RELAY_AHEAD = timedelta(minutes=15)  # of a header's issue time (47 CFR 11.33)
+RELAY_SKEW = timedelta(minutes=2)  # A header's issue time is nearer than this to its product's.
+RELAY_UNTESTED = timedelta(days=8)  # without any header, after which a receiver is not relied on
+RELAY_STALL_SECONDS = 20.0  # without audio, after which its input is opened again
+HEADERS_REMEMBERED = 200  # of those that our stations sent, so that none is relayed back
 EMWIN_SILENCE = timedelta(minutes=5)  # without a new file, after which the receiver has lost the satellite
 ARCHIVE_FILES = 1_000  # in one zip file, which together may be as large as one input
 FIRST_SINCE = timedelta(hours=12)  # how far back an address's {since} starts

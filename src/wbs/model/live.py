@@ -65,6 +65,8 @@ class Live(Value, frozen=True):
     areas: Mapping[str, tuple[str, ...]]  # for each station's header
     addressed: tuple[str, ...] = ()  # the areas as the operator gave them
     lead_in: str = ""  # as a message's
+    header: str = ""  # of a relayed EAN, as its message's
+    threads: tuple[str, ...] = ()  # and that message's, whose tones these are
 
     @property
     def recording_key(self) -> str:

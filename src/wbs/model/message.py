@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from wbs.model.value import Value
 from wbs.translation.storing import Sentence
 
-Format = Literal["wbs", "cap", "nws-text", "nws-json", "citypage", "marine", "aqhi", "swob", "gauge"]
+Format = Literal["wbs", "cap", "nws-text", "nws-json", "citypage", "marine", "aqhi", "swob", "gauge", "same"]
 Priority = Literal["warning", "watch", "routine"]
 Tones = Literal["none", "alert", "same", "both"]
 Originator = Literal["WXR", "CIV", "EAS", "PEP"]
@@ -147,6 +147,7 @@ class Message(Value, frozen=True, kw_only=True):
     threat: Threat = Threat()
     uncoded: tuple[str, ...] = ()  # the types of those of its events to which the NWS gives no SAME code
     blocked: bool = False  # its civil sender's BLOCKCHANNEL names EAS
+    header: str = ""  # of one that was heard off the air: its SAME header, up to the sender
     bulletin: str = ""  # equal for the segments of one product, and for no other message
     listed: bool = False  # when it came, its agency was listing it as active
     shapes_only: bool = False  # of an ending: it is not told outside its shapes, where another part is

@@ -139,6 +139,7 @@ class Rendition(NamedTuple):
     recording: Clip | None = None  # airs in place of the clips
     core: int = 0  # how many of the first clips are the core
     core_seconds: float = CORE_SECONDS  # and how much of a recording
+    outline: bool = False  # the clips give only the event and places, so even part of the recording says more
     # Where it is only the start of a long text: the wording of the whole, and how to make its rendition.
     whole: tuple[Future[Any], Callable[[], "Rendition"]] | None = None
 

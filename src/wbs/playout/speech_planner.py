@@ -320,11 +320,14 @@ class SpeechPlanner:
                 script = _core_of(script)
             elif content and content.audio:
                 script = script if content.has_words else Script("", ())
-                if station.speech == "recorded" or not script.sentences:
+                if station.speech == "recorded" or message.header or not script.sentences:
                     recording = self._recording(content.audio, script.spoken)
             is_urgent = voicing.priority < _ROUTINE_PRIORITY and not delay
             clips = self._clips(script, voicing, delay, script.core * is_urgent)
-            return _started(Rendition(voicing.voice, opening, clips, recording, script.core, seconds))
+            outline = bool(message.header)
+            return _started(
+                Rendition(voicing.voice, opening, clips, recording, script.core, seconds, outline)
+            )
 
         start = _start_of(message)
         script = self._script(station, start, placement, voicing, seconds)

@@ -70,7 +70,7 @@ class SpokenPlayback(Playback):
 
     def _recording_fits(self, clip: Clip) -> bool:
         room = min(self._seconds_left(), self._rendition.core_seconds if self._reason_to_stop() else math.inf)
-        return clip.seconds() <= room or not self._rendition.clips
+        return clip.seconds() <= room or self._rendition.outline or not self._rendition.clips
 
     async def _say_what_fits(self) -> None:
         """Speaks the sentences that fit, choosing again before each as real lengths replace estimates."""

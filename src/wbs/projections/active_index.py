@@ -61,6 +61,7 @@ class ActiveIndex:
         self._config, self._active, self._counter = config, active, count()
         self._positions = {key: next(self._counter) for key in active}
         self._rivals, self._alike = _Groups(active), _Groups(active)
+        self.relayed = {key: None for key, it in active.items() if it.message.header}  # heard off the air
 
     def update(self, key: str) -> None:
         for groups in (self._rivals, self._alike):
@@ -69,7 +70,9 @@ class ActiveIndex:
                 groups.unlabelled.add(key)
         if key in self._active:
             self._positions.setdefault(key, next(self._counter))
+            self.relayed |= {key: None} if self._active[key].message.header else {}
         else:
+            self.relayed.pop(key, None)
             del self._positions[key]
 
     def rivals(self, subject_of: _Subject) -> list[tuple[list["MessageRecord"], list["MessageRecord"]]]:

@@ -8,8 +8,9 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from wbs.config.configuration import Config
+from wbs.config.feeds import RelayFeed
 from wbs.events import Event
-from wbs.events.airings import AiringEnded
+from wbs.events.airings import AiringEnded, AiringStarted
 from wbs.events.base import Origin
 from wbs.events.live import LiveClosed, LiveOpened
 from wbs.events.messages import (
@@ -29,8 +30,10 @@ from wbs.events.sites import CentreFollowed
 from wbs.model.airing import Placement
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError, did_you_mean, see
+from wbs.model.limits import HEADERS_REMEMBERED
 from wbs.model.live import Live
 from wbs.model.message import Message
+from wbs.model.same import parse_header
 from wbs.model.voice import DictionaryEntry
 from wbs.projections.active_index import ActiveIndex
 from wbs.translation.text import tr
@@ -89,6 +92,7 @@ class Centre(Struct, dict=True):
     live: dict[str, Live] = {}  # by id, with the stations that it is still on
     dictionary: tuple[DictionaryEntry, ...] = ()
     followed: CentreFollowed | None = None  # at a site
+    headers_sent: list[str] = []  # the latest, up to their senders, while there is a relay
     console_revision: int = 0  # the latest that was made in the console
 
     @cached_property
@@ -207,6 +211,12 @@ def _message_changed_by(event: Event) -> str:
         case MessageHeld() | MessageReleased() | MessageRouted() | MessageWithdrawn() | MessageRevived():
             return event.key
     return ""
+
+
+def fold_header(centre: Centre, event: AiringStarted) -> None:
+    relays = any(isinstance(it, RelayFeed) for it in centre.config.feeds.values())
+    if relays and (header := parse_header(event.airing.same)) and header.body not in centre.headers_sent:
+        centre.headers_sent = [*centre.headers_sent, header.body][-HEADERS_REMEMBERED:]
 
 
 def fold_delivery(centre: Centre, event: AiringEnded) -> None:

@@ -8,7 +8,7 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from wbs.events import Event
-from wbs.events.airings import AiringEnded, OnStation
+from wbs.events.airings import AiringEnded, AiringStarted, OnStation
 from wbs.events.messages import HistoryForgotten, MessageRouted, MessageWithdrawn
 from wbs.events.operation import ConfigApplied, EngineStarted
 from wbs.events.sites import SiteLinked, TonesInherited
@@ -23,6 +23,7 @@ from wbs.projections.centre import (
     ended_revisions,
     fold_centre,
     fold_delivery,
+    fold_header,
     index_thread_names,
 )
 from wbs.projections.ended_warnings import fold_ended_warnings
@@ -74,6 +75,8 @@ def fold(state: State, event: Event) -> None:
         fold_station(state.stations[event.station], event)
         if isinstance(event, AiringEnded):
             fold_delivery(state.centre, event)
+        elif isinstance(event, AiringStarted) and event.airing.same:
+            fold_header(state.centre, event)
         if event.relayed:
             fold_relayed(state.sites, event)
     else:

@@ -246,7 +246,9 @@ def _raise_grades(grades: dict[str, Grade], areas: tuple[str, ...], grade: Grade
     for area in areas:
         before = grades.get(area, grade)
         highest = tuple(map(max, before.ranks, grade.ranks))
-        if before.issued == grade.issued:
+        if before.relayed and not grade.relayed:  # The warning's text has come.
+            grades[area] = grade
+        elif before.issued == grade.issued:
             codes = tuple(sorted({*before.codes, *grade.codes}))
             grades[area] = replace(
                 before, ranks=highest, codes=codes, urgency=min(before.urgency, grade.urgency)

@@ -19,6 +19,7 @@ from wbs.model.times import format_time
 from wbs.projections.centre import Centre, MessageRecord
 from wbs.rules.follow_ups import join_threads
 from wbs.rules.late_updates import outlasts_until
+from wbs.rules.relaying import paired, refusal
 from wbs.rules.rerouting import would_be_placed
 from wbs.rules.routing import RuleContext, apply_mapping, type_of
 from wbs.translation.marking import N_
@@ -46,8 +47,11 @@ def admit(
     if is_duplicate(centre, message):
         reason = tr("it was accepted before")
         return [MessageIgnored(origin, message.key, message.id, message.type, reason, duplicate=True, at=now)]
-    if message.not_for_air:
-        reason = message.not_for_air
+    reason = message.not_for_air
+    if not reason and (message.header or centre.index.relayed):
+        message = paired(centre, with_expiry(config, message), context.places)
+        reason = (message.header and refusal(centre, message, origin, now)) or message.not_for_air
+    if reason:
         return [MessageIgnored(origin, message.key, message.id, message.type, reason, arrival.blob, at=now)]
 
     message = with_expiry(config, message)

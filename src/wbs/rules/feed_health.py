@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from wbs.config.configuration import Config
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, NwwsFeed
+from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, NwwsFeed, RelayFeed
 from wbs.events import Event
 from wbs.events.operation import FeedsLost, FeedsRestored
 from wbs.model.area import canonical, overlaps, scheme_of
@@ -30,6 +30,8 @@ def carries_warnings(feed: Feed, station: Station) -> bool:
             return feed.warnings and station.country == "US"
         case FolderFeed() | HttpFeed():
             return feed.warnings and not is_unstated(feed)
+        case RelayFeed():
+            return feed.warnings and feed.country in (None, station.country)
         case NaadsFeed() | DatamartFeed():
             return feed.warnings and station.country == "CA"
         case NwsFeed():

@@ -26,6 +26,7 @@ def outline_of(live: Live) -> Message:
         effective=live.began,
         expires=live.expires,
         lead_in=live.lead_in,
+        header=live.header,
     )
 
 
@@ -38,7 +39,7 @@ def live_airing(config: Config, name: str, live: Live, suite: str, now: datetime
     if live.tones in ("same", "both") and kind.same_event:
         same = header(config.same, station, live.type, kind, message, areas[:HEADER_AREAS], now)
         mark = Mark(
-            (live.recording_key,),
+            (live.recording_key, *live.threads),
             grade_of(message, kind, live.language),
             live.expires,
             areas,

@@ -23,6 +23,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from wbs.model.area import FINEST_FIRST, canonical, covers, finest, lineage, overlaps, scheme_of
+from wbs.model.limits import RELAY_SKEW
 from wbs.model.message import Message, Strand
 from wbs.projections.centre import Centre, MessageRecord
 
@@ -37,7 +38,8 @@ class Recency(NamedTuple):
 
 
 def recency(message: Message) -> Recency:
-    return Recency(message.issued, message.correction)
+    """A header that was heard off the air comes just before its product, whose text takes its place."""
+    return Recency(message.issued - RELAY_SKEW * bool(message.header), message.correction)
 
 
 class ThreadRevision(NamedTuple):

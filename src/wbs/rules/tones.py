@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from wbs.config.configuration import Config, Same
 from wbs.model.airing import Grade, Mark
-from wbs.model.area import lineage, same_code
-from wbs.model.limits import HEADER_AREAS, TONED_TRIES
+from wbs.model.area import covers, lineage, same_code
+from wbs.model.limits import HEADER_AREAS, RELAY_SKEW, TONED_TRIES
 from wbs.model.message import PRIORITY_RANK, Message, Originator
 from wbs.model.message_type import MessageType, built_in_types
+from wbs.model.same import Header, parse_header, sender_field
 from wbs.model.station import Station
 from wbs.model.zones import time_zone
 from wbs.projections.station import PlacedMessage, Progress, StationState
@@ -94,7 +95,9 @@ def grade_of(message: Message, kind: MessageType, language: str) -> Grade:
     priority, threat = PRIORITY_RANK[kind.priority], message.threat
     ranks = _Gravity(priority, threat.colour, threat.damage, threat.emergency, threat.immediate)
     codes = () if message.has_vtec else (kind.same_event,)
-    return Grade(message.issued, tuple(map(int, ranks)), codes, kind.urgency, language)
+    # A header's tones are also those of its product, which may bear a later time.
+    issued = message.issued + RELAY_SKEW * bool(message.header)
+    return Grade(issued, tuple(map(int, ranks)), codes, kind.urgency, language, bool(message.header))
 
 
 def _new_areas(
@@ -110,6 +113,10 @@ def _new_areas(
             continue
         for area in entry.placement.areas:
             before = [grades[outer] for grades in known for outer in lineage(area) if outer in grades]
+            # A header may name only the part of a county, where its product names the whole.
+            before = before or [
+                it for old in known for part, it in old.items() if it.relayed and covers(area, part)
+            ]
             if not before or _again(entry, area, grade, max(before, key=lambda old: (old.issued, old.ranks))):
                 news.add(area)
     return tuple(area for area in entry.placement.areas if area in news)
@@ -160,18 +167,22 @@ def header(
     areas: tuple[str, ...],
     now: datetime,
 ) -> str:
-    """Returns the text of a SAME header (47 CFR 11.31)."""
+    """Returns the text of a SAME header. One that is relayed changes only its sender."""
     assert message.expires
+    if relayed := parse_header(message.header):
+        return str(relayed._replace(sender=sender_of(same, station)))
     issued = message.issued
     minutes = _valid_minutes(message.expires - issued, same)
     if issued.replace(second=0, microsecond=0) + timedelta(minutes=minutes) <= now + _SENDING:
         issued, minutes = now, _valid_minutes(message.expires - now, same)
-    codes = "-".join(dict.fromkeys(same_code(area) or "" for area in areas))
-    sender = (station.sender or same.sender or station.id).upper().replace("-", "/")
-    return (
-        f"ZCZC-{_originator(type_name, kind, message)}-{kind.same_event}-{codes}"
-        f"+{minutes // 60:02}{minutes % 60:02}-{issued:%j%H%M}-{sender:<8.8}-"
-    )
+    codes = tuple(dict.fromkeys(same_code(area) or "" for area in areas))
+    times = f"{minutes // 60:02}{minutes % 60:02}", f"{issued:%j%H%M}"
+    originator = _originator(type_name, kind, message)
+    return str(Header(originator, kind.same_event, codes, *times, sender_of(same, station)))
+
+
+def sender_of(same: Same, station: Station) -> str:
+    return sender_field(station.sender or same.sender or station.id)
 
 
 def _valid_minutes(span: timedelta, same: Same) -> int:

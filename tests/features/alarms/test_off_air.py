@@ -11,7 +11,7 @@ from tests.rig import native, station
 from wbs.config.configuration import Same
 from wbs.model.airing import Airing
 from wbs.model.audio import RATE, silence
-from wbs.playout.header_check import HeaderCheck
+from wbs.playout.same_decoder import HeaderCheck
 from wbs.playout.tones import opening
 
 HEADER = "ZCZC-WXR-TOR-039063+0100-1521801-KAAA/NWS-"

@@ -1,8 +1,5 @@
 """Sending alarms and warnings to phones and mailboxes, through Apprise."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
 import anyio
 from msgspec import Struct
 
@@ -51,34 +48,28 @@ async def send_notifications(engine: Engine, configurator: Configurator) -> None
             engine.record([NotificationSent(*fields, at=engine.clock.now())])
         busy.remove(recipient)
 
-    async with anyio.create_task_group() as tasks, _watching(engine, pushes):
-        while True:
-            now, standing = engine.clock.now(), []
-            pushes.collect(configurator.local.notify)
-            for recipient in configurator.local.notify:
-                if recipient.language not in loaded:  # On the event loop, it would hold up a warning.
-                    await anyio.to_thread.run_sync(catalogue_for, recipient.language)
-                    loaded.add(recipient.language)
-                if recipient not in busy and retries.get(recipient, 0) <= anyio.current_time():
-                    notice = pushes.due(recipient) or notice_due(state, recipient, now)
-                    if notice or recipient not in problems:
-                        busy.add(recipient)
-                        tasks.start_soon(notify, recipient, notice)
-                if problem := problems.get(recipient):
-                    text = tr("{label} cannot be notified: {problem}", label=recipient.label, problem=problem)
-                    standing.append(Alarm(failure_key(recipient), "notification", "error", text))
-            if events := alarms.keep_standing(state.centre, "notification", standing, now):
-                engine.record(events)
-            await anyio.sleep(_CHECK_SECONDS)
-
-
-@asynccontextmanager
-async def _watching(engine: Engine, pushes: Pushes) -> AsyncIterator[None]:
-    engine.journal.watchers.append(pushes.watch)
-    try:
-        yield
-    finally:
-        engine.journal.watchers.remove(pushes.watch)
+    with engine.journal.watched_by(pushes.watch):
+        async with anyio.create_task_group() as tasks:
+            while True:
+                now, standing = engine.clock.now(), []
+                pushes.collect(configurator.local.notify)
+                for recipient in configurator.local.notify:
+                    if recipient.language not in loaded:  # On the event loop, it would hold up a warning.
+                        await anyio.to_thread.run_sync(catalogue_for, recipient.language)
+                        loaded.add(recipient.language)
+                    if recipient not in busy and retries.get(recipient, 0) <= anyio.current_time():
+                        notice = pushes.due(recipient) or notice_due(state, recipient, now)
+                        if notice or recipient not in problems:
+                            busy.add(recipient)
+                            tasks.start_soon(notify, recipient, notice)
+                    if problem := problems.get(recipient):
+                        text = tr(
+                            "{label} cannot be notified: {problem}", label=recipient.label, problem=problem
+                        )
+                        standing.append(Alarm(failure_key(recipient), "notification", "error", text))
+                if events := alarms.keep_standing(state.centre, "notification", standing, now):
+                    engine.record(events)
+                await anyio.sleep(_CHECK_SECONDS)
 
 
 async def try_recipients(configurator: Configurator, author: str) -> list[Tested]:

@@ -13,10 +13,10 @@ from wbs.events import Event
 from wbs.events.airings import AiringEnded, AiringStarted, HeaderHeard, HeaderNotHeard
 from wbs.model.alarm import Alarm
 from wbs.model.audio import RATE
-from wbs.playout.header_check import DECODER, HeaderCheck, can_decode
 from wbs.playout.meters import SilenceMeter
 from wbs.playout.piece import samples_in
-from wbs.playout.receivers import Receivers
+from wbs.playout.receivers import Receiver
+from wbs.playout.same_decoder import DECODER, HeaderCheck, can_decode
 from wbs.playout.tones import burst, end_of_message
 from wbs.rules import alarms
 from wbs.translation.text import tr
@@ -27,16 +27,14 @@ _DECODE_SECONDS = 10.0  # for a decoder to finish with the audio that it has
 
 
 async def monitor_off_air(engine: Engine, configurator: Configurator) -> None:
-    watchers = engine.journal.watchers
     async with anyio.create_task_group() as tasks:
         monitor = _Monitor(engine, configurator, tasks)
-        watchers.append(monitor.on_event)
         try:
-            while True:
-                monitor.apply_config()
-                await monitor.forward_audio()
+            with engine.journal.watched_by(monitor.on_event):
+                while True:
+                    monitor.apply_config()
+                    await monitor.forward_audio()
         finally:
-            watchers.remove(monitor.on_event)
             monitor.rewire({})
 
 
@@ -44,7 +42,7 @@ class _Monitor:
     def __init__(self, engine: Engine, configurator: Configurator, tasks: TaskGroup) -> None:
         self._engine, self._configurator, self._tasks = engine, configurator, tasks
         self._meters = engine.meters
-        self._cards: dict[str, Receivers] = {}
+        self._receivers: dict[str, Receiver] = {}  # by station
         self._wanted: dict[str, OffAir] = {}
         self._awaited: dict[tuple[str, datetime], AiringEnded | None] = {}  # airings, by station and start
 
@@ -65,11 +63,12 @@ class _Monitor:
 
     async def forward_audio(self) -> None:
         """Feeds the receivers' audio to their meters and listeners until the next check is due."""
-        for _ in range(_READS_A_CHECK if self._cards else 1):
-            await anyio.sleep(_CHECK_SECONDS / _READS_A_CHECK if self._cards else _CHECK_SECONDS)
+        for _ in range(_READS_A_CHECK if self._receivers else 1):
+            await anyio.sleep(_CHECK_SECONDS / _READS_A_CHECK if self._receivers else _CHECK_SECONDS)
             now = self._engine.clock.now()
-            for name, pcm in (heard for card in self._cards.values() for heard in card.take()):
-                for tap in (self._meters.receivers[name], *self._meters.off_air[name]):
+            for name, receiver in self._receivers.items():
+                pcm = receiver.take()
+                for tap in (self._meters.receivers[name], *self._meters.off_air[name]) if len(pcm) else ():
                     tap.offer(pcm, now)
 
     def on_event(self, event: Event) -> None:
@@ -82,36 +81,33 @@ class _Monitor:
             self._awaited[event.station, event.start] = event
 
     def rewire(self, wanted: dict[str, OffAir]) -> None:
-        self._wanted = wanted
-        by_card: dict[str, dict[str, OffAir]] = {}
+        earlier, self._receivers, self._wanted = self._receivers, {}, wanted
         for name, settings in wanted.items():
-            by_card.setdefault(settings.name, {})[name] = settings
+            self._receivers[name] = self._engine.card_inputs.listen(settings.name, settings.channel)
             self._meters.off_air.setdefault(name, [])
             meter = self._meters.receivers.setdefault(name, SilenceMeter(monotonic=anyio.current_time))
             meter.threshold_dbfs = settings.silence_dbfs
-        for name in [name for name, card in self._cards.items() if by_card.get(name) != card.stations]:
-            self._tasks.start_soon(_close, self._cards.pop(name))
+        for receiver in earlier.values():  # Only now, so that a card that is still wanted stays open.
+            receiver.close()
         for name in self._meters.receivers.keys() - wanted.keys():
             self._meters.drop_receiver(name)
-        for name in by_card.keys() - self._cards.keys():
-            self._cards[name] = Receivers(name, by_card[name])
 
     def _standing(self) -> list[Alarm]:
         centre, standing = self._engine.state.centre, list[Alarm | None]()
         for name, wiring in self._configurator.local.wiring.items():
             if not wiring.off_air or name in self._engine.remote_players:
                 continue
-            card, key = self._cards.get(wiring.off_air.name), f"off-air input {name}"
-            if not card or card.problem is None:
+            receiver, key = self._receivers.get(name), f"off-air input {name}"
+            if not receiver or receiver.problem is None:
                 standing.append(centre.alarm(key))
-            elif card.problem and name in card.stations:
+            elif receiver.problem:
                 self._meters.receivers[name].reset()  # Nobody knows whether the air is silent.
                 standing.append(
                     Alarm(
                         key,
                         "off-air",
                         "error",
-                        tr("the receiver's input: {problem}", problem=card.problem),
+                        tr("the receiver's input: {problem}", problem=receiver.problem),
                         name,
                     )
                 )
@@ -164,11 +160,6 @@ class _Monitor:
             return False
         finally:
             taps.remove(check)
-
-
-async def _close(card: Receivers) -> None:
-    with anyio.CancelScope(shield=True):
-        await anyio.to_thread.run_sync(card.close)
 
 
 def _header_key(station: str) -> str:

@@ -97,6 +97,12 @@ async def _arrive(document: _Input, store: Store, warn: Callable[[str], object],
         return
     # An override's recording never was a document: its bytes are its audio.
     recorded = tuple(it for it in document.accepted if any(own.audio == document.blob for own in it.contents))
+    # Nor was a header that was heard off the air. It is paired with its warning afresh.
+    recorded += tuple(
+        replace(it, strands=(replace(it.strands[0], names=it.strands[0].names[:1]),), notes=())
+        for it in document.accepted
+        if it.header
+    )
     reading = Reading(recorded) if recorded else None
     with suppress(RefusedError):  # It is rejected again on arrival.
         reading = read_or_refuse(data, name, document.received)
@@ -104,8 +110,8 @@ async def _arrive(document: _Input, store: Store, warn: Callable[[str], object],
             chosen = tuple(it for it in reading.messages if not document.names.isdisjoint((it.key, it.id)))
             # A later release may give a message another key.
             reading = replace(reading, messages=chosen or reading.messages, problems=())
-    linked = [it for message in document.accepted for it in message.contents if it.audio and it.audio_url]
-    audio = {it.audio_url: store.blob(it.audio) or b"" for it in linked}
+    contents = [it for message in document.accepted for it in message.contents if it.audio]
+    audio = {it.audio_url or it.audio: store.blob(it.audio) or b"" for it in contents}
     send = partial(
         receive, engine, data, name, document.origin, reading=reading, audio=audio, prepared=(document.blob,)
     )

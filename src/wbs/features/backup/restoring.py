@@ -95,7 +95,8 @@ def config_from(backup: Backup, current: ConfigFile, revision: int) -> ConfigFil
             name: it for name, it in {**then.local.wiring, **local.wiring}.items() if name in config.stations
         }
         addresses = known_addresses(config.feeds, then.local.feed_addresses, local.feed_addresses)
-        local = replace(local, wiring=wiring, feed_addresses=addresses)
+        inputs = {name: local.relay_inputs.get(name, it) for name, it in then.local.relay_inputs.items()}
+        local = replace(local, wiring=wiring, feed_addresses=addresses, relay_inputs=inputs)
         texts.append(then.text)
     for text in texts:
         file = parse_config(with_revision(text, revision, add=current.revision is not None), current.path)

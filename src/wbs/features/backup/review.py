@@ -26,7 +26,7 @@ from wbs.translation.text import join_with, tr
 
 # The fields of `Local` that a file sets, and where in the file they are.
 _LOCAL_KEYS = {it: it for it in Local.__struct_fields__ if it != "folder"}
-_LOCAL_KEYS |= {"wiring": "stations", "feed_addresses": "feeds"}
+_LOCAL_KEYS |= {"wiring": "stations", "feed_addresses": "feeds", "relay_inputs": "feeds"}
 
 
 class RestoreReview(Struct):

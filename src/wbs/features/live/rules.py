@@ -173,6 +173,7 @@ def recording_of(config: Config, live: Live, stations: set[str], blob: str) -> M
         areas=live.addressed,
         stations=kept,
         contents=(Content(live.language, audio=blob),),
+        header="",
         interrupt=False,
         tones=live.tones if more_headers else "none",
     )

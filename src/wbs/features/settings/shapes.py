@@ -7,7 +7,7 @@ import msgspec
 from msgspec import inspect
 
 from wbs.config.configuration import Config
-from wbs.config.feeds import HttpFeed
+from wbs.config.feeds import HttpFeed, RelayFeed
 from wbs.config.tables import Tables, to_toml_value
 from wbs.model.message import Hours
 
@@ -43,6 +43,8 @@ def _shape(shape: Any) -> Tables:
             fields = [_field(it) for it in shape.fields if it.name not in ("id", "warnings_stated")]
             if shape.cls is HttpFeed:  # Left out, it is neither true nor false.
                 fields = [it | {"default": None} if it["key"] == "warnings" else it for it in fields]
+            if shape.cls is RelayFeed:  # In its table, that is the rate of a command's samples.
+                fields = [it for it in fields if it["key"] != "rate"]
             return {"is": "table", "name": shape.cls.__name__, "kind": shape.tag, "fields": fields}
         case inspect.DictType():
             return {"is": "map", "of": _shape(shape.value_type)}

@@ -13,12 +13,13 @@ from urllib.parse import urlsplit
 from msgspec import Struct
 
 from wbs.config.configuration import Wiring
-from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, NaadsFeed
+from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, NaadsFeed, RelayFeed, RelayInput
 from wbs.config.outputs import CommandOutput, DeviceOutput, FilesOutput, IcecastOutput, WavOutput
 from wbs.config.parsing import ConfigFile
 from wbs.config.storage import format_size, size_bytes
 from wbs.config.wiring import CommandKeying, SerialKeying
 from wbs.features.alarms.notifier import send_notice
+from wbs.features.relay.inputs import STREAM_DECODER
 from wbs.log.second_factor_keys import key_fault
 from wbs.log.store import NoLogError, Store
 from wbs.model.errors import RefusedError
@@ -26,8 +27,8 @@ from wbs.model.paths import resolve_path
 from wbs.model.status import Status
 from wbs.model.times import format_time
 from wbs.playout.clock import clock_is_synchronised
-from wbs.playout.header_check import DECODER, can_decode
 from wbs.playout.outputs.icecast import read_password
+from wbs.playout.same_decoder import DECODER, can_decode
 from wbs.playout.sound_card import list_cards
 from wbs.speech import espeak
 from wbs.speech.download import how_to_get
@@ -92,6 +93,8 @@ def _cards(file: ConfigFile) -> Iterator[Finding]:
         uses += [("input", wiring.off_air.name, wiring.off_air.channel)] if wiring.off_air else []
         for kind, name, channel in uses:
             wanted[kind, name] = max(channel, wanted.get((kind, name), 0))
+    for it in (it for it in file.local.relay_inputs.values() if not it.command):
+        wanted["input", it.name] = max(it.channel, wanted.get(("input", it.name), 0))
     try:
         cards = list_cards() if wanted else []
     except RefusedError as error:
@@ -133,12 +136,16 @@ def _wiring(subject: str, wiring: Wiring, folder: Path) -> Iterator[Finding]:
         mend = "plug it in, name it as in /dev/serial/by-id, and join the group dialout"
         yield Finding("failed", subject, f"the serial port {keying.port} cannot be opened", mend)
     for program in dict.fromkeys(command[0] for command in commands if command):
-        if not shutil.which(folder / program if "/" in program else program):
-            yield Finding("failed", subject, f"{program} cannot be run", "install it, or give its whole path")
+        yield from _missing(subject, program, folder)
     if wiring.off_air and wiring.off_air.confirm and not can_decode():
         yield Finding(
             "warning", subject, "headers are not confirmed off the air", f"sudo apt install {DECODER}"
         )
+
+
+def _missing(subject: str, program: str, folder: Path) -> Iterator[Finding]:
+    if not shutil.which(folder / program if "/" in program else program):
+        yield Finding("failed", subject, f"{program} cannot be run", "install it, or give its whole path")
 
 
 def _clock() -> Finding:
@@ -192,7 +199,9 @@ def _feeds(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
         subject = f"feed {name}"
         if (known := live.get(name)) and known.healthy:
             return Finding("ok", subject, "it is healthy")
-        finding = _feed(subject, file.config.feeds[name], file.local.folder)
+        finding = _feed(
+            subject, file.config.feeds[name], file.local.folder, file.local.relay_inputs.get(name)
+        )
         if known and known.problem and finding.result == "ok":
             return Finding("failed", subject, known.problem, "check its settings, and the agency's notices")
         return finding
@@ -201,7 +210,13 @@ def _feeds(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
         yield from threads.map(check, file.config.feeds)
 
 
-def _feed(subject: str, feed: Feed, folder: Path) -> Finding:
+def _feed(subject: str, feed: Feed, folder: Path, relay_input: RelayInput | None) -> Finding:
+    if isinstance(feed, RelayFeed):
+        for program in (DECODER, *(relay_input.command[:1] if relay_input else [STREAM_DECODER])):
+            for finding in _missing(subject, program, folder):
+                return finding
+        if relay_input:
+            return Finding("ok", subject, "it has its programs; wbs doctor --live listens to the receiver")
     if isinstance(feed, FolderFeed):
         path = resolve_path(folder, feed.path)
         if _writable(path) or (feed.after == "keep" and os.access(path, os.R_OK)):

@@ -9,6 +9,7 @@ from msgspec import Struct
 from wbs.config.outputs import IcecastOutput
 from wbs.config.parsing import ConfigFile
 from wbs.engine.feeds import feed_context
+from wbs.features.relay.trial import try_relay
 from wbs.features.setup.doctor import Finding
 from wbs.feeds.health import explain
 from wbs.feeds.trial import FeedTrial, try_feed
@@ -29,7 +30,7 @@ async def check_live(file: ConfigFile) -> LiveCheckup:
     outputs: list[Finding] = []
 
     async def try_one(name: str) -> None:
-        trials[name] = await try_feed(config.feeds[name], feed_context(config, local, name))
+        trials[name] = await try_feed(config.feeds[name], feed_context(config, local, name), try_relay)
 
     async def try_output(station: str, output: IcecastOutput) -> None:
         outputs.append(await anyio.to_thread.run_sync(_icecast, f"station {station}", output, local.folder))

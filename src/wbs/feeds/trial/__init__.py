@@ -1,5 +1,7 @@
 """Trying a feed's real service once, with the feed's own code. Nothing is aired, stored or taken away."""
 
+from collections.abc import Awaitable, Callable
+
 import anyio
 
 from wbs.config.feeds import (
@@ -10,10 +12,12 @@ from wbs.config.feeds import (
     NaadsFeed,
     NwsFeed,
     NwwsFeed,
+    RelayFeed,
     with_queries,
 )
 from wbs.feeds.gauges import canadian_gauges
 from wbs.feeds.opening import open_pipeline
+from wbs.feeds.pipeline import FeedPipeline
 from wbs.feeds.sink import FeedContext
 from wbs.feeds.trial.canada import try_datamart, try_naads
 from wbs.feeds.trial.national import try_emwin, try_wire
@@ -24,7 +28,11 @@ from wbs.model import limits
 __all__ = ["FeedTrial", "try_feed"]
 
 
-async def try_feed(feed: Feed, context: FeedContext) -> FeedTrial:
+async def try_feed(
+    feed: Feed,
+    context: FeedContext,
+    relay: Callable[[FeedTrial, RelayFeed, FeedPipeline], Awaitable[None]] | None = None,
+) -> FeedTrial:
     feed = with_queries(feed, context.addresses)
     trial = FeedTrial(feed, context, deadline=anyio.current_time() + limits.TRIAL_SECONDS)
     with trial.step("settings", "correct the feed's table in the configuration", timed=False):
@@ -33,6 +41,8 @@ async def try_feed(feed: Feed, context: FeedContext) -> FeedTrial:
             match feed:
                 case FolderFeed(emwin=True):
                     await try_emwin(trial, feed)
+                case RelayFeed() if relay:
+                    await relay(trial, feed, pipeline)
                 case NwwsFeed():
                     await try_wire(trial, feed)
                 case FolderFeed():

@@ -80,6 +80,11 @@ def check_names_no_host(old: ConfigFile, new: ConfigFile, in_force: Config) -> N
             raise ForbiddenError(
                 tr("stations.{name}: an output, keying or hook {refusal}", name=name, refusal=_IN_THE_FILE)
             )
+    for name in {**old.local.relay_inputs, **new.local.relay_inputs}:
+        if old.local.relay_inputs.get(name) != new.local.relay_inputs.get(name):
+            raise ForbiddenError(
+                tr("feeds.{name}: a relay's sound card or command {refusal}", name=name, refusal=_IN_THE_FILE)
+            )
     before, after = (dict(_host_names(tables_of(config))) for config in (in_force, new.config))
     for key in {**before, **after}:
         if before.get(key) != after.get(key):

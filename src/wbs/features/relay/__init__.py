@@ -1,0 +1,1 @@
+"""Relaying another station's warnings off the air."""
