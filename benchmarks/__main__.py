@@ -16,7 +16,19 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import burst, channels, consoles, growth, history, intake, listeners, relay, sites, small
+from benchmarks import (
+    burst,
+    channels,
+    consoles,
+    growth,
+    history,
+    intake,
+    listeners,
+    relay,
+    sites,
+    slow_voice,
+    small,
+)
 from benchmarks.figures import Figure
 from wbs.model.errors import RefusedError
 
@@ -62,7 +74,7 @@ _USUAL = (
     growth.soak,
     live_delay,
 )
-_BY_NAME = {it.__name__: it for it in (*_USUAL, speech_cache, intelligibility)}
+_BY_NAME = {it.__name__: it for it in (*_USUAL, slow_voice.slow_voice, speech_cache, intelligibility)}
 
 
 def _options() -> argparse.Namespace:
@@ -70,7 +82,7 @@ def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         description=__doc__,
-        epilog=f"names (without any, all but the last two):\n{listed}",
+        epilog=f"names (without any, all but the last three):\n{listed}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")

@@ -46,7 +46,7 @@ def megabytes_of(process: psutil.Process, *, voices: bool = True) -> float:
 
 
 def is_voice(process: psutil.Process) -> bool:
-    return "wbs.speech.piper_worker" in process.cmdline()
+    return "wbs.speech.voice_worker" in process.cmdline()
 
 
 def bytes_written(process: psutil.Process) -> float:

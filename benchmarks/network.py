@@ -116,9 +116,11 @@ def warning_texts(corpus: Path) -> list[str]:
     return texts
 
 
-def warning(corpus: Path, number: int, stations: list[Transmitter], now: datetime) -> bytes:
+def warning(
+    corpus: Path, number: int, stations: list[Transmitter], now: datetime, minutes: float = 45
+) -> bytes:
     """A real product's text, under a new heading, for up to three counties of a station drawn by lot."""
-    dice, texts, ends = random.Random(number), warning_texts(corpus), now + timedelta(minutes=45)
+    dice, texts, ends = random.Random(number), warning_texts(corpus), now + timedelta(minutes=minutes)
     counties = dice.choice([it.counties for it in stations if any(code[1:3] < "57" for code in it.counties)])
     land = [code for code in counties if code[1:3] < "57"]  # The higher numbers are waters and islands.
     chosen = dice.sample(land, min(len(land), dice.randint(1, 3)))

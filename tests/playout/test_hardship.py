@@ -60,7 +60,7 @@ def test_a_warning_is_spoken_while_every_speech_worker_is_killed_as_it_appears(t
         def kill_workers():
             for child in psutil.Process(daemon.process.pid).children():
                 with suppress(psutil.Error):
-                    if "piper_worker" in " ".join(child.cmdline()):
+                    if "voice_worker" in " ".join(child.cmdline()):
                         child.kill()
                         killed.add(child.pid)
             return killed

@@ -14,6 +14,9 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         name = self.path.rpartition("/")[2]
+        if self.path.startswith("/onnx-community/Kokoro-82M-v1.0-ONNX/resolve/main/"):
+            self.answer(200, b"<html>Sign in</html>" if "portal" in name else bytes(510 * 1_024), {})
+            return
         locale, speaker, quality = name.partition(".")[0].split("-")
         home = f"/rhasspy/piper-voices/resolve/main/{locale[:2]}/{locale}/{speaker}/{quality}/{name}"
         if self.path == f"/storage/{name}":

@@ -1,7 +1,7 @@
 import pytest
 
-from wbs.speech.piper_worker import in_passes, passes
-from wbs.speech.speaker import split_clauses
+from wbs.speech.passage import split_clauses
+from wbs.speech.voice_worker import in_passes, passes
 
 
 @pytest.mark.parametrize(

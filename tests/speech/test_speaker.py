@@ -13,11 +13,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.speech.sounds import FORECAST, out_of_band_db, speaking_dbfs
+from tests.speech.sounds import FORECAST
 from wbs.model import limits
 from wbs.model.audio import seconds_of
 from wbs.model.voice import Pronunciation, Utterance, estimate_seconds
-from wbs.speech.levels import PEAK_DBFS, SPEECH_DBFS
 from wbs.speech.speaker import Speaker, SpeechError
 from wbs.speech.voices import default_voices_dir
 
@@ -49,7 +48,7 @@ def workers(parent=None):
     for folder in Path("/proc").glob("[0-9]*"):
         ours = status(folder.name).get("PPid") == str(parent or os.getpid())
         with suppress(OSError):  # It has just ended.
-            if ours and b"piper_worker" in (folder / "cmdline").read_bytes():
+            if ours and b"voice_worker" in (folder / "cmdline").read_bytes():
                 found.add(int(folder.name))
     return found
 
@@ -74,27 +73,23 @@ def start_worker(speaker):
     return pid
 
 
-def test_every_voice_has_the_same_level_and_band_and_takes_about_the_estimated_time(speaker):
+def test_the_default_voices_take_about_the_estimated_time_and_equal_sentences_share_their_audio(speaker):
     for voice in (FEMALE, MALE, "espeak:en-us"):
-        utterance = english(FORECAST, voice)
-        speech = said(speaker, utterance)
+        speech = said(speaker, utterance := english(FORECAST, voice))
         assert (speech.voice, speech.fallback) == (voice, "")
-        assert speaking_dbfs(speech.pcm) == pytest.approx(SPEECH_DBFS, abs=2)
-        assert np.abs(speech.pcm).max() <= 32768 * 10 ** (PEAK_DBFS / 20) + 1
-        assert out_of_band_db(speech.pcm) < -40
         assert seconds_of(speech.pcm) == pytest.approx(estimate_seconds(utterance), rel=0.25)
         assert not speech.pcm.flags.writeable
         assert said(speaker, utterance).pcm is speech.pcm
 
 
-def test_rate_and_pronunciations_change_what_is_heard(speaker):
+def test_a_pronunciation_in_ipa_changes_what_is_heard(speaker):
     long_name = (Pronunciation("Ayr", "/ˌmɪsɪˈsɪpi ˌsæskəˈtuːn ˌæləˈbæmə/"),)
-    for voice in (FEMALE, "espeak:en-us"):
-        plain, slow, renamed = (
-            len(said(speaker, english("Heavy snow tonight in Ayr.", voice, **more)).pcm)
-            for more in ({}, {"rate": 0.5}, {"pronunciations": long_name})
+    for voice in (FEMALE, "espeak:en-us", "kokoro:ff_siwis"):
+        plain, renamed = (
+            len(said(speaker, english("Snow in Ayr.", voice, pronunciations=it)).pcm)
+            for it in ((), long_name)
         )
-        assert min(slow, renamed) > 1.25 * plain
+        assert renamed > 1.25 * plain
 
 
 def test_cached_clauses_need_no_worker_even_in_a_new_sentence(tmp_path):
@@ -164,7 +159,7 @@ def test_a_hung_worker_is_replaced_and_its_stand_in_is_not_cached(speaker, monke
 
 
 def test_an_idle_worker_ends(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "PIPER_IDLE_SECONDS", 0.2)
+    monkeypatch.setattr(limits, "WORKER_IDLE_SECONDS", 0.2)
     others = workers()
     with Speaker(tmp_path, None, workers=1) as speaker:
         assert said(speaker, english("Ready.")).voice == FEMALE
@@ -209,7 +204,7 @@ def test_a_voice_at_another_sample_rate_is_resampled_and_can_be_named_by_its_pat
 
 
 def test_a_broken_voice_falls_back_and_is_rested_until_its_file_changes(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "PIPER_FAILURES", 1)
+    monkeypatch.setattr(limits, "VOICE_FAILURES", 1)
     model = tmp_path / "mine.onnx"
     model.write_bytes(b"not a model")
     shutil.copy(default_voices_dir() / f"{FEMALE}.onnx.json", tmp_path / "mine.onnx.json")

@@ -75,8 +75,8 @@ def test_a_french_core():
 def test_a_spanish_core():
     said = heard(TORMENTA, Locality(("Olmo",), 2))
     assert said.core == (
-        "Aviso de tornado para Olmo y otras 2 zonas, hasta las 5 y 5 de la tarde. "
-        "A las 4 de la tarde, un tornado fue localizado cerca de Fresno. "
+        "Aviso de tornado para Olmo y otras dos zonas, hasta las cinco y cinco de la tarde. "
+        "A las cuatro de la tarde, un tornado fue localizado cerca de Fresno. "
         "Busque refugio ahora! Evite las ventanas."
     )
     assert said.rest.startswith("Fuente: Radar.")
@@ -85,11 +85,11 @@ def test_a_spanish_core():
 @pytest.mark.parametrize(
     ("written", "said"),
     [
-        ("las 100 AM", "la 1 de la madrugada"),
-        ("las 930 am", "las 9 y 30 de la mañana"),
-        ("las 8:05 PM", "las 8 y 5 de la noche"),
-        ("las 1215 PM", "las 12 y 15 de la tarde"),
-        ("las 400 casas", "las 400 casas"),
+        ("las 100 AM", "la una de la madrugada"),
+        ("las 930 am", "las nueve y treinta de la mañana"),
+        ("las 8:05 PM", "las ocho y cinco de la noche"),
+        ("las 1215 PM", "las doce y quince de la tarde"),
+        ("las 400 casas", "las cuatrocientas casas"),
     ],
 )
 def test_a_spanish_time_is_said_as_a_time(written, said):
@@ -465,4 +465,4 @@ def test_a_spanish_alert_alone_has_its_event_and_time_zone_in_spanish():
     )
     core = heard(content).core
     assert core.startswith("Aviso de tornado para")
-    assert "A las 3 de la tarde, hora del centro, un tornado" in core
+    assert "A las tres de la tarde, hora del centro, un tornado" in core

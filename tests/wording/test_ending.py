@@ -25,7 +25,7 @@ def ended(description, here=ELM, repeats=WARNING, **content):
             "avertissement de chaleur",
             "L'avertissement de chaleur a pris fin pour les secteurs suivants: Ash et neuf autres secteurs.",
         ),
-        ("es", "aviso de calor", "El aviso de calor ha terminado para Ash y otras 9 zonas."),
+        ("es", "aviso de calor", "El aviso de calor ha terminado para Ash y otras nueve zonas."),
     ],
 )
 def test_an_ending_names_the_stations_own_places(language, event, words):

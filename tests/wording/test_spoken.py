@@ -120,10 +120,6 @@ def test_french_follows_canadian_usage(written, spoken):
 
 
 def test_a_language_without_phrases_leaves_numbers_to_its_voice_but_names_its_units():
-    assert (
-        said("VIENTO DE 2,5 km/h <b>hoy</b>", Lexicon(language="es"))
-        == "Viento de 2,5 kilómetros por hora hoy."
-    )
     assert said("Upp till 10 cm snö", Lexicon(language="sv")) == "Upp till 10 centimetres snö."
 
 

@@ -76,7 +76,7 @@ class Process:
         with (
             closing(self._port),
             anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals,
-            Speaker(local.data_dir / "cache", local.voices_dir) as speaker,
+            Speaker.of(local, local.data_dir / "cache") as speaker,
         ):
 
             async def stop_on_signal() -> None:

@@ -11,7 +11,7 @@ from msgspec import Meta
 
 from wbs.config.alarms import AlarmSettings, Notify
 from wbs.config.feeds import Feed, RelayInput
-from wbs.config.outputs import Output
+from wbs.config.outputs import Argv, Output
 from wbs.config.server import Server, SiteSettings
 from wbs.config.storage import Backups, Retention
 from wbs.config.wiring import Hook, Keying, OffAir
@@ -173,3 +173,4 @@ class Local(Value, frozen=True):
     wiring: Mapping[str, Wiring] = {}  # by station
     feed_addresses: Mapping[str, tuple[str, ...]] = {}  # by feed, those that have a query, with its values
     relay_inputs: Mapping[str, RelayInput] = {}  # by feed
+    voice_commands: Mapping[str, Argv] = {}  # the program of each `command:` voice

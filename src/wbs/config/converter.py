@@ -51,6 +51,7 @@ _WRITTEN_AS: dict[type, tuple[type, ...]] = {
 # Keys that hold secrets, or where someone may put one by mistake.
 _SECRET = re.compile(
     r"\.env(\.|$)|\b(token|password|\w+_env|database|url|site|notify|outputs|hooks|command|start|clear)$"
+    r"|^voice_commands\b"
 )
 _INTEGER_BITS = 64  # with the sign: all that TOML promises
 _shape_of: Callable[[Any], Any] = cache(shapes.type_info)

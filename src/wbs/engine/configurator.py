@@ -22,7 +22,8 @@ from wbs.playout.audio.pool import AudioProcesses
 from wbs.rules.configure import apply_config
 from wbs.translation.text import split_lines, tr
 
-FIXED_KEYS = ("data_dir", "voices_dir", "server", "database")  # of `Local`: they take a restart
+# The keys of `Local` that take a restart.
+FIXED_KEYS = ("data_dir", "voices_dir", "voice_commands", "server", "database")
 _ALARM = "configuration"
 
 

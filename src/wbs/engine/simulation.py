@@ -64,7 +64,7 @@ def simulate(
         journal = stack.enter_context(closing(Journal(store)))
         speaker: SpeechSource = SilentSpeaker()
         if audio:
-            speaker = stack.enter_context(Speaker(out / "cache", file.local.voices_dir))
+            speaker = stack.enter_context(Speaker.of(file.local, out / "cache"))
 
         def connect(channel: Channel) -> None:
             if audio:

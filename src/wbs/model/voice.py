@@ -11,6 +11,7 @@ from msgspec import Meta, convert
 from wbs.model.message_type import Gender
 from wbs.model.value import Value
 
+ESPEAK, KOKORO, COMMAND = "espeak:", "kokoro:", "command:"  # A voice with none of these is Piper's.
 PAUSE_SECONDS = 0.25  # after each sentence
 # Seconds, fitted to 80 sentences of real forecasts and warnings in each language: in English as the two
 # default Piper voices say them, and in French as espeak-ng does. A word's share is in data/voices.toml.
@@ -25,11 +26,18 @@ class Voices(Value, frozen=True):
     rate: Annotated[float, Meta(ge=0.5, le=2)] = 1.0
     female: Mapping[str, str] = {}  # a voice's name by language, over the defaults
     male: Mapping[str, str] = {}
+    fallbacks: Mapping[str, Annotated[tuple[str, ...], Meta(max_length=4)]] = {}  # by language, in order
 
     def choose(self, language: str, gender: Gender) -> str:
         """Returns the name of the voice for a language and gender."""
         chosen = self.female if gender == "female" else self.male
-        return chosen.get(language) or DEFAULT_VOICES.get((language, gender), f"espeak:{language}")
+        return chosen.get(language) or DEFAULT_VOICES.get((language, gender), ESPEAK + language)
+
+    def behind(self, language: str, gender: Gender, voice: str = "") -> tuple[str, ...]:
+        """Returns the voices that stand in for the chosen one, or for `voice`, before espeak-ng does."""
+        voice = voice or self.choose(language, gender)
+        piper = DEFAULT_VOICES.get((language, gender), "") if voice.startswith((KOKORO, COMMAND)) else ""
+        return tuple(it for it in self.fallbacks.get(language, (piper,)) if it and it != voice)
 
 
 class LanguageVoices(Value, frozen=True, forbid_unknown_fields=True):
@@ -72,6 +80,7 @@ class Utterance(Value, frozen=True):
     voice: str
     rate: float = 1.0
     pronunciations: tuple[Pronunciation, ...] = ()  # only those of words in the sentence
+    fallbacks: tuple[str, ...] = ()  # voices to try, in order, before espeak-ng
 
 
 def estimate_seconds(utterance: Utterance) -> float:

@@ -7,11 +7,14 @@ from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple, Protocol, Self
 
+from msgspec.structs import replace
+
 from wbs.model.audio import seconds_of
 from wbs.model.limits import CORE_SECONDS
 from wbs.model.voice import Utterance, estimate_seconds
 from wbs.playout.clock import Clock
 from wbs.speech.speaker import Speech
+from wbs.translation.text import tr
 from wbs.wording.script import SpokenSentence
 
 _TIME_SLICE = timedelta(milliseconds=20)  # of wording, and then as long for everything else
@@ -34,6 +37,7 @@ class SpeechPriority(NamedTuple):
     due: float = 0  # then the POSIX time at which it is needed; 0 is at once
 
 
+ROUTINE = 2  # the level of routine messages
 _DONE: Future[None] = Future()
 _DONE.set_result(None)
 
@@ -50,6 +54,8 @@ class Clip:
     ) -> None:
         self.sentence, self.blob = sentence, blob
         self.problem = ""  # why there is no audio
+        self.backup: Clip | None = None  # the same sentence in the next voice of its chain
+        self._eager = False  # the backup is made without waiting to see if it is needed
         self._ask = ask
         self._source: tuple[SpeechSource, Utterance] | None = None
         self._final: Speech | None = None
@@ -63,10 +69,18 @@ class Clip:
     ) -> Self:
         clip = cls(sentence, partial(voice.request, utterance, priority))
         clip._source = (voice, utterance)
+        if utterance.fallbacks:
+            behind = replace(utterance, voice=utterance.fallbacks[0], fallbacks=utterance.fallbacks[1:])
+            clip.backup, clip._eager = (
+                cls.spoken(sentence, behind, voice, priority),
+                priority.level != ROUTINE,
+            )
         return clip
 
     def start(self) -> Future[Any]:
         """Requests the audio if need be, and returns a future to wait on before calling `speech`."""
+        if self.backup and self._eager:
+            self.backup.start()
         if self._final:
             return _DONE
         if self._audio is None or self._audio.cancelled():
@@ -101,7 +115,11 @@ class Clip:
         if not self._source:
             return self.start()
         voice, utterance = self._source
-        if not speech_if_done(self._stand_in):
+        if self.backup and self._eager and (made := self.backup.speech()):
+            why = tr("the voice {voice} was not ready in time", voice=utterance.voice)
+            self._stand_in = Future()
+            self._stand_in.set_result(replace(made, fallback=why, late=True))
+        elif not speech_if_done(self._stand_in):
             self._stand_in = voice.request_fallback(utterance, SpeechPriority(level))
         assert self._stand_in
         return self._stand_in
@@ -116,6 +134,8 @@ class Clip:
         return estimate_seconds(self._source[1]) if self._source else 0.0
 
     def withdraw(self) -> None:
+        if self.backup:
+            self.backup.withdraw()
         if self._source and self._audio and not self._audio.done():
             self._source[0].withdraw(self._source[1])
 
@@ -146,6 +166,15 @@ class Rendition(NamedTuple):
     @property
     def wanted(self) -> tuple[Clip, ...]:
         return self.opening + ((self.recording,) if self.recording else self.clips)
+
+    def in_one_voice(self, is_done: Callable[[Future[Any]], bool]) -> "Rendition":
+        """Returns it in the first voice of its chain that has made all of it, or else in the last."""
+        chained = [clip for clip in self.wanted if clip.backup]
+        made = (is_done(clip.start()) and clip.speech() for clip in chained)
+        if all(speech and not speech.fallback for speech in made):
+            return self
+        opening, clips = (tuple(it.backup or it for it in part) for part in (self.opening, self.clips))
+        return self._replace(opening=opening, clips=clips).in_one_voice(is_done)
 
 
 class RenditionCache:

@@ -1,7 +1,7 @@
 """Wording each station's messages, and requesting their speech before it is due."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime, timedelta
 from functools import partial
@@ -28,7 +28,7 @@ from wbs.model.station import Station
 from wbs.model.voice import Utterance, estimate_seconds
 from wbs.playout.clock import Clock
 from wbs.playout.live import LiveFeed
-from wbs.playout.renditions import Clip, Rendition, RenditionCache, SpeechPriority, SpeechSource
+from wbs.playout.renditions import ROUTINE, Clip, Rendition, RenditionCache, SpeechPriority, SpeechSource
 from wbs.playout.tones import seconds_around_voice
 from wbs.projections.state import State
 from wbs.projections.station import PlacedMessage
@@ -43,7 +43,6 @@ from wbs.wording.script import Script, SpokenSentence, script_for, script_of
 _LANGUAGE_SECONDS = 45
 # Ahead of any backlog of forecasts: a station's own words are what keep it from silence.
 _OWN_PRIORITY = 1
-_ROUTINE_PRIORITY = 2
 OFF_AIR_PRIORITY = 3  # behind everything that is for the air
 _CORE_FIRST = 2  # levels by which the core of a watch or warning goes ahead of its rest
 _ANNOUNCEMENT_SECONDS = 4  # of the built-in words before an interrupt
@@ -59,6 +58,7 @@ class _Voicing(NamedTuple):
     lexicon: Lexicon
     voice: str
     priority: int
+    fallbacks: tuple[str, ...]
 
 
 class SpeechPlanner:
@@ -103,6 +103,7 @@ class SpeechPlanner:
         for key in unused:
             del self._users[key]
             self._due_since.pop(key, None)
+            self._due_since.pop((key, "backup"), None)
         dropped += self._renditions.drop(unused)
         self._renditions.make_some()
         for rendition in dropped:
@@ -116,7 +117,7 @@ class SpeechPlanner:
         """
         if airing.key == airing.type:
             rendition = self._composed(name, airing)
-            return self._is_made((name, airing.key, airing.language), rendition.wanted) and _has_speech(
+            return self._is_made((name, airing.key, airing.language), rendition.wanted) and self._has_speech(
                 rendition
             )
         wanted = self._wanted[name]
@@ -126,17 +127,27 @@ class SpeechPlanner:
             return False
         return self._is_made(
             keys[0], [clip for key in keys for clip in self._renditions.get(key).wanted]
-        ) and _has_speech(self._renditions.get(wanted[airing.key, airing.type, airing.language]))
+        ) and self._has_speech(self._renditions.get(wanted[airing.key, airing.type, airing.language]))
 
-    def _is_made(self, key: Hashable, clips: Iterable[Clip]) -> bool:
-        """On a busy machine the good voice may never catch up, so in the end the fallback voice is asked."""
+    def _has_speech(self, rendition: Rendition) -> bool:
+        chosen = rendition.in_one_voice(self._clock.is_done)
+        unspoken = [clip for clip in chosen.clips if not (chosen.recording or clip.speech())]  # asked again
+        return bool(chosen.recording or (chosen.clips and not unspoken))
+
+    def _is_made(self, key: Hashable, clips: Sequence[Clip]) -> bool:
+        """On a busy machine the good voice may never catch up, so in the end the next voice is asked."""
         if not (late := [clip for clip in clips if not self._clock.is_done(clip.start())]):
             self._due_since.pop(key, None)
+            self._due_since.pop((key, "backup"), None)
             return True
         since = self._due_since.setdefault(key, now := self._clock.monotonic())
-        for clip in late if now - since > STARVED_SECONDS else ():
+        if now - since <= STARVED_SECONDS:
+            return False
+        if any(clip.backup for clip in late):
+            return self._is_made((key, "backup"), [clip.backup or clip for clip in clips])
+        for clip in late:
             if not clip.hurried:
-                clip.hurry(_ROUTINE_PRIORITY)
+                clip.hurry(ROUTINE)
         return False
 
     def _composed(self, name: str, airing: Airing) -> Rendition:
@@ -149,7 +160,7 @@ class SpeechPlanner:
             [centre.active[key].message for key in airing.covers],
         )
         text = programme.composed_text(airing.type, messages, airing.language, station.timezone)
-        rendition = self._own_words(station, airing.type, airing.language, text, _ROUTINE_PRIORITY)
+        rendition = self._own_words(station, airing.type, airing.language, text, ROUTINE)
         self._compositions[slot] = (airing.covers, rendition)
         for clip in known[1].wanted if known else ():
             clip.withdraw()
@@ -297,7 +308,11 @@ class SpeechPlanner:
         if (language, voice, groups) not in self._lexicons:
             lexicon = Lexicon(centre.dictionary, language=language, voice=voice, groups=groups)
             self._lexicons[language, voice, groups] = lexicon
-        return _Voicing(self._lexicons[language, voice, groups], voice, 2 - PRIORITY_RANK[kind.priority])
+        priority, behind = (
+            ROUTINE - PRIORITY_RANK[kind.priority],
+            centre.config.voices.behind(language, kind.voice),
+        )
+        return _Voicing(self._lexicons[language, voice, groups], voice, priority, behind)
 
     def _message(
         self,
@@ -322,7 +337,7 @@ class SpeechPlanner:
                 script = script if content.has_words else Script("", ())
                 if station.speech == "recorded" or message.header or not script.sentences:
                     recording = self._recording(content.audio, script.spoken)
-            is_urgent = voicing.priority < _ROUTINE_PRIORITY and not delay
+            is_urgent = voicing.priority < ROUTINE and not delay
             clips = self._clips(script, voicing, delay, script.core * is_urgent)
             outline = bool(message.header)
             return _started(
@@ -392,7 +407,9 @@ class SpeechPlanner:
         rate, lexicon = self._state.centre.config.voices.rate, voicing.lexicon
         for sentence in script.sentences:
             words = sentence.words
-            utterance = Utterance(words, lexicon.language, voicing.voice, rate, lexicon.pronunciations(words))
+            utterance = Utterance(
+                words, lexicon.language, voicing.voice, rate, lexicon.pronunciations(words), voicing.fallbacks
+            )
             level = voicing.priority - _CORE_FIRST * (len(clips) < core)
             clips.append(Clip.spoken(sentence, utterance, self._speaker, SpeechPriority(level, due)))
             due += estimate_seconds(utterance)
@@ -481,11 +498,6 @@ def _start_of(message: Message) -> Message:
 
 def _core_of(script: Script) -> Script:
     return replace(script, sentences=script.sentences[: script.core])
-
-
-def _has_speech(rendition: Rendition) -> bool:
-    unspoken = [clip for clip in rendition.clips if not (rendition.recording or clip.speech())]  # asked again
-    return bool(rendition.recording or (rendition.clips and not unspoken))
 
 
 def _is_terse(station: Station) -> bool:

@@ -37,6 +37,25 @@ class SpokenPlayback(Playback):
         self._waiting, self._core = list(rendition.clips), rendition.core
         self._awaited: Clip | None = None  # whose speech is late
         self._giving_way = ""
+        self._chained = [clip for clip in rendition.wanted if clip.backup]  # until its voice is settled
+        self._passed_over = ""  # why its own voice was
+        self._stand_ins: dict[str, None] = {}  # the voices that then spoke
+
+    def _choose_voice(self) -> None:
+        """Takes the best voice that has all of it ready, so that a message keeps one voice."""
+        if self._chained and not self._pacer.overtaken:
+            chosen = self._rendition.in_one_voice(self._clock.is_done)
+            self._lead_in_left, self._waiting = list(chosen.opening), list(chosen.clips)
+
+    def _settle_voice(self) -> None:
+        self._choose_voice()
+        chained, self._chained = self._chained, []
+        if chained and chained[0] not in (*self._lead_in_left, *self._waiting):
+            faults = (it.fallback for clip in chained if (it := clip.speech()) and not it.late)
+            self.voice_fault = next(filter(None, faults), "")
+            self._passed_over = self.voice_fault or tr(
+                "the voice {voice} was not ready in time", voice=self.voice
+            )
 
     async def _content(self) -> None:
         await self._lead_in()
@@ -46,6 +65,7 @@ class SpokenPlayback(Playback):
                 self.wordless = self.voice_fault or tr("it has no words")
 
     async def _lead_in(self) -> None:
+        self._settle_voice()
         while self._lead_in_left:
             await self._say(self._lead_in_left.pop(0))
 
@@ -106,6 +126,7 @@ class SpokenPlayback(Playback):
         if self._phrases is not None:
             yield from () if self._reason_to_stop() else map(Piece, self._phrases)
             return True
+        self._choose_voice()
         seconds = self._seconds_left() - (self._pacer.unplayed + samples_in(self._opening)) / RATE
         seconds -= sum(clip.seconds() for clip in self._lead_in_left)
         if not (yield from _as_far_as_ready(self._lead_in_left)):
@@ -140,6 +161,11 @@ class SpokenPlayback(Playback):
         """Notes that a clip is going out, and returns as much of it as there is time for."""
         self.mute, self.saying = False, (clip.sentence.words, self._pacer.now())
         self.fallback = self.fallback or speech.fallback
+        if self._passed_over and not clip.blob:
+            self._stand_ins[speech.voice] = None
+            self.fallback = tr(
+                "{reason}, so {voices} spoke", reason=self._passed_over, voices=", ".join(self._stand_ins)
+            )
         self.speech.append(speech.pcm)
         self.sentences += [clip.sentence.words] if clip.sentence.words else []
         self.recordings += [clip.blob] if clip.blob else []

@@ -15,7 +15,8 @@ from wbs.model.voice import Utterance
 from wbs.speech import SpeechError
 from wbs.translation.text import tr
 
-Stage: TypeAlias = Literal["cache", "piper", "espeak", "hurry"]  # "hurry" is espeak-ng for what is due now
+# The cache, each engine, and espeak-ng again for what is due now.
+Stage: TypeAlias = Literal["cache", "piper", "kokoro", "command", "espeak", "hurry"]
 SpeechPriority: TypeAlias = tuple[float, ...]  # lower is sooner
 
 
@@ -32,6 +33,7 @@ class SpeechJob:
     hurried: bool
     rank: tuple[SpeechPriority, int]  # the number keeps equals in order of arrival
     waiting_at: Stage | None = None  # None while a thread has it
+    voices: list[str] | None = None  # those still to be tried, once it has been looked at
     fallback: str = ""
     wanted: int = 0
     # One a request, so that a caller who cancels takes nothing from the others.

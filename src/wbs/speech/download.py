@@ -1,4 +1,4 @@
-"""Fetching a Piper voice. This happens at set-up, never on the air."""
+"""Fetching a Piper or Kokoro voice. This happens at set-up, never on the air."""
 
 import hashlib
 import json
@@ -14,37 +14,37 @@ import httpx
 from wbs.model import limits
 from wbs.model.errors import RefusedError
 from wbs.model.files import put_in_place
-from wbs.speech import espeak
-from wbs.speech.voices import model_path, settings_path
+from wbs.model.voice import COMMAND, ESPEAK, KOKORO
+from wbs.speech.voices import files_of
 from wbs.translation.text import error_text
 
 _HUB = "https://huggingface.co"
 _NAME = re.compile(r"(([a-z]{2,3})_[A-Z]{2})-(\w+)-(x_low|low|medium|high)")
+_KOKORO_NAME = re.compile(KOKORO + "[a-z]{2}_[a-z]+")
+_KOKORO_HOME = "onnx-community/Kokoro-82M-v1.0-ONNX/resolve/main"
+_KOKORO_VOICE_BYTES = 500_000
 
 ProgressCallback = Callable[[int, int | None], None]  # bytes so far, and in all if that is known
 
 
 def how_to_get(voice: str) -> str:
-    if not voice.startswith(espeak.PREFIX):
+    if voice.startswith(COMMAND):
+        return f"give {voice.removeprefix(COMMAND)} a program that works, under [voice_commands]"
+    if not voice.startswith(ESPEAK):
         return f"wbs voices install {voice}"
-    if found := re.match(r"mb-([a-z]+\d)", voice.removeprefix(espeak.PREFIX)):
+    if found := re.match(r"mb-([a-z]+\d)", voice.removeprefix(ESPEAK)):
         return f"sudo apt install mbrola mbrola-{found[1]}, from Debian's contrib and non-free"
     return "choose one that espeak-ng --voices lists"
 
 
 def install_voice(voice: str, folder: Path, progress: ProgressCallback = lambda done, total: None) -> None:
-    """Downloads a voice atomically. $HF_ENDPOINT names a mirror, as for Hugging Face's own tools."""
-    if voice.startswith(espeak.PREFIX):
+    """Downloads all of a voice's files or none. $HF_ENDPOINT names a mirror, as for the hub's own tools."""
+    if voice.startswith((ESPEAK, COMMAND)):
         raise RefusedError(f"{voice} is not on this machine; {how_to_get(voice)}.")
-    if not (parts := _NAME.fullmatch(voice)):
-        raise RefusedError(
-            f'"{voice}" is not the name of a published Piper voice, which is like "en_US-john-medium".'
-        )
-    locale, language, speaker, quality = parts.groups()
     hub = (os.environ.get("HF_ENDPOINT") or _HUB).rstrip("/")
-    url = f"{hub}/rhasspy/piper-voices/resolve/main/{language}/{locale}/{speaker}/{quality}/{voice}.onnx"
-    model = model_path(voice, folder)
-    by_hand = f"try again, or copy {model.name} and {model.name}.json into {folder}"
+    wanted = _published(voice, folder)
+    names = " and ".join(it.name for it in wanted)
+    by_hand = f"try again, or copy {names} into {files_of(voice, folder)[0].parent}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with (
@@ -55,14 +55,17 @@ def install_voice(voice: str, folder: Path, progress: ProgressCallback = lambda 
                 verify=ssl.create_default_context(),
             ) as client,
         ):
-            fetched = Path(scratch, model.name)
-            _fetch(client, url + ".json", settings_path(fetched), lambda done, total: None)
-            if b'"phoneme_id_map"' not in (settings := settings_path(fetched).read_bytes()):
-                raise ValueError("the server sent something that is not a voice")
-            json.loads(settings)
-            _fetch(client, url, fetched, progress)
-            put_in_place(settings_path(fetched), settings_path(model))
-            put_in_place(fetched, model)
+            for path, address in wanted.items():
+                is_model = path.suffix == ".onnx"
+                fetched = Path(scratch, path.name)
+                _fetch(
+                    client, f"{hub}/{address}", fetched, progress if is_model else lambda done, total: None
+                )
+                if not (is_model or _is_a_voice(fetched)):
+                    raise ValueError("the server sent something that is not a voice")
+            for path in wanted:
+                path.parent.mkdir(exist_ok=True)
+                put_in_place(Path(scratch, path.name), path)
     except httpx.HTTPStatusError as error:
         answer = f"{error.request.url.host} answered {error.response.status_code}"
         raise RefusedError(f"{voice} was not downloaded: {answer}; check the name and {by_hand}.") from error
@@ -73,6 +76,29 @@ def install_voice(voice: str, folder: Path, progress: ProgressCallback = lambda 
         raise RefusedError(
             f"{voice} cannot be saved in {folder}: {error.strerror}; set WBS_VOICES to another folder."
         ) from error
+
+
+def _published(voice: str, folder: Path) -> dict[Path, str]:
+    """Returns the files to fetch, the small one first, with their addresses on the hub."""
+    own, other = files_of(voice, folder)
+    if _KOKORO_NAME.fullmatch(voice):
+        files = {own: f"{_KOKORO_HOME}/voices/{own.name}", other: f"{_KOKORO_HOME}/onnx/model.onnx"}
+        return {path: address for path, address in files.items() if not path.is_file()}
+    if voice.startswith(KOKORO):
+        raise RefusedError(f'"{voice}" is not the name of a Kokoro voice, which is like "kokoro:ff_siwis".')
+    if not (parts := _NAME.fullmatch(voice)):
+        raise RefusedError(
+            f'"{voice}" is not the name of a published Piper voice, which is like "en_US-john-medium".'
+        )
+    locale, language, speaker, quality = parts.groups()
+    home = f"rhasspy/piper-voices/resolve/main/{language}/{locale}/{speaker}/{quality}"
+    return {path: f"{home}/{path.name}" for path in (other, own)}
+
+
+def _is_a_voice(path: Path) -> bool:
+    if path.suffix == ".bin":  # rows of 256 floats
+        return path.stat().st_size >= _KOKORO_VOICE_BYTES and not path.stat().st_size % 1_024
+    return b'"phoneme_id_map"' in (settings := path.read_bytes()) and bool(json.loads(settings))
 
 
 def _fetch(client: httpx.Client, url: str, path: Path, progress: ProgressCallback) -> None:

@@ -15,6 +15,7 @@ SPEECH_DBFS = -20.0  # RMS while speaking; pauses are not counted
 PEAK_DBFS = -4.0
 BAND_HZ = (200.0, 5000.0)  # what a transmitter passes
 FULL_SCALE = 32768
+LEVEL_FRAME = RATE // 25
 
 _FADE = round(0.005 * RATE)
 _FRAME = round(0.02 * RATE)
@@ -107,3 +108,14 @@ def _rows(signal: Signal, width: int) -> Signal:
 
 def _frame_powers(signal: Signal) -> Signal:
     return np.asarray(np.square(_rows(signal, _FRAME)).mean(axis=1), np.float32)
+
+
+def frame_levels(pcm: Pcm) -> NDArray[np.float32]:
+    """Returns the level of each LEVEL_FRAME, in dBFS."""
+    frames = to_signal(pcm[: len(pcm) // LEVEL_FRAME * LEVEL_FRAME]).reshape(-1, LEVEL_FRAME)
+    return np.asarray(10 * np.log10(frames.var(axis=1) + 1e-12))
+
+
+def variation_db(levels: NDArray[np.float32]) -> float:
+    """Returns how far loud frames are above soft ones, which tells speech from noise and tones."""
+    return float(np.percentile(levels, 90) - np.percentile(levels, 10))

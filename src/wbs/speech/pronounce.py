@@ -6,9 +6,13 @@ import unicodedata
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
+from typing import Any
+
+from msgspec.structs import replace
 
 from wbs.model.text import visible
 from wbs.model.voice import Utterance, voices_of
+from wbs.speech.foreign_names import foreign_names
 
 _VOWELS = "aeiouyæɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏøœᵻ"
 _TYPED = str.maketrans(
@@ -18,8 +22,18 @@ _TYPED = str.maketrans(
 
 
 def for_piper(utterance: Utterance) -> str:
+    """Returns a neural voice's input, with IPA between double brackets."""
+    known = [it.word.casefold() for it in utterance.pronunciations]
+    names = foreign_names(_without_markup(utterance.words), utterance.language)
+    more = (it for it in names if not any(word in it.word.casefold() for word in known))
+    utterance = replace(utterance, pronunciations=(*utterance.pronunciations, *more))
     # Piper drops the punctuation that follows phonemes, and with it the pause, unless it is among them.
     return re.sub(r"\]\] ?([,;:.!?])", r"\1]]", _pronounced(utterance, lambda ipa: ipa))
+
+
+def respelled(utterance: Utterance) -> str:
+    """Returns plain text, for a voice that takes no phonemes."""
+    return _pronounced(utterance, lambda ipa: "")
 
 
 def for_espeak(utterance: Utterance) -> str:
@@ -44,7 +58,7 @@ def _pronounced(utterance: Utterance, spell: Callable[[str], str]) -> str:
     ]
     if not entries:
         return text
-    elisions, possessives = _phonemes()["elided"], _phonemes()["possessive"]
+    elisions, possessives = phoneme_tables()["elided"], phoneme_tables()["possessive"]
     entries.sort(key=lambda entry: -len(entry[0]))
 
     def written(found: re.Match[str]) -> str:
@@ -84,11 +98,11 @@ def _ipa(typed: str, language: str) -> str:
 
 
 @cache
-def _phonemes() -> dict[str, dict[str, str]]:
+def phoneme_tables() -> dict[str, dict[str, Any]]:
     return tomllib.loads(files("wbs.speech").joinpath("data/phonemes.toml").read_text("utf-8"))
 
 
 @cache
 def _espeak_names(language: str) -> dict[str, str]:
-    names = _phonemes()["any"] | _phonemes().get(language, {})
+    names = phoneme_tables()["any"] | phoneme_tables().get(language, {})
     return {unicodedata.normalize("NFD", symbol): name for symbol, name in names.items()}

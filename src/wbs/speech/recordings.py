@@ -10,7 +10,7 @@ from wbs.model import limits
 from wbs.model.audio import RATE, Pcm
 from wbs.model.errors import RefusedError
 from wbs.speech.levels import PEAK_DBFS, Signal, band_limit, fade_ends, level, to_pcm, to_signal
-from wbs.speech.same_guard import DELAY, SameGuard
+from wbs.speech.same_guard import guarded
 from wbs.translation.text import as_sentence, quantity, tr
 
 _BLOCK = 65_536  # frames decoded at a time, since a small file can hold hours
@@ -23,25 +23,23 @@ def prepare_recording(data: bytes, gain_db: float | None = None) -> Pcm:
 
     With `gain_db` its level is set by hand: it is changed by that much, or as much as its peaks allow.
     """
-    signal = band_limit(_decode(data))
+    signal = band_limit(decode(data))
     if not signal.any():
         raise RefusedError(
             as_sentence(tr("the recording holds no sound; check the microphone and record it again"))
         )
     # The guard hears the recording at its final strength, and the bursts then count for nothing in its level.
-    guard = SameGuard()
-    levelled = level(signal)
-    guarded = np.concatenate([guard.feed(to_pcm(levelled)), guard.flush()])[DELAY:]
-    if not guarded.any():
+    safe = guarded(to_pcm(level(signal)))
+    if not safe.any():
         raise RefusedError(
             as_sentence(
                 tr("the recording holds only SAME tones, which never air from a file; record the words")
             )
         )
     if gain_db is None:
-        finished = level(to_signal(guarded))
+        finished = level(to_signal(safe))
     else:
-        kept = np.where(guarded[: len(signal)] == 0, np.float32(0), signal)
+        kept = np.where(safe[: len(signal)] == 0, np.float32(0), signal)
         finished = kept * np.float32(min(10 ** (gain_db / 20), 10 ** (PEAK_DBFS / 20) / np.abs(kept).max()))
     pcm = fade_ends(to_pcm(finished))
     pcm.flags.writeable = False
@@ -67,7 +65,7 @@ def from_flac(data: bytes) -> Pcm:
     return np.asarray(samples, np.int16)
 
 
-def _decode(data: bytes) -> Signal:
+def decode(data: bytes) -> Signal:
     try:
         with soundfile.SoundFile(io.BytesIO(data)) as file:
             return _mono(file)

@@ -86,3 +86,9 @@ class SameGuard:
         self._runs = (self._runs + 1) * shown
         errors = ((soft[:, None] > 0) != _PREAMBLES).sum(axis=2)
         return bool((self._runs >= looks).any() or (errors <= _PREAMBLE_ERRORS).any())
+
+
+def guarded(pcm: Pcm) -> Pcm:
+    """Returns a whole recording with any burst silenced."""
+    guard = SameGuard()
+    return np.concatenate([guard.feed(pcm), guard.flush()])[DELAY:]

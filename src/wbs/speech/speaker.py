@@ -1,40 +1,34 @@
-"""Synthesises utterances, most urgent first: from the cache, else with Piper, else with espeak-ng.
+"""Synthesises utterances, most urgent first: from the cache, or else by the first voice that can.
 
-Each of those stages has threads of its own, so that none waits behind a slower one.
+The cache and each engine have threads of their own, so that none waits behind a slower one.
 """
 
-import re
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Self
 
-import numpy as np
 import structlog
 from msgspec.structs import replace
 
+from wbs.config.configuration import Local
 from wbs.model import limits
-from wbs.model.audio import RATE, Pcm, silence
-from wbs.model.value import key_of
-from wbs.model.voice import PAUSE_SECONDS, Utterance, estimate_seconds
+from wbs.model.audio import Pcm, silence
+from wbs.model.voice import ESPEAK, Utterance, estimate_seconds
 from wbs.speech import SpeechError, espeak
 from wbs.speech.backlog import Speech, SpeechBacklog, SpeechJob, SpeechPriority, Stage
 from wbs.speech.cache import SentenceCache
-from wbs.speech.piper_pool import PiperPool, PiperRequest, default_workers
-from wbs.speech.pronounce import for_piper
-from wbs.speech.voices import default_voices_dir, has_piper, model_path, settings_path
+from wbs.speech.engines import SpeechEngine, SpeechEngines
+from wbs.speech.passage import Passage, cache_key, join_clauses
+from wbs.speech.voices import default_voices_dir
+from wbs.speech.worker_pool import default_workers
 from wbs.translation.text import error_text, tr
 
 __all__ = ["Speaker", "Speech", "SpeechError"]
 
-_CACHE_VERSION = 1  # part of every cache key: raise it when the same request would sound different
-
 log = structlog.get_logger()
-
-_CLAUSE_PAUSE_SECONDS = 0.15
-_LEAST_WORDS = 3  # on each side of a comma; the items of a list sound better said together
-_BREAK = re.compile(r"(?:(?<=[,;:])|(?<=[,;:]\]\])) ")  # after phonemes, the mark is inside their brackets
 
 
 class Speaker:
@@ -47,23 +41,34 @@ class Speaker:
         *,
         workers: int | None = None,
         cache_bytes: int = limits.SPEECH_CACHE_BYTES,
+        commands: Mapping[str, Sequence[str]] = {},
+        folder: Path = Path(),
     ) -> None:
-        self._voices_dir = voices_dir or default_voices_dir()
+        """`commands` are the programs of `command:` voices, which run in `folder`."""
+        self._engines = SpeechEngines(
+            voices_dir or default_voices_dir(), commands, folder, workers or default_workers()
+        )
         self._cache = SentenceCache(cache_dir, cache_bytes)
         self._backlog = SpeechBacklog()
-        self._pool = PiperPool()
-        stages: list[tuple[Stage, Callable[[SpeechJob], Speech | Stage]]] = [
-            ("cache", self._from_cache),
-            ("espeak", self._from_espeak),
-            ("hurry", self._from_espeak_now),
-        ]
-        stages += [("piper", self._from_piper)] * (workers or default_workers())
+        self._failures: dict[
+            str, tuple[int, float, str]
+        ] = {}  # by a voice's version: count, last time, cause
+        stages: list[tuple[Stage, SpeechEngine | None]] = [("cache", None), ("hurry", None)]
+        stages += [(it.stage, it) for it in self._engines.all for _ in range(it.threads)]
         self._threads = [
             threading.Thread(target=self._serve, args=stage, name=f"speech-{stage[0]}", daemon=True)
             for stage in stages
         ]
         for thread in self._threads:
             thread.start()
+
+    @classmethod
+    def of(cls, local: Local | None, cache_dir: Path, workers: int | None = None) -> Self:
+        """Returns a speaker with the voices of a machine's settings, if there are any."""
+        if not local:
+            return cls(cache_dir, None, workers=workers)
+        commands, folder = local.voice_commands, local.folder
+        return cls(cache_dir, local.voices_dir, workers=workers, commands=commands, folder=folder)
 
     def __enter__(self) -> Self:
         return self
@@ -89,133 +94,88 @@ class Speaker:
 
     def close(self) -> None:
         self._backlog.close()
-        self._pool.close()
+        self._engines.close()
         for thread in self._threads:
             thread.join()
 
-    def _serve(self, stage: Stage, attempt: Callable[[SpeechJob], Speech | Stage]) -> None:
+    def _serve(self, stage: Stage, engine: SpeechEngine | None) -> None:
         while not self._backlog.closed:
-            self._serve_one(stage, attempt)  # a call of its own, so that no local keeps the audio alive
-            if stage == "piper":
-                self._pool.end_idle_workers()
+            self._serve_one(stage)  # a call of its own, so that no local keeps the audio alive
+            if engine:
+                engine.rest()
 
-    def _serve_one(self, stage: Stage, attempt: Callable[[SpeechJob], Speech | Stage]) -> None:
-        if (job := self._backlog.take(stage, limits.PIPER_IDLE_SECONDS / 10)) is None:
+    def _serve_one(self, stage: Stage) -> None:
+        if (job := self._backlog.take(stage, limits.WORKER_IDLE_SECONDS / 10)) is None:
             return
-        try:
-            outcome = attempt(job)
-        except Exception as error:  # a thread that died would leave every later sentence unspoken
-            if not isinstance(error, SpeechError):
-                log.exception("speech failed", stage=stage, voice=job.utterance.voice)
-            cause = error_text(error) or type(error).__name__
-            if stage in ("espeak", "hurry"):
-                self._backlog.finish(job, SpeechError(cause))
-                return
-            job.fallback, outcome = cause, "espeak"
-        if isinstance(outcome, Speech):
-            self._backlog.finish(job, outcome)
-        else:
+        outcome = self._down_the_chain(job, stage)
+        if isinstance(outcome, str):
             self._backlog.pass_on(job, outcome)
-
-    def _from_cache(self, job: SpeechJob) -> Speech | Stage:
-        if job.utterance.voice.startswith(espeak.PREFIX):
-            return "espeak"
-        clauses = self._piper_requests(job.utterance)
-        if (held := self._cache.held(_key(*clauses))) is not None:
-            return Speech(held, job.utterance.voice)
-        # A clause that a second core has, such as a usual instruction, will be in more.
-        in_a_core = min(job.rank[0][:1], default=0) < 0
-        loaded = (self._cache.load(_key(clause), lasting=in_a_core) for clause in clauses)
-        audio = [pcm for pcm in loaded if pcm is not None]
-        return self._sentence(job, clauses, audio) if len(audio) == len(clauses) else "piper"
-
-    def _from_piper(self, job: SpeechJob) -> Speech:
-        def clause_audio(clause: PiperRequest) -> Pcm:
-            pcm = self._cache.load(_key(clause))
-            return self._cache.store(_key(clause), self._pool.speak(clause)) if pcm is None else pcm
-
-        clauses = self._piper_requests(job.utterance)
-        return self._sentence(job, clauses, [clause_audio(clause) for clause in clauses])
-
-    def _sentence(self, job: SpeechJob, clauses: list[PiperRequest], audio: list[Pcm]) -> Speech:
-        # A sentence of one clause has that clause's key, and so its array.
-        return Speech(self._cache.hold(_key(*clauses), join_clauses(audio)), job.utterance.voice)
-
-    def _from_espeak_now(self, job: SpeechJob) -> Speech:
-        if job.utterance.voice.startswith(espeak.PREFIX):
-            return self._from_espeak(job)
-        job.fallback = tr("the voice {voice} was not ready in time", voice=job.utterance.voice)
-        return replace(self._from_espeak(job), late=True)
-
-    def _from_espeak(self, job: SpeechJob) -> Speech:
-        """Synthesises with espeak-ng, which is quick enough to need no disk cache."""
-        utterance, fallback = job.utterance, job.fallback
-        if len(utterance.words) > limits.UTTERANCE_CHARACTERS:
-            raise SpeechError(
-                tr("the sentence has more than {limit} characters", limit=limits.UTTERANCE_CHARACTERS)
-            )
-        asked = [utterance.voice] if utterance.voice.startswith(espeak.PREFIX) else []
-        cause = ""
-        for voice in dict.fromkeys(asked + espeak.fallback_voices(utterance.language, utterance.voice)):
-            key = key_of(voice, utterance)
-            try:
-                if (pcm := self._cache.held(key)) is None:
-                    pcm = self._cache.hold(key, espeak.speak(utterance, voice))
-                return Speech(pcm, voice, fallback)
-            except SpeechError as error:
-                cause = error_text(error)
-                fallback = fallback or tr(
-                    "the voice {voice} is not available: {cause}", voice=voice, cause=cause
-                )
-        raise SpeechError(
-            fallback
-            if fallback.endswith(cause)
-            else tr("{reason}, and {cause}", reason=fallback, cause=cause)
-        )
-
-    def _piper_requests(self, utterance: Utterance) -> list[PiperRequest]:
-        """Builds a Piper request for each clause. Raises SpeechError if Piper cannot say the utterance."""
-        if not has_piper():
-            raise SpeechError(tr("Piper is not installed"))
-        model = model_path(utterance.voice, self._voices_dir)
-        try:
-            files = [path.stat() for path in (model, settings_path(model))]
-        except (OSError, ValueError) as error:
-            raise SpeechError(tr("the voice {voice} is not installed", voice=utterance.voice)) from error
-        if estimate_seconds(utterance) > limits.PIPER_UTTERANCE_SECONDS:
-            raise SpeechError(tr("the sentence is too long for Piper"))
-        model_version = key_of(model.name, [(status.st_size, status.st_mtime_ns) for status in files])
-        return [
-            PiperRequest(str(model), model_version, text, utterance.rate)
-            for text in split_clauses(for_piper(utterance))
-        ]
-
-
-def _key(*clauses: PiperRequest) -> str:
-    return key_of(_CACHE_VERSION, *((it.model_version, float(it.rate), it.text) for it in clauses))
-
-
-def split_clauses(text: str) -> list[str]:
-    """Splits a sentence into the clauses that Piper speaks and the cache keeps.
-
-    They recur far more often than sentences: every site's forecast has "Tonight:", "Cloudy." and "issued by
-    Environment Canada at five AM".
-    """
-    first, *parts = _BREAK.split(text)
-    clauses = [first]
-    for part in parts:
-        after_comma = clauses[-1].rstrip("]").endswith(",")
-        if after_comma and min(len(clauses[-1].split()), len(part.split())) < _LEAST_WORDS:
-            clauses[-1] += " " + part
         else:
-            clauses.append(part)
-    return clauses
+            self._backlog.finish(job, outcome)
 
+    def _down_the_chain(self, job: SpeechJob, stage: Stage) -> Speech | SpeechError | Stage:
+        """Tries each voice in turn, until one has spoken or needs another stage's thread."""
+        asked, cause = job.utterance, ""
+        if len(asked.words) > limits.UTTERANCE_CHARACTERS:
+            limit = limits.UTTERANCE_CHARACTERS
+            return SpeechError(tr("the sentence has more than {limit} characters", limit=limit))
+        if job.voices is None:
+            chain = [asked.voice, *asked.fallbacks]
+            chain += espeak.fallback_voices(asked.language, *chain)
+            job.voices = [it for it in dict.fromkeys(chain) if it.startswith(ESPEAK) or not job.hurried]
+        if late := job.hurried and not asked.voice.startswith(ESPEAK):
+            job.fallback = tr("the voice {voice} was not ready in time", voice=asked.voice)
+        while job.voices:
+            voice = job.voices[0]
+            try:
+                outcome = self._attempt(job, voice, stage)
+                return outcome if isinstance(outcome, str) else Speech(outcome, voice, job.fallback, late)
+            except Exception as error:  # a thread that died would leave every later sentence unspoken
+                if not isinstance(error, SpeechError):
+                    log.exception("speech failed", stage=stage, voice=voice)
+                cause = error_text(error) or type(error).__name__
+            named = tr("the voice {voice} is not available: {cause}", voice=voice, cause=cause)
+            job.fallback = job.fallback or (named if voice.startswith(ESPEAK) else cause)
+            del job.voices[0]
+        both = tr("{reason}, and {cause}", reason=job.fallback, cause=cause)
+        return SpeechError(job.fallback if job.fallback.endswith(cause) else both)
 
-def join_clauses(clauses: list[Pcm]) -> Pcm:
-    """Joins clauses' audio. Each ends with a sentence's pause, which only the last keeps whole."""
-    spare = round((PAUSE_SECONDS - _CLAUSE_PAUSE_SECONDS) * RATE)
-    return np.concatenate([*(clause[:-spare] for clause in clauses[:-1]), clauses[-1]])
+    def _attempt(self, job: SpeechJob, voice: str, stage: Stage) -> Pcm | Stage:
+        engine = self._engines.of(voice)
+        passages = engine.passages(replace(job.utterance, voice=voice))
+        # A sentence of one passage has that passage's key, and so its array.
+        if (held := self._cache.held(key := cache_key(*passages))) is not None:
+            return held
+        if engine.stage == "espeak":
+            return (
+                self._cache.hold(key, engine.speak(*passages)) if stage in ("espeak", "hurry") else "espeak"
+            )
+        # A clause that a second core has, such as a usual instruction, will be in more.
+        lasting = stage == "cache" and min(job.rank[0][:1], default=0) < 0
+        audio = []
+        for passage in passages:
+            if (pcm := self._cache.load(cache_key(passage), lasting=lasting)) is None:
+                self._check_rested(passage)
+                if stage != engine.stage:
+                    return engine.stage
+                pcm = self._cache.store(cache_key(passage), self._speak(engine, passage))
+            audio.append(pcm)
+        return self._cache.hold(key, join_clauses(audio))
+
+    def _check_rested(self, passage: Passage) -> None:
+        count, when, why = self._failures.get(passage.version, (0, 0.0, ""))
+        if count >= limits.VOICE_FAILURES and time.monotonic() < when + limits.VOICE_PAUSE_SECONDS:
+            raise SpeechError(why)
+
+    def _speak(self, engine: SpeechEngine, passage: Passage) -> Pcm:
+        try:
+            pcm = engine.speak(passage)
+        except SpeechError as error:
+            count = self._failures.get(passage.version, (0,))[0]
+            self._failures[passage.version] = (count + 1, time.monotonic(), error_text(error))
+            raise
+        self._failures.pop(passage.version, None)
+        return pcm
 
 
 class SilentSpeaker:

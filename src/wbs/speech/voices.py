@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wbs.config.configuration import Config
 from wbs.model.message_type import Gender
+from wbs.model.voice import ESPEAK, KOKORO
 from wbs.speech import SpeechError, espeak
 
 _MODEL_SUFFIX = ".onnx"
@@ -40,19 +41,30 @@ def settings_path(model: Path) -> Path:
     return model.with_name(model.name + ".json")
 
 
+def kokoro_model(folder: Path) -> Path:
+    return folder / "kokoro/model.onnx"
+
+
+def files_of(voice: str, folder: Path) -> tuple[Path, Path]:
+    """Returns a neural voice's files, its own first."""
+    if voice.startswith(KOKORO):
+        return folder / "kokoro" / f"{Path(voice.removeprefix(KOKORO)).name}.bin", kokoro_model(folder)
+    return (model := model_path(voice, folder)), settings_path(model)
+
+
 def is_installed(voice: str, folder: Path) -> bool:
-    if voice.startswith(espeak.PREFIX):
+    if voice.startswith(ESPEAK):
         return espeak.has_voice(voice)
-    model = model_path(voice, folder)
     try:
-        return model.is_file() and settings_path(model).is_file()
+        return all(path.is_file() for path in files_of(voice, folder))
     except OSError:
         return False
 
 
 def installed_voices(folder: Path) -> list[str]:
-    """The Piper voices in a folder."""
-    names = (model.stem for model in folder.glob("*" + _MODEL_SUFFIX))
+    """The Piper and Kokoro voices in a folder."""
+    names = [model.stem for model in folder.glob("*" + _MODEL_SUFFIX)]
+    names += [KOKORO + style.stem for style in folder.glob("kokoro/*.bin")]
     return sorted(name for name in names if is_installed(name, folder))
 
 
@@ -64,5 +76,7 @@ def needed_voices(config: Config) -> dict[str, str]:
         # A type that the configuration does not define has the female voice.
         genders.add("female")
         for language in station.languages:
-            needed |= {config.voices.choose(language, gender): language for gender in sorted(genders)}
+            for gender in sorted(genders):
+                chain = config.voices.choose(language, gender), *config.voices.behind(language, gender)
+                needed |= dict.fromkeys(chain, language)
     return needed

@@ -15,6 +15,7 @@ from wbs.model.paths import config_path
 from wbs.model.times import parse_duration, parse_time
 
 if TYPE_CHECKING:
+    from wbs.config.configuration import Local
     from wbs.config.parsing import ConfigFile
 
 ConfigOption = Annotated[
@@ -83,9 +84,9 @@ def find_data_dir(config: Path | None, data_dir: Path | None = None) -> Path:
     return data_dir or load_config(config).local.data_dir
 
 
-def find_voices(config: Path | None) -> Path | None:
+def find_local(config: Path | None) -> "Local | None":
     file = load_config_if_present(config)
-    return file.local.voices_dir if file else None
+    return file.local if file else None
 
 
 def check_output(out: Path, data_dir: Path) -> None:

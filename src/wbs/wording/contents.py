@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from wbs.model.limits import SPOKEN_FIELD_CHARACTERS
 from wbs.model.message import Content, Message
 from wbs.wording.opening import kind_of
-from wbs.wording.phrases import FULL_LANGUAGES, Phrases, script_phrases, translated_event
+from wbs.wording.phrases import FULL_LANGUAGES, Phrases, script_phrases
 from wbs.wording.unspoken import speakable
 from wbs.wording.written import remove_cue, words_of
 
@@ -28,7 +28,7 @@ def content_for(message: Message, language: str, type_name: str, *, grave: bool)
     if not grave and (own or not (other or has_recording)):
         return None
     other = other or Content("")
-    event = translated_event(other.event, language) or type_name or _name(other.event)
+    event = script_phrases(language).events.get(other.event.lower()) or type_name or _name(other.event)
     return _tidied(Content(language, places=other.places), event)
 
 
@@ -58,10 +58,10 @@ def _event(content: Content, message: Message, type_name: str, phrases: Phrases)
     """Returns the event's name in the content's language. Translations often leave it in English."""
     event, headline, english = _name(content.event), _name(content.headline), message.content("en")
     is_english = message.format.startswith("nws") or (english and english.event == content.event)
-    if content.language not in FULL_LANGUAGES:
-        if translated := translated_event(event, content.language):
+    if phrases.events or content.language not in FULL_LANGUAGES:
+        if translated := phrases.events.get(event.lower()):
             return translated
-        if is_english:
+        if is_english and not kind_of(event, phrases):
             return type_name or headline
     if message.is_ending and phrases.has_cue("names_ending", event):
         return type_name

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wbs.wording import opening
 from wbs.wording.alert import StationAlert
 from wbs.wording.notices import texts_about
-from wbs.wording.phrases import FULL_LANGUAGES, Phrases
+from wbs.wording.phrases import NEVER, Phrases
 from wbs.wording.written import KeepRank, capitalised, find_cue, fingerprint, remove_cue, words_of
 
 _CANDIDATES = 6  # of each kind
@@ -71,7 +71,7 @@ class Essentials:
                 index for index in candidates if self._has("urgent", index) or not self._has("flood", index)
             ]
         # No list has every verb. Only a forecaster's instruction is known to open with mere explanation.
-        if not self._alert.is_from_forecaster or self._alert.language not in FULL_LANGUAGES:
+        if not self._alert.is_from_forecaster or self._phrases.cues["imperative"] == NEVER:
             candidates = list(dict.fromkeys([*candidates, *self._instructions()[:1]]))
         quotes = (list(self._action(index)) for index in sorted(candidates, key=order)[:_CANDIDATES])
         return list(filter(None, quotes))

@@ -68,6 +68,7 @@ class Phrases(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True)
     formats: dict[FormatName, tuple[str, ...]]
     paragraph_rewrites: tuple[Rewrite, ...]
     sentence_rewrites: tuple[Rewrite, ...]
+    spoken_rewrites: tuple[Rewrite, ...]
     terms: dict[str, str]
     evidence: dict[str, EvidenceRule]
     needs: dict[str, str]
@@ -82,6 +83,7 @@ class Phrases(msgspec.Struct, frozen=True, eq=False, forbid_unknown_fields=True)
     units_after_number: dict[str, tuple[str, str]]
     compass: dict[str, str]
     regions: dict[str, str]
+    events: dict[str, str] = {}  # their names, by the English ones that a sender may leave untranslated
 
     def has_cue(self, cue: str, text: str) -> bool:
         return bool(re.search(self.cues[cue], text, re.IGNORECASE))
@@ -95,6 +97,7 @@ def phrases_for(language: str) -> Phrases:
     table = _table(language) | _table(f"{language}.rewrites") | _table(f"{language}.evidence")
     for name, section in _table(f"{language}.script").items():
         table[name] = table[name] | section if name in table else section
+    table["cues"] = dict.fromkeys(_script_table("en")["cues"], NEVER) | table["cues"]
     lists = {name: words.split() for name, words in table.pop("lists").items()}
     zones = {
         (zone, clock): name[language]
@@ -162,12 +165,8 @@ def _from_script_table(language: str) -> Phrases:
         weekdays=tuple(table["weekdays"].split()),
         months=tuple(table["months"].split()),
         zones={},
+        events=own.get("events", {}),
     )
-
-
-def translated_event(english: str, language: str) -> str:
-    """Translates an event's English name, or returns "" if the language's table lacks it."""
-    return str(_script_table(language).get("events", {}).get(english.lower(), ""))
 
 
 @cache

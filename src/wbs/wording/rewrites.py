@@ -23,24 +23,28 @@ _FORMS: dict[str, Callable[[str, Phrases], str]] = {
 
 
 def rewrite_paragraph(text: str, phrases: Phrases) -> str:
-    for pattern, replace in _compiled(phrases, paragraph=True):
-        text = pattern.sub(replace, text)
-    return text
+    return _rewritten(text, "paragraph_rewrites", phrases)
 
 
 def rewrite_sentence(text: str, phrases: Phrases) -> str:
-    for pattern, replace in _compiled(phrases, paragraph=False):
+    return _rewritten(text, "sentence_rewrites", phrases)
+
+
+def rewrite_spoken(text: str, phrases: Phrases) -> str:
+    return _rewritten(text, "spoken_rewrites", phrases)
+
+
+def _rewritten(text: str, table: str, phrases: Phrases) -> str:
+    for pattern, replace in _compiled(table, phrases):
         text = pattern.sub(replace, text)
     return text
 
 
 @cache
-def _compiled(
-    phrases: Phrases, *, paragraph: bool
-) -> list[tuple[re.Pattern[str], Callable[[re.Match[str]], str]]]:
+def _compiled(table: str, phrases: Phrases) -> list[tuple[re.Pattern[str], Callable[[re.Match[str]], str]]]:
     return [
         (re.compile(with_terms(rewrite.pattern, phrases)), partial(_replacement, rewrite, phrases))
-        for rewrite in (phrases.paragraph_rewrites if paragraph else phrases.sentence_rewrites)
+        for rewrite in getattr(phrases, table)
     ]
 
 

@@ -12,7 +12,7 @@ from wbs.wording.evidence import is_meant
 from wbs.wording.names import say_addresses, say_numbered_names
 from wbs.wording.phrases import FULL_LANGUAGES, Phrases, any_of, phrases_for, script_phrases
 from wbs.wording.quantities import name_units, say_quantities
-from wbs.wording.rewrites import rewrite_sentence
+from wbs.wording.rewrites import rewrite_sentence, rewrite_spoken
 
 _CAPITALS = re.compile(r"(?<![^\W_])[A-ZÀ-ÖØ-ÞŒ]+(?:'[A-ZÀ-ÖØ-ÞŒ]+)?(?![^\W_])")
 
@@ -34,7 +34,8 @@ def spoken_words(sentence: str, language: str) -> str:
             text = step(text, phrases)
     text = say_quantities(text, phrases)
     text = re.sub(any_of(phrases.symbols), lambda symbol: _symbol(symbol, phrases), text)
-    return _punctuated(_CAPITALS.sub(lambda word: _in_lower_case(word, phrases, in_prose), text))
+    text = _CAPITALS.sub(lambda word: _in_lower_case(word, phrases, in_prose), text)
+    return rewrite_spoken(_punctuated(text), phrases)
 
 
 def _symbol(match: re.Match[str], phrases: Phrases) -> str:

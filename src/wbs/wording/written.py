@@ -12,7 +12,6 @@ from wbs.wording.phrases import Phrases, script_phrases
 from wbs.wording.spoken import spoken_words
 from wbs.wording.unspoken import speakable
 
-_INSTRUCTION_HEADING = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS[.:]{0,3}", re.IGNORECASE)
 _LABEL = re.compile(r"([^\W\d][^:.,]{0,40}?) ?: (?=\S)")
 
 
@@ -47,7 +46,9 @@ def sentences_of(text: str, keep: KeepRank, lexicon: Lexicon) -> list[WrittenSen
     """Splits one field into sentences. Those under a heading of precautions are instructions."""
     phrases = script_phrases(lexicon.language)
     written = []
-    for number, section in enumerate(_INSTRUCTION_HEADING.split(speakable(text))):
+    for number, section in enumerate(
+        re.split(phrases.cues["instruction_heading"], speakable(text), flags=re.IGNORECASE)
+    ):
         for paragraph in layout.paragraphs(section, phrases):
             label = _LABEL.match(paragraph)
             written += [

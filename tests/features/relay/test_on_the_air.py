@@ -91,7 +91,8 @@ def test_an_ean_is_carried_live_from_its_first_word_and_tones_once(tmp_path):
     heard, voice = header("EAN", "000000", issued=now(), originator="PEP"), np.tile(speech(), 2)
     with Daemon(tmp_path, config("A", receiver(tmp_path, transmission(heard, voice)))) as daemon:
         (recorded,) = until(lambda: daemon.logged(LiveRecorded))
-        until(lambda: [it for it in daemon.logged(AiringEnded) if it.airing.message.startswith("SAME")])
+        until(lambda: [it for it in daemon.logged(AiringEnded) if it.recordings])
+        assert not daemon.narration("alarm-raised", key="live A")
         daemon.stop()
     assert [(it.airing.turn, it.airing.same) for it in toned(daemon)] == [("live", heard[:-9] + "A       -")]
     assert seconds_of(voice) - 0.5 < recorded.seconds < seconds_of(voice) + 3

@@ -42,4 +42,17 @@ def test_the_list_says_what_speaks_for_a_missing_voice(capsys):
     assert main(["voices", "list"]) == 0
     states = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
     assert states.pop("fr_FR-siwis-medium").startswith("missing; espeak:")
-    assert states == {"en_US-ljspeech-medium": "installed", "de_DE-thorsten-low": "installed, not used"}
+    assert states.pop("en_US-ljspeech-medium").startswith(
+        "installed; Piper could not speak"
+    )  # the hub's is fake
+    assert states == {"de_DE-thorsten-low": "installed, not used"}
+
+
+def test_kokoros_model_is_fetched_once_for_all_its_voices(capsys):
+    assert main(["voices", "install", "kokoro:ff_siwis", "kokoro:af_portal", "kokoro:../x"]) == 1
+    assert "not a voice" in (said := capsys.readouterr().err)
+    assert "not the name of a Kokoro voice" in said
+    (model := Path("voices/kokoro/model.onnx")).write_bytes(b"kept")
+    assert main(["voices", "install", "kokoro:af_heart"]) == 0
+    assert installed_voices(Path("voices")) == ["kokoro:af_heart", "kokoro:ff_siwis"]
+    assert model.read_bytes() == b"kept"

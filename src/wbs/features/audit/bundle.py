@@ -15,6 +15,7 @@ from anyio.to_thread import run_sync
 from msgspec import Struct
 from msgspec.structs import replace
 
+from wbs.config.configuration import Local
 from wbs.events.airings import AiringEnded, AiringRecorded
 from wbs.events.upkeep import PRUNED_NAME
 from wbs.features.audit import export
@@ -61,7 +62,7 @@ async def keys_of_period(logbook: Logbook, start: datetime, end: datetime) -> li
     return [key for (key,) in await select(logbook.db, sql, to_millis(start), to_millis(end))]
 
 
-async def write_bundle(logbook: Logbook, keys: Sequence[str], out: Path, voices_dir: Path | None) -> Manifest:
+async def write_bundle(logbook: Logbook, keys: Sequence[str], out: Path, local: Local | None) -> Manifest:
     wanted = Filter(messages=tuple(keys))
     if not keys or not (history := await logbook.matching(wanted)):
         raise RefusedError("no message arrived or aired in that period")
@@ -75,7 +76,7 @@ async def write_bundle(logbook: Logbook, keys: Sequence[str], out: Path, voices_
             for files in (
                 _decisions(logbook, wanted, system, history),
                 _blobs(logbook, history, manifest),
-                _audio(logbook, history, voices_dir),
+                _audio(logbook, history, local),
             ):
                 async for name, data in files:
                     manifest.files[name] = digest(data)
@@ -130,10 +131,10 @@ async def _blobs(
 
 
 async def _audio(
-    logbook: Logbook, history: list[Logged], voices_dir: Path | None
+    logbook: Logbook, history: list[Logged], local: Local | None
 ) -> AsyncIterator[tuple[str, bytes]]:
     """Yields the audio of each toned or first airing."""
-    async with open_rebuilder(logbook, voices_dir) as rebuilder:
+    async with open_rebuilder(logbook, local) as rebuilder:
         for logged in history:
             event = logged.event
             if not (isinstance(event, AiringEnded) and (event.airing.toned or event.airing.first)):

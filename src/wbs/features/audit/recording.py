@@ -11,6 +11,7 @@ from anyio.to_thread import run_sync
 from msgspec import Struct
 from msgspec.structs import replace
 
+from wbs.config.configuration import Local
 from wbs.events.airings import AiringEnded
 from wbs.events.live import LiveRecorded
 from wbs.events.messages import MessageAccepted
@@ -163,16 +164,16 @@ class AudioRebuilder:
 
 
 @asynccontextmanager
-async def open_rebuilder(logbook: Logbook, voices_dir: Path | None) -> AsyncIterator[AudioRebuilder]:
+async def open_rebuilder(logbook: Logbook, local: Local | None) -> AsyncIterator[AudioRebuilder]:
     sql = "SELECT position FROM entries WHERE activity IN ('configured', 'dictionary') ORDER BY position"
     changes = [position for (position,) in await select(logbook.db, sql)]
     # One worker, so that the stations on the air keep theirs.
-    with Speaker(logbook.folder / "cache", voices_dir, workers=1) as speaker:
+    with Speaker.of(local, logbook.folder / "cache", workers=1) as speaker:
         yield AudioRebuilder(logbook, speaker, changes)
 
 
 async def write_broadcast(
-    logbook: Logbook, station: str, start: datetime, end: datetime, out: Path, voices_dir: Path | None
+    logbook: Logbook, station: str, start: datetime, end: datetime, out: Path, local: Local | None
 ) -> RebuildCounts:
     """Writes a WAV that begins at `start`, with each airing at its true offset and silence between."""
     logbook.check_stations([station])
@@ -191,7 +192,7 @@ async def write_broadcast(
         wav.write(pcm, start)
         written += len(pcm)
 
-    async with open_rebuilder(logbook, voices_dir) as rebuilder:
+    async with open_rebuilder(logbook, local) as rebuilder:
         with closing(WavFile(out)) as wav:
             for aired in await heard_between(logbook.db, station, start, end):
                 event, pcm, _ = await rebuilder.audio(aired)

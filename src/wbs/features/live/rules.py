@@ -139,7 +139,8 @@ def watch_live(state: State, now: datetime) -> list[Event]:
     standing, events = [], list[Event]()
     for live in centre.live.values():
         for name in [name for name in live.areas if name in config.stations]:
-            if not (waiting := waiting_warnings(config, state.stations[name], now)):
+            waiting = waiting_warnings(config, state.stations[name], now)
+            if not (waiting := [it for it in waiting if set(live.threads).isdisjoint(it.roots)]):
                 continue
             key, wait = f"live {name}", config.live.warning_waits
             since = centre.alarms[key].at if key in centre.alarms else now

@@ -7,11 +7,10 @@ import numpy as np
 from wbs.model.audio import RATE, Pcm
 from wbs.model.limits import TONED_SECONDS
 from wbs.model.same import Header, agreed
-from wbs.speech.levels import to_signal
-from wbs.speech.same_guard import DELAY, SameGuard
+from wbs.speech.levels import LEVEL_FRAME, frame_levels, to_signal, variation_db
+from wbs.speech.same_guard import guarded
 
 _BURSTS_WITHIN = 12 * RATE  # from the end of the first of the longest header's bursts to that of the third
-_FRAME = RATE // 25
 _TONE_FRAME = RATE // 4
 _TONES_HZ = np.array([1_050, 853, 960])  # weather radio's, and the two of the EAS
 _TONE_WIDTH_HZ = 14
@@ -74,19 +73,17 @@ class Transmissions:
 
 def voice_in(pcm: Pcm) -> Pcm | None:
     """Returns a transmission's voice without its bursts, tone and pauses, or None if it has no usable one."""
-    guard = SameGuard()
-    guarded = np.concatenate([guard.feed(pcm), guard.flush()])[DELAY:]
-    pcm = without_alert_tone(pcm, also=guarded != pcm)
+    pcm = without_alert_tone(pcm, also=guarded(pcm) != pcm)
     if len(pcm) < _SHORTEST_VOICE:
         return None
-    levels = _levels(pcm)
-    loud = levels > max(np.percentile(levels, 10) + _VOICE_DB, _SILENT_DBFS)
+    levels = frame_levels(pcm)
+    loud = levels > max(float(np.percentile(levels, 10)) + _VOICE_DB, _SILENT_DBFS)
     speaking = np.flatnonzero(loud & (np.convolve(loud, np.ones(_SYLLABLES), "same") >= _SYLLABLES / 5))
-    if not len(speaking) or (speaking[-1] - speaking[0]) * _FRAME < _SHORTEST_VOICE:
+    if not len(speaking) or (speaking[-1] - speaking[0]) * LEVEL_FRAME < _SHORTEST_VOICE:
         return None
-    if _variation(levels[speaking[0] : speaking[-1]]) < _VOICE_DB / 2:  # A squelch opened on noise.
+    if variation_db(levels[speaking[0] : speaking[-1]]) < _VOICE_DB / 2:  # A squelch opened on noise.
         return None
-    return pcm[max(0, speaking[0] - 5) * _FRAME : (speaking[-1] + 6) * _FRAME]
+    return pcm[max(0, speaking[0] - 5) * LEVEL_FRAME : (speaking[-1] + 6) * LEVEL_FRAME]
 
 
 def without_alert_tone(pcm: Pcm, also: np.ndarray | None = None) -> Pcm:
@@ -106,18 +103,9 @@ def without_alert_tone(pcm: Pcm, also: np.ndarray | None = None) -> Pcm:
 
 
 def is_silent(pcm: Pcm) -> bool:
-    return bool(np.percentile(_levels(pcm), 90) < _SILENT_DBFS)
+    return bool(np.percentile(frame_levels(pcm), 90) < _SILENT_DBFS)
 
 
 def has_programme(pcm: Pcm) -> bool:
     """Whether a few seconds rise and fall, as speech does and as hiss, hum and silence do not."""
-    return not is_silent(pcm) and _variation(_levels(pcm)) >= _PROGRAMME_DB
-
-
-def _levels(pcm: Pcm) -> np.ndarray:
-    frames = to_signal(pcm[: len(pcm) // _FRAME * _FRAME]).reshape(-1, _FRAME)
-    return np.asarray(10 * np.log10(frames.var(axis=1) + 1e-12))
-
-
-def _variation(levels: np.ndarray) -> float:
-    return float(np.percentile(levels, 90) - np.percentile(levels, 10))
+    return not is_silent(pcm) and variation_db(frame_levels(pcm)) >= _PROGRAMME_DB

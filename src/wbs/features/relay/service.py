@@ -95,8 +95,10 @@ class _Relay:
                     self._feed, self._context, self._engine.card_inputs, self._pipeline.web
                 ) as read:
                     while True:
-                        with anyio.fail_after(RELAY_STALL_SECONDS):
+                        with anyio.move_on_after(RELAY_STALL_SECONDS) as stall:
                             await take(pcm := await read())
+                        if stall.cancelled_caught:
+                            raise SourceError(tr("the receiver's audio has stopped coming"))
                         health.feed(pcm)
             finally:
                 with anyio.move_on_after(1), suppress(OSError):

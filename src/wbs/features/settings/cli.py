@@ -16,8 +16,10 @@ from wbs.terminal.options import ConfigOption, UsageError, load_config, load_con
 from wbs.translation.text import without_prefix
 
 if TYPE_CHECKING:
+    from wbs.config.configuration import Local
     from wbs.config.parsing import ConfigFile
     from wbs.features.settings.rules.effects import Effects
+    from wbs.model.message_type import Gender
     from wbs.model.voice import Utterance
     from wbs.places.tables import Places
     from wbs.projections.state import State
@@ -255,8 +257,9 @@ def say(
             f'There is no station "{station}"{did_you_mean(station, settings.stations) or "."}'
         )
     language = (lang or (settings.stations[station].languages[0] if station else "en")).lower().split("-")[0]
-    if voice is None or voice in ("female", "male"):
-        voice = settings.voices.choose(language, "male" if voice == "male" else "female")
+    gender: Gender = "male" if voice == "male" else "female"
+    if voice is None or voice == gender:
+        voice = settings.voices.choose(language, gender)
     elif voice.endswith(".onnx") and Path(voice).exists():
         voice = str(Path(voice).absolute())
 
@@ -271,15 +274,14 @@ def say(
     if out is None:
         print(script.spoken)
         return
+    rate, behind = settings.voices.rate, settings.voices.behind(language, gender, voice)
     utterances = [
-        Utterance(
-            sentence.words, language, voice, settings.voices.rate, lexicon.pronunciations(sentence.words)
-        )
-        for sentence in script.sentences
+        Utterance(it.words, language, voice, rate, lexicon.pronunciations(it.words), behind)
+        for it in script.sentences
     ]
     if not utterances:
         raise RefusedError("The text has no words to speak; give some, in quotes.")
-    _write_wav(utterances, loaded.local.voices_dir if loaded else None, out)
+    _write_wav(utterances, loaded.local if loaded else None, out)
 
 
 def _review(file: "ConfigFile", data_dir: Path, *, ask: bool) -> None:
@@ -350,14 +352,14 @@ def _change_dictionary(
     show_outcome(done, answer.get("waiting", ()))
 
 
-def _write_wav(utterances: "list[Utterance]", voices_dir: Path | None, out: Path) -> None:
+def _write_wav(utterances: "list[Utterance]", local: "Local | None", out: Path) -> None:
     import tempfile
 
     from wbs.playout.outputs.wav import wav_of
     from wbs.speech.speaker import Speaker, SpeechError
 
     # A cache of its own, so that trials never displace what is on the air.
-    with tempfile.TemporaryDirectory() as cache, Speaker(Path(cache), voices_dir) as speaker:
+    with tempfile.TemporaryDirectory() as cache, Speaker.of(local, Path(cache)) as speaker:
         futures = [speaker.request(utterance, ()) for utterance in utterances]
         try:
             speeches = [future.result() for future in futures]

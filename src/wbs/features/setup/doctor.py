@@ -20,6 +20,7 @@ from wbs.config.storage import format_size, size_bytes
 from wbs.config.wiring import CommandKeying, SerialKeying
 from wbs.features.alarms.notifier import send_notice
 from wbs.features.relay.inputs import STREAM_DECODER
+from wbs.features.setup.voice_checks import check_voices
 from wbs.log.second_factor_keys import key_fault
 from wbs.log.store import NoLogError, Store
 from wbs.model.errors import RefusedError
@@ -30,9 +31,8 @@ from wbs.playout.clock import clock_is_synchronised
 from wbs.playout.outputs.icecast import read_password
 from wbs.playout.same_decoder import DECODER, can_decode
 from wbs.playout.sound_card import list_cards
-from wbs.speech import espeak
 from wbs.speech.download import how_to_get
-from wbs.speech.voices import can_speak, default_voices_dir, has_piper, is_installed, needed_voices
+from wbs.speech.voices import can_speak, needed_voices
 
 _CONNECT_SECONDS = 5
 _PORTS = {"http": 80, "https": 443, "amqp": 5672, "amqps": 5671}
@@ -65,25 +65,23 @@ def run_checks(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
 
 
 def _voices(file: ConfigFile) -> Iterator[Finding]:
-    folder, needed = file.local.voices_dir or default_voices_dir(), needed_voices(file.config)
+    needed = needed_voices(file.config)
     for language in sorted(set(needed.values())):
         if not can_speak(language):
             text = f'espeak-ng, the voice of last resort, is missing or cannot speak "{language}"'
             yield Finding(
                 "failed", "voice", text, "sudo apt install espeak-ng, and check the station's languages"
             )
-    for voice in needed:
-        is_espeak = voice.startswith(espeak.PREFIX)
-        if not (is_espeak or has_piper()):
+    for it in check_voices(needed, file.config.voices, file.local):
+        if it.state == "needs Piper":
             yield Finding(
-                "warning", "voice", f"{voice} needs Piper", "pip install piper-tts, on a 64-bit system"
+                "warning", "voice", f"{it.voice} needs Piper", "pip install piper-tts, on a 64-bit system"
             )
-        elif is_installed(voice, folder):
-            yield Finding("ok", "voice", f"{voice} is installed")
+        elif it.keeps_up:
+            yield Finding("ok", "voice", f"{it.voice} is installed; {it.finding}")
         else:
-            yield Finding(
-                "warning", "voice", f"{voice} is missing, so another speaks instead", how_to_get(voice)
-            )
+            mend = "choose a quicker voice" if it.speaks else how_to_get(it.voice)
+            yield Finding("warning", "voice", f"{it.voice} is {it.state}; {it.finding}", mend)
 
 
 def _cards(file: ConfigFile) -> Iterator[Finding]:

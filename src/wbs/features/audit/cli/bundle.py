@@ -15,7 +15,7 @@ from wbs.terminal.options import (
     ToOption,
     UsageError,
     check_output,
-    find_voices,
+    find_local,
     time_option,
 )
 
@@ -49,12 +49,12 @@ def bundle(
     if bool(start) != bool(end) or bool(ids) == bool(start):
         raise UsageError("bundle takes either message ids, or --from and --to")
     period = (time_option("--from", start), time_option("--to", end)) if start and end else None
-    folder, voices = find_log(config, data_dir), find_voices(config)
+    folder, local = find_log(config, data_dir), find_local(config)
     check_output(out, folder)
 
     async def write(logbook: "Logbook") -> "Manifest":
         keys = await (keys_of_period(logbook, *period) if period else keys_of_incident(logbook, ids))
-        return await write_bundle(logbook, keys, out, voices)
+        return await write_bundle(logbook, keys, out, local)
 
     manifest = anyio.run(query, folder, write)
     for blob in manifest.pruned:

@@ -16,7 +16,7 @@ from wbs.terminal.options import (
     ToOption,
     UsageError,
     check_output,
-    find_voices,
+    find_local,
     time_option,
 )
 
@@ -67,10 +67,10 @@ def replay(
         from wbs.features.audit.recording import write_broadcast
 
         period = (time_option("--from", start), time_option("--to", end))
-        folder, voices = find_log(config, data_dir), find_voices(config)
+        folder, local = find_log(config, data_dir), find_local(config)
         check_output(out, folder)
         rebuilt = anyio.run(
-            query, folder, lambda logbook: write_broadcast(logbook, station, *period, out, voices)
+            query, folder, lambda logbook: write_broadcast(logbook, station, *period, out, local)
         )
         if as_json:
             printing.show_json(rebuilt)

@@ -118,10 +118,11 @@ def _host_names(tables: Tables) -> Iterator[tuple[str, Any]]:
         if "token_env" in table or "password_env" in table:
             # Whoever could choose the address would be sent the secret.
             yield from ((f"{key}.{name}", table.get(name)) for name in ("url", "broker"))
-    for gender in ("female", "male"):
-        for language, voice in tables.get("voices", {}).get(gender, {}).items():
-            if "/" in voice or ".." in voice or voice.endswith(".onnx"):
-                yield f"voices.{gender}.{language}", voice
+    for key in ("female", "male", "fallbacks"):
+        for language, chosen in tables.get("voices", {}).get(key, {}).items():
+            voices = [chosen] if isinstance(chosen, str) else chosen
+            if files := [it for it in voices if "/" in it or ".." in it or it.endswith(".onnx")]:
+                yield f"voices.{key}.{language}", files
 
 
 def _conflict(state: State, edit: Edit) -> str:

@@ -124,6 +124,7 @@ const LABELS = {
   provinces: _("Provinces"),
   female: _("Female voices"),
   male: _("Male voices"),
+  fallbacks: _("Voices that stand in, in order"),
   words: _("Words that hold a message"),
   allow: _("Words and phrases that are never held"),
   release_after: _("A held warning airs after"),

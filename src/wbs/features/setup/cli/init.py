@@ -165,6 +165,7 @@ def init(
         warn(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}")
     if not no_voices and (ask("Download the voices now? [Y/n]") or "").lower() not in ("n", "no", "non"):
         _install_voices(path)
+    _warn_of_espeak(path, station.languages)
     flag = f" --config {config}" if config else ""
     answer = ask("Try the feeds now? It takes about a minute, and nothing airs. [y/N]") or ""
     if answer.lower() not in ("y", "yes", "o", "oui"):
@@ -304,3 +305,12 @@ def _install_voices(path: Path) -> None:
         voices.install(config=path)
     except (RefusedError, OSError) as error:
         warn(f"Warning: {error}\nThe station can run all the same; try `wbs voices install` later.")
+
+
+def _warn_of_espeak(path: Path, languages: tuple[str, ...]) -> None:
+    from wbs.config.file import read_config
+    from wbs.features.setup.voice_checks import espeak_warning
+
+    file = read_config(path)
+    for warning in filter(None, (espeak_warning(it, file.config.voices, file.local) for it in languages)):
+        warn(f"Warning: {warning}")

@@ -8,23 +8,20 @@ from wbs.terminal.options import ConfigOption, load_config_if_present
 
 
 def list_voices(*, config: ConfigOption = None) -> None:
-    """List the voices that are installed or needed, and what speaks for any that is missing.
+    """List the voices, with the speed on this machine of each that is used, or what speaks instead.
 
     Example: wbs voices list
     """
-    from wbs.speech import espeak
-    from wbs.speech.voices import has_piper, installed_voices, is_installed
+    from wbs.features.setup.voice_checks import check_voices
+    from wbs.model.voice import Voices
+    from wbs.speech.voices import installed_voices
 
-    folder, needed = _folder_and_needs(config)
+    loaded, (folder, needed) = load_config_if_present(config), _folder_and_needs(config)
     states = dict.fromkeys(installed_voices(folder), "installed, not used")
-    for voice, language in needed.items():
-        present = is_installed(voice, folder)
-        if present and (has_piper() or voice.startswith(espeak.PREFIX)):
-            states[voice] = "installed"
-            continue
-        fallback = next(filter(espeak.has_voice, espeak.fallback_voices(language, voice)), None)
-        instead = f"{fallback} speaks instead" if fallback else f'espeak-ng cannot speak "{language}" either'
-        states[voice] = f"{'needs Piper' if present else 'missing'}; {instead}"
+    for it in check_voices(
+        needed, loaded.config.voices if loaded else Voices(), loaded.local if loaded else None
+    ):
+        states[it.voice] = f"{it.state}; {it.finding}"
     print(f"Voices folder: {folder}", file=sys.stderr)
     width = max(map(len, states), default=0)
     for voice, state in sorted(states.items()):
@@ -32,7 +29,7 @@ def list_voices(*, config: ConfigOption = None) -> None:
 
 
 def install(*names: str, config: ConfigOption = None) -> None:
-    """Download Piper voices. Those already installed are left alone.
+    """Download Piper and Kokoro voices. Those already installed are left alone.
 
     Example: wbs voices install en_GB-cori-high
 
@@ -41,6 +38,7 @@ def install(*names: str, config: ConfigOption = None) -> None:
     names
         Default: the voices that the configuration needs, or with no configuration the English ones.
     """
+    from wbs.model.voice import COMMAND
     from wbs.speech.voices import has_piper, is_installed
 
     folder, needed = _folder_and_needs(config)
@@ -52,7 +50,7 @@ def install(*names: str, config: ConfigOption = None) -> None:
             "a site's voices are set at the centre; name those that wbs voices list shows there"
         )
     failed = []
-    for voice in dict.fromkeys(names or needed):
+    for voice in dict.fromkeys(names or (it for it in needed if not it.startswith(COMMAND))):
         try:
             if is_installed(voice, folder):
                 print(f"{voice} is already installed.")

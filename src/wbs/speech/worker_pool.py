@@ -1,4 +1,4 @@
-"""Piper's worker processes, seen from the parent: started on demand, replaced when they fail."""
+"""The neural voices' worker processes, seen from the parent: started on demand, replaced when they fail."""
 
 import contextlib
 import os
@@ -16,6 +16,7 @@ from wbs.model import limits
 from wbs.model.audio import Pcm
 from wbs.model.value import Value
 from wbs.speech import SpeechError
+from wbs.speech.passage import Passage
 from wbs.translation.text import quantity, tr
 
 _LENGTH_BYTES = 4
@@ -23,19 +24,12 @@ _LENGTH_BYTES = 4
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-class PiperRequest(Value, frozen=True):
-    model: str
-    model_version: str  # changes when the model's file does
-    text: str
-    rate: float
-
-
-class PiperReply(Value, frozen=True):
+class Reply(Value, frozen=True):
     pcm: bytes = b""
     error: str = ""
 
 
-def send(link: socket.socket, message: PiperRequest | PiperReply) -> None:
+def send(link: socket.socket, message: Passage | Reply) -> None:
     data = msgspec.msgpack.encode(message)
     link.sendall(len(data).to_bytes(_LENGTH_BYTES) + data)
 
@@ -61,12 +55,12 @@ def default_workers() -> int:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, engine: str) -> None:
         self.link, theirs = socket.socketpair()
         self.last_used = time.monotonic()
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "wbs.speech.piper_worker"],
+                [sys.executable, "-P", "-m", "wbs.speech.voice_worker", engine],
                 stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -80,40 +74,29 @@ class _Worker:
         self.link.close()
 
 
-class PiperPool:
-    """Piper's worker processes, one for each thread that calls `speak` at once.
+class WorkerPool:
+    """One engine's worker processes, one for each thread that calls `speak` at once.
 
     A worker dies with the thread that started it, so those threads must last as long as the pool.
     """
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, engine: str) -> None:
+        self._engine, self._lock = engine, threading.Lock()
         self._idle: list[_Worker] = []  # the last used is used next, so that spare ones time out
         self._busy: set[_Worker] = set()
-        self._failures: dict[str, tuple[int, float, str]] = {}  # by model: count, last time, cause
         self._closed = False
 
-    def speak(self, request: PiperRequest) -> Pcm:
-        count, when, why = self._failures.get(request.model_version, (0, 0.0, ""))
-        if count >= limits.PIPER_FAILURES and time.monotonic() < when + limits.PIPER_PAUSE_SECONDS:
-            raise SpeechError(why)
-        reply = self._ask(request)
-        if reply.error:
-            why = tr(
-                "Piper could not speak with {voice} ({error})",
-                voice=Path(request.model).stem,
-                error=reply.error,
+    def speak(self, request: Passage) -> Pcm:
+        if (reply := self._ask(request)).error:
+            names = {"engine": self._engine.title(), "voice": Path(request.voice).stem}
+            raise SpeechError(
+                tr("{engine} could not speak with {voice} ({error})", **names, error=reply.error)
             )
-            with self._lock:
-                count = self._failures.get(request.model_version, (0,))[0]
-                self._failures[request.model_version] = (count + 1, time.monotonic(), why)
-            raise SpeechError(why)
-        self._failures.pop(request.model_version, None)
         return np.frombuffer(reply.pcm, np.int16)
 
     def end_idle_workers(self) -> None:
         with self._lock:
-            while self._idle and self._idle[0].last_used + limits.PIPER_IDLE_SECONDS <= time.monotonic():
+            while self._idle and self._idle[0].last_used + limits.WORKER_IDLE_SECONDS <= time.monotonic():
                 self._idle.pop(0).end()
 
     def close(self) -> None:
@@ -124,7 +107,11 @@ class PiperPool:
             while self._idle:
                 self._idle.pop().end()
 
-    def _ask(self, request: PiperRequest) -> PiperReply:
+    @property
+    def _patience(self) -> float:
+        return limits.KOKORO_TIMEOUT_SECONDS if self._engine == "kokoro" else limits.PIPER_TIMEOUT_SECONDS
+
+    def _ask(self, request: Passage) -> Reply:
         try:
             # A worker may be killed or run out of memory through no fault of this request, so retry.
             with contextlib.suppress(EOFError, ConnectionError):
@@ -132,15 +119,13 @@ class PiperPool:
                     return reply
             return self._exchange(self._take(new=True), request)
         except TimeoutError:
-            return PiperReply(
-                error=tr(
-                    "its worker did not answer in {seconds} s", seconds=quantity(limits.PIPER_TIMEOUT_SECONDS)
-                )
+            return Reply(
+                error=tr("its worker did not answer in {seconds} s", seconds=quantity(self._patience))
             )
         except (EOFError, ConnectionError):
-            return PiperReply(error=tr("its worker crashed"))
+            return Reply(error=tr("its worker crashed"))
         except OSError as error:
-            return PiperReply(error=tr("its worker could not be started: {error}", error=error.strerror))
+            return Reply(error=tr("its worker could not be started: {error}", error=error.strerror))
 
     def _take(self, *, new: bool) -> _Worker:
         with self._lock:
@@ -148,16 +133,16 @@ class PiperPool:
                 raise SpeechError(tr("speech has stopped"))
             if new and self._idle:
                 self._idle.pop(0).end()  # so that workers never outnumber threads
-            worker = self._idle.pop() if self._idle and not new else _Worker()
+            worker = self._idle.pop() if self._idle and not new else _Worker(self._engine)
             self._busy.add(worker)
             return worker
 
-    def _exchange(self, worker: _Worker, request: PiperRequest) -> PiperReply:
+    def _exchange(self, worker: _Worker, request: Passage) -> Reply:
         healthy = False
         try:
-            worker.link.settimeout(limits.PIPER_TIMEOUT_SECONDS)
+            worker.link.settimeout(self._patience)
             send(worker.link, request)
-            reply = msgspec.msgpack.decode(receive(worker.link), type=PiperReply)
+            reply = msgspec.msgpack.decode(receive(worker.link), type=Reply)
             healthy = not reply.error
             return reply
         finally:
