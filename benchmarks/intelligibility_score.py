@@ -22,7 +22,7 @@ UNITS = {
     "KM": r"km|kilomet(?:er|re|ro)s?",
     "CM": r"cm|centimet(?:er|re|ro)s?",
     "MM": r"mm|millimet(?:er|re|ro)s?",
-    "KPA": r"kpa|kilo ?pascals?",
+    "KPA": r"kpa|(?:kilo|kg) ?pascals?",
     "KT": r"kts?|knots?|nudos?|n(?:oe|œ)uds?",
     "FT": r"ft|feet|foot",
     "INCH": r"inch(?:es)?",
@@ -65,6 +65,7 @@ SAME_MEANING = {
         "(?<=h) 00": "",
         r"(?<=\d h )0(?=\d)|(?<=\d heures )0(?=\d)": "",
         "st": "saint",
+        "aeroport int": "aeroport international",
     },
     "es": {"ast": "hora del atlantico", "pr": "puerto rico"},
 }
@@ -121,9 +122,10 @@ def _sound_alike(lost: list[str], instead: list[str], texts: tuple[str, str], la
     one, other = (
         [table.get(it, it) for it in words] for table, words in zip(accented, (lost, instead), strict=True)
     )
-    return any(
-        sounds(gap.join(one), language) == sounds(gap.join(other), language) for gap in (", ", " ", "'")
-    )
+    meant = {sounds(gap.join(one), language) for gap in (", ", " ")}
+    # The judge may run words into one that does not exist, whose last consonant espeak-ng would leave out.
+    endings = ("", "e") if len(other) < len(one) and language == "fr" else ("",)
+    return any(sounds(gap.join(other) + end, language) in meant for gap in (", ", " ") for end in endings)
 
 
 def _bare(text: str) -> str:

@@ -6,7 +6,7 @@ import anyio
 
 from tests.rig import at, cap, native, run, send, station
 from wbs.engine.virtual_clock import VirtualClock
-from wbs.playout import speech_planner
+from wbs.playout import renderer
 from wbs.playout.renditions import Rendition, RenditionCache
 from wbs.wording.script import script_for
 
@@ -38,7 +38,7 @@ def test_a_text_that_cannot_be_worded_is_alarmed_and_a_warning_still_airs_as_its
             raise IndexError("odd text")
         return script_for(message, *arguments, **more)
 
-    monkeypatch.setattr(speech_planner, "script_for", faulty)
+    monkeypatch.setattr(renderer, "script_for", faulty)
     routine = [send(0, native("odd", "STATEMENT")), send(0, native("sound", "FORECAST"))]
     result = run(tmp_path, station(), *routine, send(60, cap("tornado")), length="2m")
     assert set(result.order()) == {"tornado", "sound"}

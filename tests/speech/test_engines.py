@@ -157,7 +157,7 @@ def test_a_command_that_misbehaves_costs_a_warning_only_its_timbre(tmp_path, nam
         daemon.send(native("w", "TOR", issued=now(), text=text))
         (toned,) = daemon.delivered("w")
         assert daemon.stop() == 0
-    assert toned.spoken == text
+    assert toned.spoken.split() == text.split()
     assert toned.fallback.endswith(f"so {PIPER} spoke")
     sounds = np.flatnonzero(np.frombuffer(every_hour_of(tmp_path / "air.wav"), np.int16))
     tones = np.flatnonzero(np.diff(sounds) > 2.9 * RATE)[-1]  # the pause before the voice

@@ -81,3 +81,17 @@ def test_every_symbol_in_the_table_is_a_phoneme_that_espeak_has(language, voice)
 
 def test_an_entry_with_nothing_to_say_leaves_the_word():
     assert for_espeak(utterance("one two", one="/123/", two=" ")) == "one two"
+
+
+@pytest.mark.parametrize(
+    ("words", "given"),
+    [
+        ("Comté de Lanark est, où il est midi.", "Comté de Lanark este, où il est midi."),
+        (
+            "Pour atteindre plus deux, ce n'est plus un danger.",
+            "Pour atteindre plusse deux, ce n'est plus un danger.",
+        ),
+    ],
+)
+def test_french_words_that_are_said_two_ways(words, given):
+    assert for_piper(Utterance(words, "fr", "")) == given

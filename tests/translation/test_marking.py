@@ -13,6 +13,7 @@ from wbs.translation.update import SOURCE
 ENGLISH_ONLY = re.compile(
     r"""(.*/)?cli(\.py|/) | features/\w+/__init__ | terminal/ | translation/ | wording/(?!dictionary_csv)
     | app/(demo|narration|process|run|systemd)\.py | engine/simulation | feeds/trial/ | speech/download
+    | speech/speed | features/relay/trial
     | features/alarms/metrics | features/audit/(bundle|difference|from_log|recording) | features/live/client
     | features/setup/(?!api) | features/standby/(migration|resuming|service) | features/stations/summary
     | log/(offline|postgres_salvage) | places/(reading/|search|store) | web/(connections|openapi)""",

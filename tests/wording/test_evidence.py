@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.wording.samples import ENGLISH, FRENCH, said
+from tests.wording.samples import FRENCH, said
 from tests.wording.test_spoken import cases
 from wbs.model.limits import SENTENCE_CHARACTERS
 from wbs.model.voice import DictionaryEntry
@@ -214,7 +214,7 @@ def test_every_kind_of_evidence_that_is_named_exists_and_compiles(language):
 @pytest.mark.parametrize(
     "unit", ["Elm NE ", "zones 1,1,1,1,1,1,1,1,1,1x 2C ", "low 11C, 11C, 11C, x 2C ", "call a, a or 211 "]
 )
-@pytest.mark.parametrize("lexicon", [ENGLISH, FRENCH], ids=FULL_LANGUAGES)
+@pytest.mark.parametrize("lexicon", [Lexicon(language=it) for it in FULL_LANGUAGES], ids=FULL_LANGUAGES)
 def test_a_text_full_of_doubtful_words_is_finished(unit, lexicon):
     sentences = script_of((unit * 99_000)[:99_000], lexicon).sentences
     assert len(sentences) > 100

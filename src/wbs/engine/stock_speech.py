@@ -25,6 +25,6 @@ async def keep_stock_speech(engine: Engine) -> None:
             if (place := places.full_name_of(area, station.languages[0]))
         )
         for opening in islice(openings, STOCK_SENTENCES):
-            engine.planner.in_advance(*opening)
+            engine.planner.renderer.in_advance(*opening)
             await anyio.sleep(0.1)
         await anyio.sleep(_DAY_SECONDS)

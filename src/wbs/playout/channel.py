@@ -293,7 +293,7 @@ class Channel:
             airing, *tools, must_cut, last, gives_way, self._broken_since, partial(self._after, airing)
         )
         if airing.turn == "live":
-            lead_in = self.planner.before_live(self.name, airing)
+            lead_in = self.planner.renderer.before_live(self.name, airing)
             return LivePlayback(context, lead_in, self.planner.live_feeds[airing.key], self.name)
         if airing.turn == "tone" and self._station.tone:
             return TonePlayback(context, self._station.tone)

@@ -33,7 +33,7 @@ def for_piper(utterance: Utterance) -> str:
 
 def respelled(utterance: Utterance) -> str:
     """Returns plain text, for a voice that takes no phonemes."""
-    return _pronounced(utterance, lambda ipa: "")
+    return _with_entries(utterance, lambda ipa: "")
 
 
 def for_espeak(utterance: Utterance) -> str:
@@ -50,6 +50,13 @@ def for_espeak(utterance: Utterance) -> str:
 
 
 def _pronounced(utterance: Utterance, spell: Callable[[str], str]) -> str:
+    text = _with_entries(utterance, spell)
+    for pattern, replacement in phoneme_tables()["respellings"].get(utterance.language, ()):
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def _with_entries(utterance: Utterance, spell: Callable[[str], str]) -> str:
     text = _without_markup(utterance.words)
     entries = [
         (word, entry.say.strip())

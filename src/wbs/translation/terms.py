@@ -41,6 +41,7 @@ _CODES = (
         NP_("format", "aqhi"),
         NP_("format", "swob"),
         NP_("format", "gauge"),
+        NP_("format", "same"),
     ),
     NP_("input", "request body"),
     *(NP_("attribute", "areas"), NP_("attribute", "stations"), NP_("attribute", "groups")),

@@ -312,3 +312,42 @@ def test_everything_is_restored_and_the_page_says_so(daemon, visit):
     expect(page.locator("#lost")).to_contain_text("You are signed out.")
     expect(page.locator("#restored")).to_contain_text("starting again")
     assert "later" not in daemon.request("GET", "/api/v1/accounts").text
+
+
+def test_the_wire_the_satellite_and_a_relay_have_forms(tmp_path, visit):
+    feeds = """
+        [feeds.wire]
+        kind = "nwws"
+        user = "name"
+        password_env = "UNSET_PASSWORD"
+        url = "xmpp://127.0.0.1:9"
+        [feeds.satellite]
+        kind = "folder"
+        path = "emwin"
+        emwin = true
+        after = "delete"
+        [feeds.radio]
+        kind = "relay"
+        command = ["cat", "/dev/zero"]
+        rate = 24000
+    """
+    changes = {
+        "wire": ("Lost after a silence of", "3m"),
+        "satellite": ("Unchanged for", "4s"),
+        "radio": ("Relay only these senders", "KCLE/NWS"),
+    }
+    (tmp_path / "emwin").mkdir()
+    with Daemon(tmp_path, ESPEAK + station() + feeds) as daemon:
+        for name, (label, value) in changes.items():
+            page = visit(daemon, f"/settings/feeds?name={name}")
+            page.get_by_label(label, exact=True).fill(value)
+            assert_accessible(page)
+            press(page, "Review the change")
+            apply(page)
+            until(lambda value=value: value in daemon.config.read_text())
+        assert 'command = ["cat", "/dev/zero"]' in daemon.config.read_text()
+        assert "emwin has 0 EMWIN files" in daemon.wbs("doctor", "--live").stdout
+
+        microphone = {"edits": [{"path": ["feeds", "new"], "value": {"kind": "relay"}}], "apply": True}
+        assert daemon.request("POST", "/api/v1/settings", json=microphone).status_code == 403
+        assert daemon.stop() == 0

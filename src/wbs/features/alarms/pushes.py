@@ -92,7 +92,7 @@ class Pushes:
     def _notice(self, name: str, entry: PlacedMessage, wanted: str) -> Notice:
         config, placement = self._engine.state.centre.config, entry.placement
         language = wanted if wanted in placement.languages else placement.languages[0]
-        script = self._engine.planner.script(name, entry, language)
+        script = self._engine.planner.renderer.script(name, entry, language)
         event = config.type_at(config.stations[name], placement.type).name.get(language, placement.type)
         core = [it.words for it in script.sentences[: script.core]] or [capitalised(event)]
         # Its first sentence says what and where, or that it has ended.

@@ -165,7 +165,7 @@ class Bulletins:
         type_name, phrases = entry.placement.type, script_phrases(language)
         message = centre.active[entry.message.key].message.about(type_name)
         priority = centre.config.type_at(station, type_name).priority
-        script = self._engine.planner.script(station.id, entry, language)
+        script = self._engine.planner.renderer.script(station.id, entry, language)
         # As on the air, only the core outlasts its product.
         text = " ".join(it.words for it in script.sentences[: script.core]) if lapsed else script.text
         content = content_for(message, language, "", grave=False)

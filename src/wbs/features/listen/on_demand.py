@@ -20,8 +20,8 @@ from wbs.model.errors import RefusedError
 from wbs.model.limits import ON_DEMAND_CACHE_BYTES, ON_DEMAND_SECONDS, ON_DEMAND_VOICE_SECONDS
 from wbs.model.value import key_of
 from wbs.playout.outputs.encoder import Encoder, Resampler
+from wbs.playout.renderer import OFF_AIR_PRIORITY
 from wbs.playout.renditions import Clip, speech_if_done
-from wbs.playout.speech_planner import OFF_AIR_PRIORITY
 from wbs.translation.text import tr
 from wbs.wording import announcements
 
@@ -111,7 +111,7 @@ class OnDemand:
                 return None
             if entry and entry.message.key not in state.stations[name].entries:
                 return None
-            rendition = engine.planner.on_demand(name, entry or part.words, part.language)
+            rendition = engine.planner.renderer.on_demand(name, entry or part.words, part.language)
             core = rendition.clips[: rendition.core] if entry and rendition.clips else rendition.wanted
             clips = core if entry and entry.has_lapsed(engine.clock.now()) else rendition.wanted
             said = tuple(it.blob or it.sentence.words for it in clips)  # Nothing is said twice.

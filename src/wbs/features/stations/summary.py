@@ -83,7 +83,8 @@ class Summaries:
         planner, sent = self._engine.channels[name].planner, self._sent.get(name)
         known = sent.renditions if sent and sent.revision == self._engine.state.centre.revision else {}
         renditions: dict[Hashable, Rendition] = {
-            entry.message.key: known.get(entry.message.key) or planner.core(name, entry) for entry in entries
+            entry.message.key: known.get(entry.message.key) or planner.renderer.core(name, entry)
+            for entry in entries
         }
         if words:  # They change at midnight, to name the day.
             language = self._engine.state.centre.config.stations[name].languages[0]
