@@ -111,6 +111,8 @@ def notation(text: str, language: str, *, written: bool) -> list[str]:
 
 @cache
 def sounds(words: str, language: str) -> str:
+    if language == "fr":  # An elided word is one sound with the next, and not a letter's name.
+        words = re.sub(r"\b([dlsn]|qu),? ", r"\1'", words)
     command = ["espeak-ng", "-q", "--ipa", "-v", _VOICES[language], "--stdin"]
     said = subprocess.run(command, input=words, capture_output=True, text=True, check=True).stdout
     return re.sub(r"\(.*?\)", "", said).translate(_ALIKE)

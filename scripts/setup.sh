@@ -1,4 +1,4 @@
-# Set-up that scripts/demo and scripts/test share, for Debian and Ubuntu.
+# Set-up that scripts/demo, scripts/test and scripts/install share, for Debian and Ubuntu.
 
 # Installs those of the named Debian packages that are missing, asking first on a terminal.
 install_packages() {
@@ -33,24 +33,30 @@ find_python() {
     return 1
 }
 
-# Installs the project into .venv, and puts that on the PATH.
-install_project() {
-    local python as_32_bit=()
-    if [[ ! -x .venv/bin/pip ]]; then
+# Makes a virtual environment in the first argument, unless it is there. The rest are for pip install.
+make_environment() {
+    local folder=$1 python as_32_bit=()
+    shift
+    if [[ ! -x $folder/bin/pip ]]; then
         find_python >/dev/null || install_packages python3 python3-venv ca-certificates
         python=$(find_python) || {
             echo "wbs needs Python 3.11 or later; on Ubuntu 22.04, install python3.11-venv." >&2
             exit 1
         }
-        "$python" -m venv .venv
+        "$python" -m venv "$folder"
     fi
     if [[ $(getconf LONG_BIT) == 32 ]]; then
         # A 32-bit Raspberry Pi OS may run a 64-bit kernel, which would make pip ask for Piper.
         as_32_bit=(linux32)
         install_packages libopenblas0 libxslt1.1 libgeos-c1v5 libsndfile1
     fi
-    echo "Installing wbs and its Python dependencies into .venv" >&2
-    "${as_32_bit[@]}" .venv/bin/pip install --quiet --disable-pip-version-check --editable "$1"
+    echo "Installing wbs and its Python dependencies into $folder" >&2
+    "${as_32_bit[@]}" "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
+}
+
+# Installs the project into .venv, and puts that on the PATH.
+install_project() {
+    make_environment .venv --editable "$1"
     # An editable install has no bytecode, and where Python may not write any, every command would compile.
     .venv/bin/python -m compileall -q src
     export PATH="$PWD/.venv/bin:$PATH"

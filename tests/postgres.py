@@ -24,7 +24,7 @@ _SETTINGS = (
 )
 
 
-def _program(name):
+def program(name):
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda it: float(it.parts[-3]))
     found = debian[-1] if debian else shutil.which(name)
     assert found, "PostgreSQL is not installed; install the postgresql package"
@@ -59,7 +59,7 @@ class Postgres:
 
     def start(self):
         with (self.folder / "log").open("ab") as log:
-            command = [_program("postgres"), "-D", "data", "-p", str(self.port)]
+            command = [program("postgres"), "-D", "data", "-p", str(self.port)]
             self.process = subprocess.Popen(command, cwd=self.folder, stderr=log, **_USER)
 
         def answers():
@@ -102,8 +102,8 @@ class Postgres:
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else []
 
-    def _run(self, program, *arguments):
-        command = [_program(program), *arguments, "data"]
+    def _run(self, name, *arguments):
+        command = [program(name), *arguments, "data"]
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, **_USER)
         assert done.returncode == 0, done.stderr
 

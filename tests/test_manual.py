@@ -1,5 +1,6 @@
 import os
 import re
+import runpy
 import shlex
 import textwrap
 import tomllib
@@ -15,9 +16,9 @@ from wbs.config.parsing import parse_config
 from wbs.model.message import Hours
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def prose(page):
@@ -68,13 +69,19 @@ def test_every_relative_link_leads_to_a_file_and_a_heading(page):
 
 def test_every_page_is_reached_from_the_readme():
     readme, *others = PAGES
-    assert [page.name for page in others if f"(docs/{page.name}" not in PAGES[readme]] == []
+    assert [page.name for page in others if f"({page.relative_to(ROOT)}" not in PAGES[readme]] == []
 
 
-def test_every_configuration_key_is_named():
+def test_the_references_are_those_that_the_code_gives():
+    for path, text in runpy.run_path(ROOT / "scripts/references.py")["pages"]().items():
+        assert PAGES[path] == text, "Run: python scripts/references.py"
+
+
+def test_every_configuration_key_is_explained():
     keys = {key for kind in (Config, Local) for key in keys_in(shapes.type_info(kind))}
-    keys -= {"wiring", "feed_addresses"}  # These are not written in a file.
-    code = [text for page in PAGES for text in (*spans(prose(page)), *blocks(page, "toml"))]
+    keys -= {"wiring", "feed_addresses", "relay_inputs"}  # These are not written in a file.
+    written = [page for page in PAGES if page.parent.name != "reference"]
+    code = [text for page in written for text in (*spans(prose(page)), *blocks(page, "toml"))]
     assert {"coverage_km", "invert_busy", "topic_prefix"} < keys
     assert keys - set(re.findall(r"\w+", " ".join(code))) == set()
 

@@ -17,7 +17,8 @@ from wbs.translation.text import tr
 _MEMORY = Path("/dev/shm")
 # `data_dir` may be a folder that has other uses, so only what wbs makes in it is touched.
 _OURS = (
-    "address", "archives", "backups", "cache", "certificate.pem", "database", "feeds", "hooks.json",
+    "address", "archives", "backups", "before-*.zip", "left-by-*",
+    "cache", "certificate.pem", "database", "feeds", "hooks.json",
     "*.last-good", "live", "lock", "log.sqlite*", "logbook.sqlite*", "migrated-*", "practice", "replaced-*",
     "reserve", "second-factor.key", "source-token*", "token*",
 )  # fmt: skip
