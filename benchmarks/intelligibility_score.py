@@ -161,7 +161,7 @@ def score(written: str, heard: str, language: str, ordinary: set[str]) -> Counte
         errors = max(len(lost), len(instead))
         counts["errors"] += errors
         counts["name_errors"] += errors if lost and names.issuperset(lost) else len(names.intersection(lost))
-        counts["wrong_amounts"] += amounts(lost)
+        counts["wrong_amounts"] += max(amounts(lost), amounts(instead))
     return counts
 
 

@@ -113,6 +113,9 @@ def test_names_are_not_read_as_amounts_or_words(written, spoken):
     Composez le 911 => Composez le neuf un un.
     La 1re avenue à St-Jérôme, QC => La première avenue à Saint-Jérôme, Québec.
     Une pièce de 5 cents => Une pièce de cinq sous.
+    À 5h00 HNE le samedi => À cinq heures, heure normale de l'Est, le samedi.
+    Moins 2 ce matin => Moins deux, ce matin.
+    Écrivez à meteoON@canada.ca => Écrivez à météo O-N arobase canada point C-A.
     LE VENT EST FORT => Le vent est fort.
 """)
 def test_french_follows_canadian_usage(written, spoken):

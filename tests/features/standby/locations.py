@@ -17,7 +17,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 import httpx
 import psutil
@@ -117,6 +117,17 @@ class Host:
             return httpx.get(f"http://{self.address}:8008/{what}", timeout=2, trust_env=False).is_success
         return False
 
+    def has_a_synchronous_replica(self):
+        """The primary is asked: a replica that was cut off still believes that it is one."""
+        with suppress(httpx.HTTPError, KeyError):
+            own, cluster = (
+                httpx.get(f"http://{self.address}:8008/{it}", timeout=2, trust_env=False).json()
+                for it in ("patroni", "cluster")
+            )
+            waited_for = any(it["sync_state"] == "sync" for it in own["replication"])
+            return waited_for and any(it["role"] == "sync_standby" for it in cluster["members"])
+        return False
+
     def _holds(self, process):
         with suppress(OSError, psutil.Error):
             inside = Path(f"/proc/{process.pid}/ns/net").readlink() == self._net.readlink()
@@ -159,7 +170,7 @@ class Network:
     def settle(self):
         def whole():
             roles = {role(it) for it in self.centres.values()}
-            synchronous = any(it.database_is("sync") for it in self.locations)
+            synchronous = any(it.has_a_synchronous_replica() for it in self.locations)
             return (
                 roles == {"primary", "standby"}
                 and synchronous
@@ -224,9 +235,11 @@ class Network:
 
 
 def main(rounds):
-    with TemporaryDirectory(prefix="wbs-locations-") as folder, ExitStack() as stack:
-        Path(folder).chmod(0o755)
-        network = Network(Path(folder), stack)
+    folder = Path(mkdtemp(prefix="wbs-locations-"))
+    folder.chmod(0o755)
+    print(f"If this fails, the logs are left in {folder}.", file=sys.stderr)
+    with ExitStack() as stack:
+        network = Network(folder, stack)
         network.settle()
         for number in range(rounds):
             # Two rounds in three take the database's primary, which is the slowest to mend.
@@ -242,6 +255,7 @@ def main(rounds):
             )
         network.check()
         print(f"{len(network.acknowledged)} warnings were acknowledged. Each is stored, and toned once.")
+    shutil.rmtree(folder)
 
 
 if __name__ == "__main__":
