@@ -51,7 +51,7 @@ make_environment() {
         install_packages libopenblas0 libxslt1.1 libgeos-c1v5 libsndfile1
     fi
     echo "Installing wbs and its Python dependencies into $folder" >&2
-    "${as_32_bit[@]}" "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
+    "${as_32_bit[@]}" "$folder/bin/pip" install --quiet --disable-pip-version-check --use-pep517 "$@"
 }
 
 # Installs the project into .venv, and puts that on the PATH.

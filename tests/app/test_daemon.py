@@ -167,7 +167,9 @@ def test_a_new_configuration_takes_effect_without_a_restart_and_an_old_file_does
         (tmp_path / "old.toml").write_bytes(old)
         daemon.send(fresh("f", "FORECAST"))
         daemon.write_config(first + station("B", extra=TO_FILE.replace("air", "b")))
-        assert "Revision 2 is now in force; changed: stations.B" in daemon.wbs("config", "apply").stdout
+        said = daemon.wbs("config", "apply").stdout
+        assert "Revision 2 is now in force; changed: stations.B" in said
+        assert "Applied on this machine: stations.B.outputs." in said
         until(lambda: daemon.airing(1).get("message") == "f")
         assert "[stations.B]" in daemon.wbs("config", "show").stdout
         assert daemon.wbs("expire", "f", "--stations", "B").returncode == 0

@@ -79,11 +79,11 @@ def apply_config_file(file: Path | None = None, /, *, yes: bool = False, config:
     new = load_config(file or config, strict=True)
     data_dir = (load_config(config) if file and config else new).local.data_dir
     _review(new, data_dir, ask=not yes)
-    waiting = []
+    waiting, local_changes = [], []
     if is_running(data_dir):
         applied = call(data_dir, "config", {"path": str(new.path.absolute()), "text": new.text})
         revision, changed, changes = applied["revision"], applied["changed"], applied["changes"]
-        waiting = applied.get("waiting", [])
+        waiting, local_changes = applied.get("waiting", []), applied["local_changes"]
         for key in applied["needs_restart"]:
             printing.warn(f"{new.path}: {key} takes effect at the next start")
     elif new.local.site:
@@ -106,6 +106,8 @@ def apply_config_file(file: Path | None = None, /, *, yes: bool = False, config:
         printing.warn(f"No daemon is running on {data_dir}, so this is for its next start.")
     what = f"; changed: {', '.join(changes)}" if changes else ""
     printing.show(f"Revision {revision} is {'now' if changed else 'still'} in force{what}.")
+    if local_changes:
+        printing.show(f"Applied on this machine: {', '.join(local_changes)}.")
     if waiting:
         from wbs.terminal.status import waiting_line
 

@@ -131,7 +131,8 @@ def _wiring(subject: str, wiring: Wiring, folder: Path) -> Iterator[Finding]:
     if isinstance(keying := wiring.keying, CommandKeying):
         commands += [keying.on, keying.off, keying.busy]
     elif isinstance(keying, SerialKeying) and not os.access(keying.port, os.R_OK | os.W_OK):
-        mend = "plug it in, name it as in /dev/serial/by-id, and join the group dialout"
+        there = os.access(keying.port, os.F_OK)
+        mend = "join the group dialout" if there else "plug it in, and name it as in /dev/serial/by-id"
         yield Finding("failed", subject, f"the serial port {keying.port} cannot be opened", mend)
     for program in dict.fromkeys(command[0] for command in commands if command):
         yield from _missing(subject, program, folder)

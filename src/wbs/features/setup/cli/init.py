@@ -159,7 +159,7 @@ def init(
     elif station.country == "CA" and not station.sites:
         warn(
             "Warning: no forecast site is known here, so check the position; "
-            "import the list of sites, or set `sites` in the file."
+            "run wbs places import and then this again, or set `sites` in the file to a city page's code."
         )
     if not outputs:
         warn(f"It has no output yet; listen at http://{answers.listen}/listen/{station.id}")
