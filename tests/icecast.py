@@ -90,9 +90,10 @@ class Icecast(OwnServer):
             <security><chroot>0</chroot>{owner}</security>{self._settings}</icecast>""",
             "utf-8",
         )
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        self.process = subprocess.Popen(["icecast2", "-c", str(folder / "icecast.xml")], **quiet)
-        until(lambda: self.sources() is not None, what="Icecast's start")
+        # What it says is captured, and shown with a test that fails.
+        self.process = subprocess.Popen(["icecast2", "-c", str(folder / "icecast.xml")])
+        until(lambda: self.process.poll() is not None or self.sources() is not None, what="Icecast's start")
+        assert self.process.poll() is None, "Icecast ended as it started"
 
     def sources(self):
         """What the server says of each mount, or None while it does not answer."""

@@ -1,4 +1,4 @@
-"""scripts/install in a fresh Debian that is booted under systemd. It needs root, and takes about 15 minutes.
+"""scripts/install in a fresh Debian that is booted under systemd. It needs root, and five minutes.
 
 sudo .venv/bin/python -m tests.install.under_systemd [DEBIAN]
 
@@ -85,7 +85,8 @@ def install_afresh(machine):
     said = machine.run(
         f"/clone/scripts/install --yes --admin pat -- {STATION} {more}", stdin=PASSWORD.encode()
     )
-    assert "wbs is on the air" in said, said
+    assert "is on the air" in said, said
+    machine.run("test -s /var/lib/wbs/air.wav")
     assert "pat" in machine.run("wbs users list")
     assert "en_US-ljspeech-medium  installed" in machine.run("wbs voices list")
     step("installed, and on the air")
@@ -136,7 +137,7 @@ def upgrade_the_first_release(machine):
         return machine.run("cat /said")
 
     said = install_during_a_warning("/clone", "first", old)
-    assert "is on the air. The backup" in said, said
+    assert "Upgraded. The backup" in said, said
     assert "Waiting for a warning" in said, said
     is_whole("first")
     step(f"upgraded from {RELEASED} after a warning's tones, with its log, account and warning whole")

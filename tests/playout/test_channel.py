@@ -96,7 +96,7 @@ class Late(SilentSpeaker):
 
 
 def test_with_no_voice_at_all_tones_still_sound_and_the_station_identifies_in_morse(tmp_path, monkeypatch):
-    monkeypatch.setattr(simulation, "Speaker", lambda *_: nullcontext(Dead()))
+    monkeypatch.setattr(simulation.Speaker, "of", lambda *_: nullcontext(Dead()))
     result = run(tmp_path, station(), send(20, native("t", "TOR")), length="1m", audio=True)
     assert pitch(result, at(0), at(15)) == pytest.approx(700, abs=10)
     assert minimodem(samples_of(result.folder / "A.wav"))[2:4] == [*result.headers(), "NNNN"]

@@ -170,3 +170,13 @@ def test_the_list_gives_each_voices_speed_or_fault(tmp_path):
     states = dict(it.split(maxsplit=1) for it in wbs("voices", "list", cwd=tmp_path).stdout.splitlines())
     assert states["command:bad"].endswith(f"status 3; {PIPER} speaks instead")
     assert "times real time" in states[PIPER]
+
+
+@pytest.mark.parametrize("voice", [PIPER, "kokoro:ff_siwis"])
+def test_a_voice_keeps_no_telemetry(tmp_path, monkeypatch, voice):
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    (home := tmp_path / "home").mkdir()
+    env = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "WBS_VOICES": str(default_voices_dir())}
+    said = wbs("say", "Bonjour.", "--voice", voice, "--out", "said.wav", cwd=tmp_path, env=env)
+    assert (said.returncode, said.stderr) == (0, "")
+    assert list(home.rglob("*onnxruntime*")) == []

@@ -20,8 +20,13 @@ from wbs.speech.passage import Passage
 from wbs.translation.text import quantity, tr
 
 _LENGTH_BYTES = 4
-# More threads a worker cost more CPU for each sentence, and memory for their buffers.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_ENVIRONMENT = {
+    # More threads a worker cost more CPU for each sentence, and memory for their buffers.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # Otherwise onnxruntime gives the machine an id, and keeps reports of its use for its makers.
+    "ORT_DISABLE_TELEMETRY": "1",
+}
 
 
 class Reply(Value, frozen=True):
@@ -64,7 +69,7 @@ class _Worker:
                 stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | _ONE_THREAD,
+                env=os.environ | _ENVIRONMENT,
                 process_group=0,  # Ctrl-C is for the parent to handle
             )
 

@@ -69,6 +69,7 @@ def test_a_site_takes_over_a_station_and_the_centre_treats_it_like_any_other(tmp
             assert site.request("GET", "/healthz").json()["role"] == "site"
             assert [it["station"] for it in site.status()["stations"]] == ["A"]
             assert "A" in centre.wbs("sites", "list").stdout
+            assert "espeak:en-us" in site.wbs("voices", "list").stdout, "its voices are the centre's"
             assert centre.wbs("dictionary", "add", "Hide", "Take shelter", "--lang", "en").returncode == 0
             assert centre.wbs("suite", "watch", "--stations", "A").returncode == 0
             until(lambda: site.status()["stations"][0]["pinned"] == "watch")

@@ -6,8 +6,10 @@ import shlex
 import signal
 import stat
 import subprocess
+from contextlib import suppress
 from datetime import timedelta
 
+import psutil
 import pytest
 import soundfile
 
@@ -71,6 +73,11 @@ def test_hooks_find_the_summary_changed_and_the_unit_empties_it_after_a_crash(tm
         until(lambda: summary(node) == (["second"], True))
         subprocess.run(after_stop, check=True, capture_output=True)
         assert summary(node) == (["second"], True), "a running daemon's summary is its own"
+        # As systemd does. An audio process that outlived the daemon would empty the summary itself.
+        daemon.process.send_signal(signal.SIGSTOP)
+        for child in psutil.Process(daemon.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
         daemon.stop(signal.SIGKILL)
     daemon.config.write_text("[a mistake")
     assert summary(node) == (["second"], True)

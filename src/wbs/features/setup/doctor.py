@@ -20,7 +20,7 @@ from wbs.config.storage import format_size, size_bytes
 from wbs.config.wiring import CommandKeying, SerialKeying
 from wbs.features.alarms.notifier import send_notice
 from wbs.features.relay.inputs import STREAM_DECODER
-from wbs.features.setup.voice_checks import check_voices
+from wbs.features.setup.voice_checks import check_voices, with_centres_settings
 from wbs.log.second_factor_keys import key_fault
 from wbs.log.store import NoLogError, Store
 from wbs.model.errors import RefusedError
@@ -47,7 +47,7 @@ class Finding(Struct):
 
 def run_checks(file: ConfigFile, status: Status | None) -> Iterator[Finding]:
     """Runs the checks. `status` is that of any running daemon, which holds the devices and the feeds."""
-    yield from _voices(file)
+    yield from _voices(with_centres_settings(file))
     yield from _cards(file) if not status else ()
     for name, wiring in file.local.wiring.items():
         yield from _wiring(f"station {name}", wiring, file.local.folder)

@@ -5,7 +5,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from wbs.config.configuration import Local
+from wbs.config.parsing import ConfigFile
+from wbs.log.offline import stored_state
 from wbs.model.voice import COMMAND, ESPEAK, Voices
 from wbs.speech import SpeechError, espeak
 from wbs.speech.engines import SpeechEngines
@@ -65,3 +69,8 @@ def _instead(voice: str, language: str, voices: Voices, local: Local | None) -> 
     chain = (*behind, *espeak.fallback_voices(language, voice, *behind))
     fallback = next((it for it in chain if _is_there(it, local)), None)
     return f"{fallback} speaks instead" if fallback else f'espeak-ng cannot speak "{language}" either'
+
+
+def with_centres_settings(file: ConfigFile) -> ConfigFile:
+    """At a site, the stations and their voices are those that its centre last sent."""
+    return replace(file, config=stored_state(file.local.data_dir).centre.config) if file.local.site else file

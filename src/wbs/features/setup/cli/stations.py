@@ -75,7 +75,7 @@ def import_(
     coastal = with_waters(stations, new.config, load_places(new.local.places_dir))
     text = with_stations(old.text if old else "", stations | coastal)
     if coastal:
-        printing.warn(f"{file}: stations that were given their adjoining waters: {len(coastal)}")
+        printing.warn(f"{file}: these were given their adjoining waters: {', '.join(coastal)}")
     for note in table.notes:
         printing.warn(f"{file}: {note}")
     if print_:

@@ -2,9 +2,13 @@
 
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wbs.model.errors import RefusedError
 from wbs.terminal.options import ConfigOption, load_config_if_present
+
+if TYPE_CHECKING:
+    from wbs.config.parsing import ConfigFile
 
 
 def list_voices(*, config: ConfigOption = None) -> None:
@@ -16,7 +20,7 @@ def list_voices(*, config: ConfigOption = None) -> None:
     from wbs.model.voice import Voices
     from wbs.speech.voices import installed_voices
 
-    loaded, (folder, needed) = load_config_if_present(config), _folder_and_needs(config)
+    folder, needed = _folder_and_needs(loaded := _load(config))
     states = dict.fromkeys(installed_voices(folder), "installed, not used")
     for it in check_voices(
         needed, loaded.config.voices if loaded else Voices(), loaded.local if loaded else None
@@ -41,13 +45,13 @@ def install(*names: str, config: ConfigOption = None) -> None:
     from wbs.model.voice import COMMAND
     from wbs.speech.voices import has_piper, is_installed
 
-    folder, needed = _folder_and_needs(config)
+    folder, needed = _folder_and_needs(_load(config))
     if not names and not has_piper():
         print("Piper is not installed, so espeak-ng speaks and there is nothing to fetch.", file=sys.stderr)
         return
     if not (names or needed):
         raise RefusedError(
-            "a site's voices are set at the centre; name those that wbs voices list shows there"
+            "a site's voices are set at the centre; run this again once the site has linked to it"
         )
     failed = []
     for voice in dict.fromkeys(names or (it for it in needed if not it.startswith(COMMAND))):
@@ -66,11 +70,17 @@ def install(*names: str, config: ConfigOption = None) -> None:
         )
 
 
-def _folder_and_needs(config: Path | None) -> tuple[Path, dict[str, str]]:
+def _load(config: Path | None) -> "ConfigFile | None":
+    from wbs.features.setup.voice_checks import with_centres_settings
+
+    return (file := load_config_if_present(config)) and with_centres_settings(file)
+
+
+def _folder_and_needs(loaded: "ConfigFile | None") -> tuple[Path, dict[str, str]]:
     from wbs.model.voice import DEFAULT_VOICES
     from wbs.speech.voices import default_voices_dir, needed_voices
 
-    if loaded := load_config_if_present(config):
+    if loaded:
         return loaded.local.voices_dir or default_voices_dir(), needed_voices(loaded.config)
     return default_voices_dir(), {DEFAULT_VOICES["en", "female"]: "en", DEFAULT_VOICES["en", "male"]: "en"}
 
