@@ -32,8 +32,9 @@ from wbs.speech.recordings import prepare_recording, to_flac
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
 
-_BATCH = 100  # messages
-_BETWEEN_BATCHES_SECONDS = 0.005
+_LARGE = 100  # messages in one input
+_BATCH = 25
+_REST_SECONDS = (0.005, 0.5)  # the least and the most, between batches
 
 log = structlog.get_logger()
 
@@ -122,7 +123,9 @@ async def receive(
     first, *rest = [messages] if origin.kind == "operator" else _batches(messages)
     commits = [engine.record(admitted(tuple(events), first), {arrival.blob: data, **blobs} if keep else {})]
     for batch in rest:
-        await anyio.sleep(_BETWEEN_BATCHES_SECONDS)
+        # It rests for as long as it has worked, since another warning needs many turns of the loop.
+        least, most = _REST_SECONDS
+        await anyio.sleep(min(max(least, (clock.now() - now).total_seconds()), most))
         now = clock.now()
         commits.append(engine.record(admitted((), batch)))
     receipt = _receipt(engine, events, effects)
@@ -138,7 +141,7 @@ def _batches(messages: list[Message]) -> list[list[Message]]:
     The newest go first, so that a warning that the same input ends never sounds its tones. A product's
     segments stay together.
     """
-    if len(messages) <= _BATCH:
+    if len(messages) <= _LARGE:
         return [messages]
     batches: list[list[Message]] = [[]]
     newest_first = sorted(messages, key=lambda it: it.issued, reverse=True)
