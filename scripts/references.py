@@ -1,4 +1,4 @@
-"""Writes docs/reference from the code. Run it after changing a command or a configuration key."""
+"""Writes the lists of options and of keys from the code. Run it after changing a command or a key."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ GENERATED = "<!-- Written by scripts/references.py. Change the code, and run tha
 COMMANDS_OPENING = """# Every command
 
 Look up a command's arguments and options here. `wbs COMMAND --help` prints the same, as in `wbs init --help`.
-[Commands](../commands.md) groups them by task, and the [glossary](../glossary.md) defines their terms.
+[Commands](commands.md) groups them by task, and the [glossary](../glossary.md) defines their terms.
 """
 KEYS_OPENING = """# Every configuration key
 
@@ -35,14 +35,14 @@ For example, the row `alert_seconds` under `[same]` is written:
 alert_seconds = 10
 ```
 
-[Configuration](../configuration.md#values) says how durations, sizes and paths are written.
+[Configuration](configuration.md#values) says how durations, sizes and paths are written.
 `NAME` is yours to choose. The [glossary](../glossary.md) defines the terms.
 """
 EXPLAINED_IN = {
     "stations": "configuration.md#stations",
     "stations.NAME.repeater": "repeaters.md#an-alerts-only-station",
     "stations.NAME.outputs": "outputs.md",
-    "stations.NAME.keying": "wiring.md#keying",
+    "stations.NAME.keying": "../guides/wiring.md#keying",
     "stations.NAME.off_air": "off-air.md",
     "stations.NAME.hooks": "repeaters.md#commands-when-a-type-starts-or-clears",
     "types": "programs.md#types",
@@ -179,7 +179,7 @@ def sections(key: str, kind: str, fields: list[shapes.Field]) -> Iterator[str]:
         )
         page = EXPLAINED_IN[max((it for it in EXPLAINED_IN if plain.startswith(it)), key=len)]
         yield f'## {title} with `kind = "{kind}"`\n' if kind else f"## {title}\n"
-        yield f"Explained in [{page.partition('#')[0]}](../{page}).\n"
+        yield f"Explained in [{Path(page).name.partition('#')[0]}]({page}).\n"
         yield table(["Key", "Accepts", "Default"], rows)
     for inner_key, shape in below:
         more = fields_of(Wiring) if inner_key == "stations.NAME" else []
@@ -194,7 +194,7 @@ def keys_page() -> str:
 
 
 def pages() -> dict[Path, str]:
-    return {FOLDER / "commands.md": GENERATED + commands_page(), FOLDER / "keys.md": GENERATED + keys_page()}
+    return {FOLDER / "options.md": GENERATED + commands_page(), FOLDER / "keys.md": GENERATED + keys_page()}
 
 
 if __name__ == "__main__":

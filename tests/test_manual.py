@@ -80,7 +80,7 @@ def test_the_references_are_those_that_the_code_gives():
 def test_every_configuration_key_is_explained():
     keys = {key for kind in (Config, Local) for key in keys_in(shapes.type_info(kind))}
     keys -= {"wiring", "feed_addresses", "relay_inputs"}  # These are not written in a file.
-    written = [page for page in PAGES if page.parent.name != "reference"]
+    written = [page for page in PAGES if page.name not in ("keys.md", "options.md")]
     code = [text for page in written for text in (*spans(prose(page)), *blocks(page, "toml"))]
     assert {"coverage_km", "invert_busy", "topic_prefix"} < keys
     assert keys - set(re.findall(r"\w+", " ".join(code))) == set()
@@ -88,7 +88,7 @@ def test_every_configuration_key_is_explained():
 
 def test_every_command_is_listed(commands):
     listed = set()
-    for cell in re.findall(r"(?m)^\| (`wbs .*?) \|", PAGES[ROOT / "docs/commands.md"]):
+    for cell in re.findall(r"(?m)^\| (`wbs .*?) \|", PAGES[ROOT / "docs/reference/commands.md"]):
         for words in map(str.split, spans(cell)):
             if words[0] == "wbs":
                 _, group, *words = words

@@ -1,1 +1,1 @@
-"""A weather radio broadcast system. Every module is private: the public surface is in docs/commands.md."""
+"""A weather radio broadcast system. Every module is private: docs/reference/commands.md says what is not."""

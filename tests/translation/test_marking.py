@@ -74,7 +74,7 @@ def test_every_sentence_that_the_console_may_show_is_marked(modules):
         for line, text in unmarked(tree)
         if not text.startswith(NOT_SENTENCES)
     ]
-    assert not found, "\n".join([*found, "Mark each with tr(); see docs/translating.md."])
+    assert not found, "\n".join([*found, "Mark each with tr(); see docs/development/translating.md."])
 
 
 def test_a_forgotten_sentence_is_found_wherever_it_stands():

@@ -9,7 +9,7 @@ from babel.messages.pofile import read_po
 from wbs.translation.languages import LANGUAGES, PO_FOLDER, fault_of, id_of, is_in_a_script, read_catalogue
 from wbs.translation.update import MARKED, SOURCE, marked_in, source_messages, update
 
-ADVICE = "Run python -m wbs.translation.update, and see docs/translating.md."
+ADVICE = "Run python -m wbs.translation.update, and see docs/development/translating.md."
 
 
 @pytest.fixture(scope="module")

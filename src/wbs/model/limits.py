@@ -1,4 +1,4 @@
-"""Every bound in the system. docs/limits.md lists those that a user can meet."""
+"""Every bound in the system. docs/reference/limits.md lists those that a user can meet."""
 
 from datetime import timedelta
 

@@ -1,1 +1,1 @@
-"""What wbs writes for people, in their language. docs/translating.md is the guide."""
+"""What wbs writes for people, in their language. docs/development/translating.md is the guide."""

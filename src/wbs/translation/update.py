@@ -60,7 +60,7 @@ def update(file: Path, messages: Catalog) -> Catalog:
     if file.exists():
         po = read_po(BytesIO(file.read_bytes()), abort_invalid=True)
     else:
-        po = Catalog(file.stem, header_comment="# See docs/translating.md.", fuzzy=False)
+        po = Catalog(file.stem, header_comment="# See docs/development/translating.md.", fuzzy=False)
     po.project, po.version = "wbs", "source"
     po.update(messages)
     for entry in po:

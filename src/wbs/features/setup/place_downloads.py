@@ -86,7 +86,7 @@ def download(tables: Sequence[Table], warn: ReportCallback, mirror: str = "") ->
     if not readings:
         raise RefusedError(
             f"no place table could be downloaded ({failures[tables[0]]}); fetch them on another machine, "
-            "as docs/places.md says, and run `wbs places import FOLDER`"
+            "as docs/reference/places.md says, and run `wbs places import FOLDER`"
         )
     for table in sorted(failures):
         warn(f"The {table} table was not downloaded: {failures[table]}")

@@ -38,7 +38,9 @@ def read_table(data: bytes) -> TableReading:
 def read_boundaries(features: Iterable[Feature]) -> TableReading:
     rest = iter(features)
     if not ((first := next(rest, None)) and is_boundary(first)):
-        raise UnknownTableError("its shapes have no area codes that wbs knows; docs/places.md lists them")
+        raise UnknownTableError(
+            "its shapes have no area codes that wbs knows; docs/reference/places.md lists them"
+        )
     return _read(chain([first], rest), boundaries_in)
 
 

@@ -37,7 +37,9 @@ def read_paths(sources: Sequence[str], report: ReportCallback) -> Iterator[Table
         elif readings := _in_folder(path, report):
             yield from readings
         else:
-            raise RefusedError(f"{source}: this folder holds no place table; docs/places.md lists them")
+            raise RefusedError(
+                f"{source}: this folder holds no place table; docs/reference/places.md lists them"
+            )
 
 
 def read_file(name: str, file: IO[bytes], report: ReportCallback) -> list[TableReading]:

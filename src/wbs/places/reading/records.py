@@ -70,7 +70,8 @@ def read_records(data: bytes) -> tuple[Table, list[Record]]:
                 if cells != header
             ]
     raise UnknownTableError(
-        f"it is not a place table that wbs knows{_missing_columns_clause(data)}; docs/places.md lists them"
+        f"it is not a place table that wbs knows{_missing_columns_clause(data)}; "
+        "docs/reference/places.md lists them"
     )
 
 

@@ -270,7 +270,9 @@ def test_the_last_primary_plays_with_no_readable_lease_and_writes_once_it_has_a_
         until(lambda: "cannot be rebuilt" in one.stderr() and len(one.narration("engine-started")) == 2)
         drop(one, "meanwhile", "SPS")
         until(lambda: one.narration("message-accepted", id="meanwhile"))
-        (mend,) = re.findall(r"```sql\n(.*)", (Path(__file__).parents[4] / "docs/recovery.md").read_text())
+        (mend,) = re.findall(
+            r"```sql\n(.*)", (Path(__file__).parents[4] / "docs/reference/recovery.md").read_text()
+        )
         sql(mend)(used.server)
         until(lambda: "meanwhile" in [it.message.id for it in one.logged(MessageAccepted)])
         assert (faults(one), one.narration("deposed")) == ([], [])

@@ -10,7 +10,7 @@ export const lookUp = (table, key) => (Object.hasOwn(table, key) ? table[key] : 
 
 const filled = (text, values = {}) => text.replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? "");
 
-// These three take literal text only, so that it can be extracted. docs/translating.md has the rules.
+// These three take literal text only, so that it can be extracted. docs/development/translating.md has the rules.
 export const _ = (english, values) => filled(lookUp(translations, english)?.[0] ?? english, values);
 export const pgettext = (sense, english, values) => filled(translations[`${sense}\u0004${english}`]?.[0] ?? english, values);
 
