@@ -68,11 +68,14 @@ async def test_after_a_429_nothing_is_asked_for_as_long_as_the_service_says(web,
     assert sum("fewer requests" in reason for reason in notes.failures) <= 4  # one for each other address
 
 
-async def test_a_failing_forecast_is_reported_once_and_does_not_make_warnings_suspect(web, following):
+async def test_a_failing_forecast_has_its_own_alarm_until_it_recovers(web, following):
     web.pages[FORECAST] = Answer(status=500)
     async with following() as notes:
         await notes.until(lambda: len(web.asked(FORECAST)) >= 3)
         await notes.rounds()
+        assert "500" in notes.sources["forecast OHZ003"]
+        web.pages[FORECAST] = nws_forecast(web.url)
+        await notes.until(lambda: not notes.sources["forecast OHZ003"])
     assert len(notes.failures) == 1
 
 

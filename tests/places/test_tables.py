@@ -102,6 +102,12 @@ def test_known_codes_their_parents_and_their_parts_raise_no_doubt():
     assert PLACES.station_warnings(canadian) == PLACES.station_warnings(american) == ()
 
 
+@pytest.mark.parametrize("position", [(42.3, 83.0), (-83.0, 42.3), (49.3, -83.0)])
+def test_a_position_far_from_every_area_raises_a_doubt(position):
+    (doubt,) = PLACES.station_warnings(station("CA:041420", "SGC:3537", position=position))
+    assert doubt.startswith("stations.A.position: is ")
+
+
 @pytest.mark.parametrize(
     ("area", "meant"),
     [

@@ -28,7 +28,7 @@ from wbs.speech.levels import PEAK_DBFS, SPEECH_DBFS
 from wbs.speech.passage import cache_key, join_clauses
 from wbs.speech.pronounce import for_piper
 from wbs.speech.speaker import Speaker
-from wbs.speech.voices import default_voices_dir
+from wbs.speech.voices import voices_folder
 
 PIPER = "en_US-ljspeech-medium"
 VOICES = [PIPER, "espeak:en-us", "kokoro:ff_siwis", "command:good"]
@@ -59,7 +59,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def engines(folder):
-    with closing(SpeechEngines(default_voices_dir(), COMMANDS, folder, 1)) as engines:
+    with closing(SpeechEngines(voices_folder(), COMMANDS, folder, 1)) as engines:
         yield engines
 
 
@@ -176,7 +176,7 @@ def test_the_list_gives_each_voices_speed_or_fault(tmp_path):
 def test_a_voice_keeps_no_telemetry(tmp_path, monkeypatch, voice):
     monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
     (home := tmp_path / "home").mkdir()
-    env = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "WBS_VOICES": str(default_voices_dir())}
+    env = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "WBS_VOICES": str(voices_folder())}
     said = wbs("say", "Bonjour.", "--voice", voice, "--out", "said.wav", cwd=tmp_path, env=env)
     assert (said.returncode, said.stderr) == (0, "")
     assert list(home.rglob("*onnxruntime*")) == []

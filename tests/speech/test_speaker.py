@@ -18,7 +18,7 @@ from wbs.model import limits
 from wbs.model.audio import seconds_of
 from wbs.model.voice import Pronunciation, Utterance, estimate_seconds
 from wbs.speech.speaker import Speaker, SpeechError
-from wbs.speech.voices import default_voices_dir
+from wbs.speech.voices import voices_folder
 
 FEMALE, MALE = "en_US-ljspeech-medium", "en_US-john-medium"
 PATIENCE = 120  # seconds; only a failing test waits so long
@@ -194,8 +194,8 @@ def test_dense_text_in_two_voices_stays_within_the_memory_limit(speaker):
 
 def test_a_voice_at_another_sample_rate_is_resampled_and_can_be_named_by_its_path(speaker, tmp_path):
     model = tmp_path / "slow.onnx"
-    model.symlink_to(default_voices_dir() / f"{FEMALE}.onnx")
-    settings = json.loads((default_voices_dir() / f"{FEMALE}.onnx.json").read_bytes())
+    model.symlink_to(voices_folder() / f"{FEMALE}.onnx")
+    settings = json.loads((voices_folder() / f"{FEMALE}.onnx.json").read_bytes())
     (tmp_path / "slow.onnx.json").write_text(json.dumps(settings | {"audio": {"sample_rate": 11_025}}))
     utterance = english("Heavy snow is expected this evening.", str(model))
     speech = said(speaker, utterance)
@@ -207,7 +207,7 @@ def test_a_broken_voice_falls_back_and_is_rested_until_its_file_changes(tmp_path
     monkeypatch.setattr(limits, "VOICE_FAILURES", 1)
     model = tmp_path / "mine.onnx"
     model.write_bytes(b"not a model")
-    shutil.copy(default_voices_dir() / f"{FEMALE}.onnx.json", tmp_path / "mine.onnx.json")
+    shutil.copy(voices_folder() / f"{FEMALE}.onnx.json", tmp_path / "mine.onnx.json")
     with Speaker(tmp_path / "cache", tmp_path, workers=1) as speaker:
         why = said(speaker, english("One.", "mine")).fallback
         assert why.startswith("Piper could not speak with mine")
@@ -215,7 +215,7 @@ def test_a_broken_voice_falls_back_and_is_rested_until_its_file_changes(tmp_path
             patch.setattr(sys, "executable", "false")  # a new attempt would fail in another way
             assert said(speaker, english("Two.", "mine")).fallback == why
         model.unlink()
-        model.symlink_to(default_voices_dir() / f"{FEMALE}.onnx")
+        model.symlink_to(voices_folder() / f"{FEMALE}.onnx")
         assert said(speaker, english("Two.", "mine")).voice == "mine"
 
 

@@ -6,15 +6,15 @@ from wbs.config.configuration import Config
 from wbs.model.message_type import MessageType
 from wbs.model.station import Station
 from wbs.model.voice import Voices
-from wbs.speech.voices import can_speak, default_voices_dir, installed_voices, needed_voices
+from wbs.speech.voices import can_speak, installed_voices, needed_voices, voices_folder
 
 
 def test_the_voices_folder_follows_the_environment(monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", "/data")
     monkeypatch.delenv("WBS_VOICES", raising=False)
-    assert default_voices_dir() == Path("/data/wbs/voices")
+    assert voices_folder() == Path("/data/wbs/voices")
     monkeypatch.setenv("WBS_VOICES", "/voices")
-    assert default_voices_dir() == Path("/voices")
+    assert voices_folder() == Path("/voices")
 
 
 @pytest.mark.parametrize("language", ["en", "fr", "fr-CA", "es", "zh", "no"])

@@ -158,11 +158,10 @@ class Daemon:
             try:
                 places = await engine.clock.offload(lambda: load_places(folder))
             except RefusedError as error:
-                alarm = Alarm("places", "configuration", "error", str(error))
-                engine.record(alarms.raise_alarm(engine.state.centre, alarm, engine.clock.now()))
+                engine.raise_anew(Alarm("places", "configuration", "error", str(error)))
             else:
                 engine.use_places(places)
-                engine.record(alarms.clear_alarm(engine.state.centre, "places", engine.clock.now()))
+                engine.keep_alarm("places", None)
 
 
 @asynccontextmanager

@@ -2,7 +2,6 @@
 
 import logging
 import shutil
-import tomllib
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from importlib.resources import files
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from wbs.app.run import run_daemon
 from wbs.model.errors import RefusedError
+from wbs.model.shipped import shipped_table
 from wbs.model.times import format_time
 from wbs.model.zones import time_zone
 from wbs.terminal import printing
@@ -123,7 +123,7 @@ async def _play_samples(engine: "Engine") -> None:
 
 def _city_pages(zone: str) -> Iterator[str]:
     page = (_SAMPLES / "citypage.xml").read_text("utf-8")
-    weather = tomllib.loads((_SAMPLES / "weather.toml").read_text("utf-8"))
+    weather = shipped_table("wbs.app", "demo_files/weather.toml")
     now = datetime.now(time_zone(zone)).replace(minute=0, second=0)
     times = {"utc": f"{now.astimezone(UTC):%Y%m%d%H%M%S}", "local": f"{now:%Y%m%d%H%M%S}"}
     period = "<forecast><period>{}</period><textSummary>{}</textSummary></forecast>"

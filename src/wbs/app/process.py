@@ -37,6 +37,7 @@ from wbs.log.store import Store, UnreachableError
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.limits import DATABASE_SECONDS
+from wbs.speech.cache import CACHE_FOLDER
 from wbs.speech.speaker import Speaker
 from wbs.web.port import Port
 from wbs.web.server import serve
@@ -76,7 +77,7 @@ class Process:
         with (
             closing(self._port),
             anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT) as signals,
-            Speaker.of(local, local.data_dir / "cache") as speaker,
+            Speaker.of(local, local.data_dir / CACHE_FOLDER) as speaker,
         ):
 
             async def stop_on_signal() -> None:

@@ -15,19 +15,17 @@ from wbs.config.configuration import Local
 from wbs.features.listen import pages
 from wbs.features.listen.api import PUBLIC_ROUTES
 from wbs.features.listen.service import Audience
-from wbs.model.accounts import Caller
 from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.limits import PORT_RETRY_SECONDS
 from wbs.translation.text import tr
 from wbs.web.dependencies import AnyRequest
-from wbs.web.identity import Access
+from wbs.web.identity import NOBODY, Access
 from wbs.web.port import open_public
 from wbs.web.refusals import refusal
 from wbs.web.server import serve_on
 
 _ALARM = "server.public"
-_ANYONE = Access(Caller("operator", "nobody", frozenset()))
 
 
 def public_app(audience: Audience) -> Litestar:
@@ -50,7 +48,7 @@ def public_app(audience: Audience) -> Litestar:
 
 def _as_anyone(app: ASGIApp) -> ASGIApp:
     async def wrapped(scope: Scope, receive: Receive, send: Send) -> None:
-        scope["auth"] = _ANYONE
+        scope["auth"] = Access(NOBODY)
         await app(scope, receive, send)
 
     return wrapped

@@ -25,7 +25,7 @@ from wbs.model.message_type import NO_LEAD_IN, MessageType
 from wbs.model.program import Program
 from wbs.model.station import Sender, Station
 from wbs.model.value import Value
-from wbs.model.voice import Voices
+from wbs.model.voice import DictionaryEntry, Voices
 from wbs.translation.text import tr
 
 
@@ -132,6 +132,10 @@ class Config(Value, frozen=True, dict=True):
     def members(self, names: tuple[str, ...]) -> set[str]:
         """Expands a list of stations and groups into stations."""
         return {member for name in names for member in self.groups.get(name, (name,))}
+
+    def groups_of(self, station: str, entries: Iterable[DictionaryEntry]) -> frozenset[str]:
+        """Returns the groups that the entries name, and that a station is in."""
+        return frozenset(it for it in {entry.group for entry in entries} if station in self.members((it,)))
 
     def stations_named(self, names: tuple[str, ...]) -> tuple[str, ...]:
         """Like `members`, but in the file's order and refusing an unknown name. No name is every station."""

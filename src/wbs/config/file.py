@@ -54,13 +54,12 @@ def record_revision(file: ConfigFile, revision: int) -> None:
     """Updates the file's `revision` line, if it has one, so that the file can be edited again."""
     if file.revision not in (None, revision):
         with suppress(OSError, RefusedError):
-            text = decode_text(file.path.read_bytes())
-            if text == file.text:
-                write_config(file.path, with_revision(text, revision))
+            if read_config(file.path).text == file.text:
+                write_config(file.path, with_revision(file.text, revision))
 
 
 def with_revision(text: str, revision: int, *, add: bool = False) -> str:
     """Sets the number on a text's `revision` line. With `add`, a text that has no such line gains one."""
-    if add and "revision" not in tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " ")):
+    if add and "revision" not in tomllib.loads(text):
         text = _REVISION_LINE + text
     return re.sub(r"(?m)^(\s*revision\s*=\s*)\d+", rf"\g<1>{revision}", text, count=1)

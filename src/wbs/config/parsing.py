@@ -43,8 +43,9 @@ class ConfigFile(Value, frozen=True):
 
 def parse_config(text: str, path: Path, *, needs_station: bool = True) -> ConfigFile:
     """Parses and checks a configuration. Raises RefusedError with one line for each mistake."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as copied from a web page
     try:
-        tables = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as copied from a web page
+        tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:  # A number too long for Python is not a TOMLDecodeError.
         hint = (
             tr("; it has curly quotes where TOML needs straight ones") if re.search("= *[“”]", text) else ""

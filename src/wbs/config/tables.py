@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import msgspec
+from msgspec.structs import asdict
 
-from wbs.config.configuration import Config
+from wbs.config.configuration import Config, Local
 from wbs.model.message import Hours
 from wbs.model.message_type import MessageType, built_in_types
 from wbs.model.program import DEFAULT_PROGRAM, default_program
+from wbs.model.schedule import format_hours
 from wbs.model.times import format_duration
 from wbs.translation.text import english
 
@@ -74,6 +76,22 @@ def changed_keys(old: Config, new: Config) -> tuple[str, ...]:
     return tuple(".".join(edit.path) for edit in edits)
 
 
+def changed_local_keys(old: Local, new: Local) -> list[str]:
+    """Returns the keys, as the file has them, and nothing of their values, which may be secrets."""
+
+    def keys(local: Local) -> dict[str, object]:
+        found = asdict(local)
+        del found["folder"]
+        for station, wiring in found.pop("wiring").items():
+            found |= {f"stations.{station}.{key}": it for key, it in asdict(wiring).items() if it}
+        for table in ("feed_addresses", "relay_inputs"):
+            found |= {f"feeds.{feed}": it for feed, it in found.pop(table).items()}
+        return found
+
+    before, after = keys(old), keys(new)
+    return sorted(key for key in {**before, **after} if before.get(key) != after.get(key))
+
+
 def value_at(tables: Tables, path: tuple[str, ...]) -> Any:
     value: Any = tables
     for name in path:
@@ -87,7 +105,7 @@ def to_toml_value(value: Any) -> Any:
         case None:
             return "never"
         case Hours():
-            return f"{value.start:%H:%M}-{value.end:%H:%M}"
+            return format_hours(value)
         case time():
             return f"{value:%H:%M}"
         case timedelta():

@@ -42,9 +42,7 @@ class ClockKeeper:
         self.steady_since = clock.monotonic()  # when the time kept last jumped, or was a guess
         self._synchronised_at = self._set_at = clock.monotonic()
         self._machine = self._kept = self._origin(clock.machine_now())
-        self._earliest: datetime | None = (
-            None  # a time that is known to have passed, and the machine's has not
-        )
+        self._earliest: datetime | None = None  # known to have passed, though the machine's time has not
         self._logged = min(self._machine, self._origin(last_logged)) if last_logged else self._machine
         self._unraised: list[Alarm] = []
         if last_logged and (behind := last_logged - clock.machine_now()) > CLOCK_SLACK:

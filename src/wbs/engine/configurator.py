@@ -8,11 +8,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from wbs.config.checks import check_lock_outs
-from wbs.config.configuration import Local, Wiring
 from wbs.config.file import record_revision
 from wbs.config.last_good import keep_last_good
 from wbs.config.parsing import ConfigFile
-from wbs.config.tables import changed_keys
+from wbs.config.tables import changed_keys, changed_local_keys
 from wbs.engine.engine import Engine
 from wbs.engine.feeds import Feeds
 from wbs.engine.lead_ins import load_lead_ins
@@ -36,18 +35,6 @@ class Applied(Struct):
     local_changes: list[str] = []  # the keys of this machine's own that took effect, which no revision holds
 
 
-def _local_changes(old: Local, new: Local) -> list[str]:
-    keys = [it for it in ("places_dir", "notify", "backups") if getattr(old, it) != getattr(new, it)]
-    for name, wiring in new.wiring.items():
-        was = old.wiring.get(name, Wiring())
-        changed = (it for it in Wiring.__struct_fields__ if getattr(was, it) != getattr(wiring, it))
-        keys += [f"stations.{name}.{it}" for it in changed]
-    for name in new.feed_addresses.keys() | new.relay_inputs.keys():
-        was_fed, fed = ((it.feed_addresses.get(name), it.relay_inputs.get(name)) for it in (old, new))
-        keys += [f"feeds.{name}"] * (was_fed != fed)
-    return sorted(keys)
-
-
 class Configurator:
     def __init__(self, engine: Engine, file: ConfigFile, audio: AudioProcesses, feeds: Feeds) -> None:
         self.local, self.path = file.local, file.path  # this machine's own settings, and its file
@@ -59,7 +46,7 @@ class Configurator:
         fixed = {key: getattr(self.local, key) for key in FIXED_KEYS}
         applied = await self._record(file, author, edited=True)
         applied.needs_restart = [key for key, value in fixed.items() if getattr(file.local, key) != value]
-        applied.local_changes = _local_changes(self.local, file.local)
+        applied.local_changes = changed_local_keys(self.local, replace(file.local, **fixed))
         self.local = replace(file.local, **fixed)
         self._audio.use(self.local)
         self._feeds.match(self.local)

@@ -26,6 +26,7 @@ from wbs.playout.outputs.wav import MAX_BYTES, WavFile
 from wbs.playout.renditions import SpeechSource
 from wbs.projections.asrun import AsRun, AsRunFold
 from wbs.rules.configure import apply_config
+from wbs.speech.cache import CACHE_FOLDER
 from wbs.speech.speaker import SilentSpeaker, Speaker
 
 AUTHOR = "simulation"
@@ -64,7 +65,7 @@ def simulate(
         journal = stack.enter_context(closing(Journal(store)))
         speaker: SpeechSource = SilentSpeaker()
         if audio:
-            speaker = stack.enter_context(Speaker.of(file.local, out / "cache"))
+            speaker = stack.enter_context(Speaker.of(file.local, out / CACHE_FOLDER))
 
         def connect(channel: Channel) -> None:
             if audio:

@@ -9,7 +9,7 @@ from wbs.model.live import END_REASONS, NAMES, Live, LiveEnd
 from wbs.translation.marking import N_
 from wbs.translation.text import join_with, message_label, quantity, tr
 
-_TONES = {
+TONE_NAMES = {
     "none": tr("no tones"),
     "alert": tr("the alert tone"),
     "same": "SAME",
@@ -32,7 +32,7 @@ class LiveOpened(Recorded, frozen=True, tag="live-opened"):
         return self.live.author
 
     def notes(self, history: History) -> Iterator[Note]:
-        live, mode, tones = self.live, NAMES[self.live.mode], _TONES[self.live.tones]
+        live, mode, tones = self.live, NAMES[self.live.mode], TONE_NAMES[self.live.tones]
         began = tr("{mode} began, with {tones}", mode=mode, tones=tones)
         if live.mode == "override":
             began = tr("{mode} began as {type}, with {tones}", mode=mode, type=live.type, tones=tones)

@@ -11,9 +11,9 @@ from wbs.config.feeds import DatamartFeed, NwsFeed
 from wbs.feeds.pipeline import FeedPipeline
 from wbs.feeds.sources import fetch_json, fetch_parsed
 from wbs.ingest import markup
-from wbs.ingest.fields import one_line
 from wbs.model.decoding import decode_text
 from wbs.model.message import Point
+from wbs.model.text import one_line
 
 
 class Listed(NamedTuple):

@@ -3,7 +3,6 @@
 import fcntl
 import os
 import signal
-import sys
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -235,10 +234,6 @@ def _contents(folder: Path, file: _File) -> bytes | None:
 
 def _has_writer(opened: BinaryIO) -> bool:
     """Whether a file is open for writing, in which case Linux refuses its owner a read lease on it."""
-    if sys.platform != "linux":
-        return False
-    import fcntl
-
     try:
         # A writer who comes during the lease raises a signal, and the usual one would end the process.
         fcntl.fcntl(opened, fcntl.F_SETSIG, signal.SIGURG)

@@ -1,23 +1,21 @@
 """What to ask an agency for: whatever the feed names, or else whatever its stations need."""
 
 import re
-import tomllib
 from collections.abc import Iterable
 from functools import cache
-from importlib.resources import files
 from typing import Any, get_args
 
 from wbs.config.feeds import DatamartFeed, NwsFeed, Province
 from wbs.ingest.fields import data_table
 from wbs.model.area import state_numbers, water_numbers
+from wbs.model.shipped import shipped_table
 from wbs.model.station import Station
 
 _BUOY = r"\d{5}|[A-Z]{4}\d"  # NDBC's buoys, and its coastal stations
 
 
-@cache
 def _regions() -> dict[str, Any]:
-    return tomllib.loads(files("wbs.feeds").joinpath("data/regions.toml").read_text("utf-8"))
+    return shipped_table("wbs.feeds", "data/regions.toml")
 
 
 @cache

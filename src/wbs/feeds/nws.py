@@ -1,7 +1,7 @@
 """api.weather.gov: alerts, zone forecasts and observations, with the other US sources beside them."""
 
 import re
-from collections.abc import Awaitable, Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
@@ -19,7 +19,7 @@ from wbs.feeds.polling import Poller, poll
 from wbs.feeds.sources import Source, follow_sources
 from wbs.model import limits
 from wbs.model.station import Station
-from wbs.translation.text import error_text, prefixed, tr
+from wbs.translation.text import tr
 
 _CANCELLATIONS = 50  # the newest that are asked for
 
@@ -94,26 +94,33 @@ def routine_sources(feed: NwsFeed, stations: tuple[Station, ...], pipeline: Feed
     return [*product_sources(feed, stations, pipeline), *us_gauges(feed, stations, pipeline)]
 
 
+def weather_sources(
+    feed: NwsFeed, stations: tuple[Station, ...], pipeline: FeedPipeline, health: FeedHealth
+) -> Iterator[Source]:
+    async def forecast(poller: Poller) -> list[Document]:
+        await poller.read_pages()  # It delivers what has changed.
+        return []
+
+    async def report(url: str) -> list[Document]:
+        return [await observation(url, pipeline)]
+
+    for url in forecast_urls(feed, stations):
+        fetch = partial(forecast, Poller(url, pipeline, health))
+        yield Source(f"forecast {url.split('/')[-2]}", feed.weather_every, fetch)
+    for url in observation_urls(feed, stations):
+        yield Source(f"observation {url.split('/')[-2]}", feed.weather_every, partial(report, url))
+
+
 async def follow(
     feed: NwsFeed, stations: tuple[Station, ...], pipeline: FeedPipeline, health: FeedHealth
 ) -> None:
-    async def observe(url: str) -> None:
-        await pipeline.deliver_new(report := await observation(url, pipeline))
-        if report.refusal:
-            raise SourceError(prefixed(report.name, report.refusal))
-
     active = active_alerts(feed, stations, pipeline, health)
-    weather: dict[str, Callable[[], Awaitable[None]]] = {
-        **{url: Poller(url, pipeline, health).read_pages for url in forecast_urls(feed, stations)},
-        **{url: partial(observe, url) for url in observation_urls(feed, stations)},
-    }
-    turn = anyio.Lock()
     async with anyio.create_task_group() as tasks:
         tasks.start_soon(poll, active, feed.every, pipeline, health)
         for poller in cancellations(feed, stations, pipeline, health):
             tasks.start_soon(_follow_cancellations, poller, feed.every, health)
-        for url, read in weather.items():
-            tasks.start_soon(_follow_weather, feed, url, read, turn, health)
+        weather = weather_sources(feed, stations, pipeline, health)
+        tasks.start_soon(follow_sources, weather, pipeline, health, feed.every)
         tasks.start_soon(follow_sources, routine_sources(feed, stations, pipeline), pipeline, health)
 
 
@@ -133,21 +140,3 @@ async def _follow_cancellations(poller: Poller, every: timedelta, health: FeedHe
             health.recovered(poller.url)
             backoff.reset()
             await anyio.sleep(every.total_seconds())
-
-
-async def _follow_weather(
-    feed: NwsFeed, url: str, read: Callable[[], Awaitable[None]], turn: anyio.Lock, health: FeedHealth
-) -> None:
-    """Polls a forecast or an observation, one request at a time, leaving the other connections to alerts."""
-    backoff = FeedBackoff(min(feed.every, feed.weather_every).total_seconds())
-    while True:
-        try:
-            async with turn:
-                await read()
-        except SourceError as error:
-            health.minor_fault(url, error_text(error))
-            await backoff.wait(feed.weather_every.total_seconds() if error.missing else error.retry_after)
-        else:
-            health.recovered(url)
-            backoff.reset()
-            await anyio.sleep(feed.weather_every.total_seconds())

@@ -20,7 +20,7 @@ _AFTER = r"(?![\w%~+-])"
 
 
 class RedactingSink:
-    """An `FeedSink` in front of the engine's.
+    """A `FeedSink` in front of the engine's.
 
     Names and reasons lose the values of every query, since a redirect or a link may carry a key of its own.
     A document loses the feed's own values where it repeats them in an address, as a list's link to itself

@@ -22,7 +22,7 @@ class Source(NamedTuple):
     name: str  # of its alarm, and of its step in `wbs doctor --live`
     every: timedelta
     fetch: Callable[[], Awaitable[Sequence[Document]]]  # raises SourceError
-    mend: str  # the doctor's advice
+    mend: str = ""  # the doctor's advice
 
 
 async def follow_sources(

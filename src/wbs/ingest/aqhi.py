@@ -7,13 +7,14 @@ from typing import Any
 from msgspec.structs import replace
 
 from wbs.ingest import bulletins, eccc_times
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.markup import Element, children, errors_in, name_of, text_of, whole_text
 from wbs.ingest.reading import Reading
 from wbs.model.errors import RefusedError
 from wbs.model.limits import AQHI_FORECAST_LIFETIME
 from wbs.model.message import Content
 from wbs.model.station import site_of
+from wbs.model.text import one_line
 from wbs.model.value import key_of
 from wbs.translation.text import tr
 

@@ -6,10 +6,11 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
-from wbs.ingest.fields import check_limit, data_table, one_line
+from wbs.ingest.fields import check_limit, data_table
 from wbs.model.limits import MESSAGE_CHARACTERS
 from wbs.model.message import Content, Format, Message
 from wbs.model.message_type import OBSERVATION, built_in_types
+from wbs.model.text import capitalised, one_line
 from wbs.model.value import Value, key_of
 from wbs.translation.text import tr
 
@@ -151,7 +152,7 @@ def roundup_line(place: str, conditions: Conditions, units: Units, language: str
         say("line_water", conditions.water_temperature),
     ]
     text = ", ".join(filter(None, parts)) or phrase(language, "unavailable")
-    return phrase(language, "line", place=place[:1].upper() + place[1:], text=text)
+    return phrase(language, "line", place=capitalised(place), text=text)
 
 
 def forecast_content(heading: str, periods: Sequence[str], content: Content) -> Content:

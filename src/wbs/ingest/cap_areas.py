@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from wbs.ingest.cap_model import CapArea, CapInfo
-from wbs.ingest.fields import check_limit, distinct, one_line, shortened, split_list
+from wbs.ingest.fields import check_limit, distinct, shortened, split_list
 from wbs.ingest.nws_places import bullet_names, with_parts
 from wbs.ingest.place_names import NamedPlaces, civil_name, named_places, ugc_places
 from wbs.ingest.ugc import parse_ugc
@@ -12,6 +12,7 @@ from wbs.model.area import canonical, parse_area, state_numbers
 from wbs.model.errors import RefusedError
 from wbs.model.limits import MESSAGE_AREAS
 from wbs.model.message import Circle, Polygon
+from wbs.model.text import one_line
 from wbs.model.value import Value
 from wbs.translation.text import tr
 

@@ -7,11 +7,12 @@ from msgspec.structs import replace
 from wbs.ingest import nws_marine, nws_prose
 from wbs.ingest.bulletins import phrase, written_list
 from wbs.ingest.cap_model import CapInfo
-from wbs.ingest.fields import check_limit, data_table, language_of, one_line
+from wbs.ingest.fields import check_limit, data_table, language_of
 from wbs.ingest.place_names import NamedPlaces
 from wbs.ingest.senders import issuer_name
 from wbs.model import limits
 from wbs.model.message import Content
+from wbs.model.text import one_line
 from wbs.model.value import digest
 from wbs.translation.text import tr
 

@@ -6,11 +6,12 @@ from datetime import datetime
 
 from wbs.ingest import cap
 from wbs.ingest.cap_model import CapAlert, CapArea, CapInfo, NamedValues, by_name
-from wbs.ingest.fields import check_limit, distinct, from_base64, one_line, parse_circle, parse_polygon
+from wbs.ingest.fields import check_limit, distinct, from_base64, parse_circle, parse_polygon
 from wbs.ingest.markup import Element, children, errors_in, name_of, namespace_of, text_of, whole_text
 from wbs.ingest.reading import Heartbeat, Reading, Reference
 from wbs.model.errors import RefusedError
 from wbs.model.limits import ALERT_BLOCKS, ALERT_VERTICES
+from wbs.model.text import one_line
 from wbs.model.times import parse_time
 from wbs.translation.text import tr
 

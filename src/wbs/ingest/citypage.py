@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 from wbs.ingest import bulletins, eccc_times
 from wbs.ingest.bulletins import Conditions, Report, phrase
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.markup import Element, children, errors_in, text_of, whole_text
 from wbs.ingest.reading import Reading
 from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message
+from wbs.model.text import capitalised, one_line
 from wbs.translation.text import tr
 
 
@@ -65,7 +66,7 @@ def _almanac(root: Element, group: Element, language: str) -> tuple[str, datetim
         for name, it in (("rise", rise), ("set", set_))
     }
     sun = phrase(language, "sun_times", weekday=weekday, **times)
-    sentences = [sun[:1].upper() + sun[1:]]
+    sentences = [capitalised(sun)]
     normals = {
         it.get("class"): whole_text(it).strip() for it in group.findall("{*}regionalNormals/{*}temperature")
     }

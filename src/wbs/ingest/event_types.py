@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from functools import cache
 
 from wbs.ingest.cap_model import CapInfo
-from wbs.ingest.fields import data_table, distinct, one_line
+from wbs.ingest.fields import data_table, distinct
 from wbs.model.message import PRIORITY_RANK
 from wbs.model.message_type import built_in_types
+from wbs.model.text import one_line
 from wbs.places.place import fold
 
 STATEMENT = "STATEMENT"

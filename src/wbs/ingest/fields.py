@@ -2,11 +2,9 @@
 
 import base64
 import re
-import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib.resources import files
 from typing import Any, TypeVar
 
 import msgspec
@@ -14,6 +12,8 @@ import msgspec
 from wbs.model.errors import RefusedError
 from wbs.model.limits import CIRCLE_KM, MESSAGE_VERTICES
 from wbs.model.message import Circle, Point, Polygon
+from wbs.model.shipped import shipped_table
+from wbs.model.text import one_line
 from wbs.translation.text import error_text, prefixed, quantity, rewritten, tr
 
 _Item = TypeVar("_Item")
@@ -55,10 +55,6 @@ def check_limit(limit: int, count: int, things: str) -> None:
         )
 
 
-def one_line(text: str) -> str:
-    return " ".join(text.split())
-
-
 def split_list(text: str) -> list[str]:
     """Splits a list at spaces, commas and semicolons."""
     return re.findall(r"[^\s,;]+", text)
@@ -95,7 +91,7 @@ def decode_json(data: bytes, shape: type[_Item]) -> _Item:
 @cache
 def data_table(name: str) -> dict[str, Any]:
     """Loads one of this package's data files."""
-    return tomllib.loads(files("wbs.ingest").joinpath(f"data/{name}.toml").read_text("utf-8"))
+    return shipped_table("wbs.ingest", f"data/{name}.toml")
 
 
 def point(latitude: float, longitude: float) -> Point:
@@ -138,7 +134,7 @@ def _is_radius(text: str) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    return " ".join(text.split()).replace(", ", ",").replace(" ,", ",").split()
+    return one_line(text).replace(", ", ",").replace(" ,", ",").split()
 
 
 def _parse_point(text: str) -> Point:

@@ -12,11 +12,12 @@ from msgspec import Struct
 
 from wbs.ingest import bulletins
 from wbs.ingest.bulletins import AMERICAN, CANADIAN, Conditions, Report, phrase
-from wbs.ingest.fields import decode_json, one_line
+from wbs.ingest.fields import decode_json
 from wbs.ingest.reading import Reading
 from wbs.ingest.water_levels import Level, Tide, river_message, tide_reading
 from wbs.model.decoding import decode_text
 from wbs.model.errors import RefusedError
+from wbs.model.text import one_line
 from wbs.model.times import parse_time
 from wbs.translation.text import tr
 

@@ -14,13 +14,14 @@ from msgspec.structs import replace
 
 from wbs.ingest import bulletins, eccc_times
 from wbs.ingest.event_types import level_in
-from wbs.ingest.fields import check_limit, data_table, distinct, one_line
+from wbs.ingest.fields import check_limit, data_table, distinct
 from wbs.ingest.markup import Element, children, errors_in, text_of, whole_text
 from wbs.ingest.reading import Reading
 from wbs.model import limits
 from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message, Strand, Threat
 from wbs.model.station import site_of
+from wbs.model.text import capitalised, one_line
 from wbs.model.value import key_of
 from wbs.places.place import fold
 from wbs.translation.text import error_text, tr
@@ -137,7 +138,9 @@ def _alert(file: _File, hazard: str, events: list[_Event]) -> Message:
     located = [it for it in _locations(file, "regularForecast") if field and file.place(it) in own]
     paragraphs = _by_place(file, [(file.place(it), _conditions(file, it, [field])) for it in located], own)
     paragraphs += [
-        file.say("also", event=_capital(name), places=bulletins.written_list(distinct(where), file.language))
+        file.say(
+            "also", event=capitalised(name), places=bulletins.written_list(distinct(where), file.language)
+        )
         for name, where in places.items()
     ]
     issuer, description = bulletins.phrase(file.language, "canadian_issuer"), "\n\n".join(paragraphs)
@@ -231,7 +234,7 @@ def _conditions(file: _File, location: Element, fields: Sequence[str]) -> str:
         periods.append((text_of(condition, "periodOfCoverage").rstrip(". "), text))
         periods += [(it.get("name", ""), whole_text(it)) for it in children(condition, "forecastPeriod")]
     return " ".join(
-        bulletins.phrase(file.language, "period", name=_capital(name), text=text) if name else text
+        bulletins.phrase(file.language, "period", name=capitalised(name), text=text) if name else text
         for name, text in periods
         if text
     )
@@ -249,7 +252,3 @@ def _by_place(file: _File, texts: list[tuple[str, str]], named: tuple[str, ...])
         for text, names in places.items()
         if text
     ]
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -8,11 +8,12 @@ import msgspec
 
 from wbs.ingest import cap, nws_weather, wire
 from wbs.ingest.cap_model import CapAlert, CapArea, CapInfo, NamedValues, by_name
-from wbs.ingest.fields import check_limit, error_prefix, one_line, point, shortened
+from wbs.ingest.fields import check_limit, error_prefix, point, shortened
 from wbs.ingest.reading import Reading, Reference, read_feed_entries
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_DEPTH, INPUT_NODES, MESSAGE_VERTICES
 from wbs.model.message import Polygon
+from wbs.model.text import one_line
 from wbs.model.times import parse_time
 from wbs.translation.text import error_text, tr
 

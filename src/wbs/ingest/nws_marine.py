@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
+from wbs.model.text import one_line
 
 _DAYS = ("SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT")
 _DAY = r"(?:SUN|MON|TUES?|WED(?:NES)?|THU(?:RS?)?|FRI|SAT(?:UR)?)(?:DAY)?"

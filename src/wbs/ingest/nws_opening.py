@@ -6,10 +6,11 @@ from msgspec.structs import replace
 
 from wbs.ingest import nws_dates, nws_prose, vtec
 from wbs.ingest.bulletins import phrase, written_list
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.nws_segments import ProductSegment
 from wbs.model.message import Content
 from wbs.model.message_type import built_in_types
+from wbs.model.text import one_line
 
 _SAYS_WHERE = re.compile(r"^\* *(WHERE|LOCATIONS?|AFFECTED AREAS?)\b", re.M | re.I)
 _PLACES_SAID = 12  # a longer list would hold up the message

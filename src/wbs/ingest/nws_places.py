@@ -4,16 +4,17 @@ import re
 from collections.abc import Sequence
 
 from wbs.ingest.bulletins import phrase
-from wbs.ingest.fields import data_table, distinct, one_line
+from wbs.ingest.fields import data_table, distinct
 from wbs.ingest.place_names import (
     NamedPlaces,
     are_counties,
-    capitalised,
     named_places,
+    title_cased,
     ugc_places,
     without_state,
 )
 from wbs.model.limits import SPOKEN_FIELD_CHARACTERS
+from wbs.model.text import one_line
 from wbs.places.place import states
 
 # The NWS issues this format in English and Spanish, so its lists are matched in both.
@@ -64,7 +65,7 @@ def bullet_names(text: str, codes: Sequence[str]) -> tuple[str, ...]:
     names = (entry.strip(" .,") for entry in entries)
     if are_counties(codes) and _RIVER.fullmatch(entries[0].strip(" .")):
         return ()  # a river's forecast point, which is for all the codes
-    return distinct(capitalised(_REGION.sub("", name)) if are_counties(codes) else name for name in names)
+    return distinct(title_cased(_REGION.sub("", name)) if are_counties(codes) else name for name in names)
 
 
 def body_places(body: str, codes: Sequence[str]) -> NamedPlaces:
@@ -128,7 +129,7 @@ def _watch_counties(body: str) -> list[str]:
 
 
 def _river_name(written: str) -> str:
-    name = re.sub(r"(?i)^the ", "", capitalised(written))
+    name = re.sub(r"(?i)^the ", "", title_cased(written))
     name = re.sub(r"(?i) (?:at|near|above|below) ", lambda found: found[0].lower(), name)
     water = re.split(" (?:at|near|above|below) ", name)[0]
     return name if _NO_ARTICLE.search(water) else phrase("en", "river", name=name)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from wbs.ingest import bulletins
 from wbs.ingest.bulletins import Conditions, phrase
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.nws_places import with_waters_punctuated
+from wbs.model.text import one_line
 
 _END_OF_PROSE = re.compile(
     r"^ *+(?:&&|\$\$|LAT\.\.\.LON|TIME\.\.\.MOT\.\.\.LOC|ATTN\.\.\.|NNNN *$|\.\.\w[\w/ ]{1,40}\.\. )", re.M

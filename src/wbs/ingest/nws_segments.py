@@ -4,7 +4,7 @@ import re
 
 from msgspec.structs import replace
 
-from wbs.ingest.fields import check_limit, error_prefix, one_line
+from wbs.ingest.fields import check_limit, error_prefix
 from wbs.ingest.nws_dates import DATE_LINE
 from wbs.ingest.nws_places import body_places, bullet_names, name_line_places, with_parts
 from wbs.ingest.nws_prose import headlines, script_and_instruction
@@ -13,6 +13,7 @@ from wbs.ingest.ugc import parse_ugc
 from wbs.ingest.vtec import Vtec, corrects_ending, count_test_lines, find_events
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_MESSAGES, MESSAGE_CHARACTERS
+from wbs.model.text import one_line
 from wbs.model.value import Value
 from wbs.translation.text import tr
 

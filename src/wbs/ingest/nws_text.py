@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from wbs.ingest import fields as shapes
 from wbs.ingest import nws_dates, nws_marine, nws_prose, vtec
 from wbs.ingest.event_types import is_same_code, level_in, type_of_product, uncoded_among
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.nws_opening import with_opening, written_time
 from wbs.ingest.nws_prose import climate_report
 from wbs.ingest.nws_segments import Product, ProductHeader, ProductSegment, parse_product
@@ -23,6 +23,7 @@ from wbs.ingest.vtec import Vtec
 from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message, Polygon, Threat
 from wbs.model.message_type import built_in_types
+from wbs.model.text import one_line
 from wbs.model.value import key_of
 from wbs.translation.text import tr
 

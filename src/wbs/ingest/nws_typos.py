@@ -3,12 +3,13 @@
 import re
 from functools import partial
 
-from wbs.ingest.fields import distinct, one_line, shortened
+from wbs.ingest.fields import distinct, shortened
 from wbs.ingest.nws_segments import UGC_LINE
 from wbs.ingest.ugc import parse_ugc
 from wbs.ingest.vtec import find_events
 from wbs.model.area import state_numbers
 from wbs.model.errors import RefusedError
+from wbs.model.text import one_line
 from wbs.translation.text import tr
 
 _MOST_NOTES = 10

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from wbs.ingest.fields import data_table, distinct, one_line
+from wbs.ingest.fields import data_table, distinct
 from wbs.model.area import state_numbers
+from wbs.model.text import one_line
 from wbs.model.value import Value
 
 _COUNTY_CODE = re.compile(r"US:[A-Z]{2}C(?!000)\d{3}")
@@ -62,7 +63,7 @@ def county_name(written: str, state: str, code: str = "") -> str:
     name = without_state(written)[0]
     if len(name.split()) > _COUNTY_WORDS and not _HAS_KIND.search(name):
         return written
-    name, counties = capitalised(name), data_table("events")["counties"]
+    name, counties = title_cased(name), data_table("events")["counties"]
     if code:
         is_city = state in counties["with_cities"] and int(code[-3:]) >= _FIRST_CITY
     else:
@@ -78,7 +79,7 @@ def civil_name(written: str) -> str:
     return name if name.endswith((" County", " Parish")) else written
 
 
-def capitalised(name: str) -> str:
+def title_cased(name: str) -> str:
     """Puts a name that is all capitals in ordinary case."""
     if not name.isupper():
         return name
@@ -135,7 +136,7 @@ def _as_numbered(names: list[str], codes: list[str]) -> list[str]:
 
 def _sort_key(written: str, state: str) -> tuple[bool, str]:
     """Whether it is an independent city, and its bare name."""
-    counties, name = data_table("events")["counties"], capitalised(without_state(written)[0])
+    counties, name = data_table("events")["counties"], title_cased(without_state(written)[0])
     is_city = name.startswith("City of ") or (name.endswith(" City") and name not in counties["named_city"])
     bare = re.sub(r"^city of | (?:county|parish)$", "", name.lower())
     return is_city and state in counties["with_cities"], bare

@@ -8,10 +8,11 @@ from msgspec.structs import replace
 
 from wbs.ingest import bulletins
 from wbs.ingest.bulletins import Conditions, Report
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.ingest.markup import Element, children, errors_in
 from wbs.ingest.reading import Reading
 from wbs.model.errors import RefusedError
+from wbs.model.text import one_line
 from wbs.model.value import key_of
 from wbs.translation.text import tr
 

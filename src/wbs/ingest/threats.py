@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from wbs.ingest.fields import data_table, one_line
+from wbs.ingest.fields import data_table
 from wbs.model.message import Threat
 from wbs.model.message_type import built_in_types
+from wbs.model.text import one_line
 
 _DAMAGE = re.compile(r"damage\s*+threat[.\s]++(\w+)", re.I)
 # The NWS uses this tag only when it declares an emergency.

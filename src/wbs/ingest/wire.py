@@ -5,10 +5,11 @@ from datetime import datetime
 from functools import partial
 
 from wbs.ingest import envelopes, markup, nws_text
-from wbs.ingest.fields import check_limit, one_line
+from wbs.ingest.fields import check_limit
 from wbs.ingest.reading import FeedEntry, Reading, read_feed_entries
 from wbs.model.errors import RefusedError
 from wbs.model.limits import INPUT_MESSAGES, INPUT_NODES
+from wbs.model.text import one_line
 from wbs.translation.text import tr
 
 _FRAMING = r"[\x00-\x09\x0b-\x20\ufeff]*+"  # the wire's control characters, and spaces

@@ -17,10 +17,11 @@ from wbs.log.store import HASH_LENGTH, Head, Logged, Store
 from wbs.log.verify import check_row
 from wbs.model.errors import RefusedError
 from wbs.model.limits import START_CHECK_BYTES
+from wbs.projections.logbook.tables import LOGBOOK_FILE
 from wbs.translation.text import error_text, tr, without_prefix
 
 DAMAGE = (RefusedError, CorruptionError)  # what the checks raise for a shared log that is damaged
-_MADE_AFTER_A_LOG = ("logbook.sqlite", RESERVE, ARCHIVES)
+_MADE_AFTER_A_LOG = (LOGBOOK_FILE, RESERVE, ARCHIVES)
 
 
 class DamagedLogError(RefusedError):

@@ -15,7 +15,7 @@ from wbs.log.sqlite_link import connect_alone
 from wbs.model.errors import RefusedError
 from wbs.model.value import digest
 
-_UNREADABLE_RUN = 20_000  # rows, after which the rest is given up
+UNREADABLE_RUN = 20_000  # rows, after which the rest is given up
 
 
 class SalvageReader:
@@ -45,7 +45,7 @@ class SalvageReader:
 
     def live_rows(self, after: int) -> Iterator[Notification]:
         unreadable = 0
-        while self._connection and unreadable < _UNREADABLE_RUN:
+        while self._connection and unreadable < UNREADABLE_RUN:
             with suppress(sqlite3.Error, UnicodeError):
                 sql = "SELECT rowid, * FROM events WHERE rowid > ? ORDER BY 1"
                 for row in self._connection.execute(sql, (after,)):

@@ -15,7 +15,7 @@ from wbs.translation.text import tr
 _IDLE_CONNECTIONS = 5
 _BUSY_SECONDS = 1  # for another process's write
 _TURN_SECONDS = 5  # for another thread's
-_UNWRITABLE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL)
+UNWRITABLE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL)
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 # Closing a connection that takes no locks drops all of this process's locks on the file, so none is
 # opened meanwhile.
@@ -56,7 +56,7 @@ class SqliteConnections(SQLiteDatastore):
             try:
                 connection = stack.enter_context(self._shared())
             except sqlite3.Error as error:
-                if commit or _code(error) not in _UNWRITABLE:
+                if commit or _code(error) not in UNWRITABLE:
                     raise PersistenceError(error) from error
                 connection = stack.enter_context(self._alone())
             yield connection

@@ -5,13 +5,12 @@ An area is a string with its scheme: `CA:041410`, `US:039063`, `US:OHC063` (a co
 """
 
 import re
-import tomllib
 from collections.abc import Collection
-from functools import cache, lru_cache
-from importlib.resources import files
+from functools import lru_cache
 from typing import Literal
 
 from wbs.model.errors import RefusedError
+from wbs.model.shipped import shipped_table
 from wbs.translation.text import tr
 
 Country = Literal["CA", "US"]
@@ -54,14 +53,12 @@ def parse_area(text: str) -> str:
     )
 
 
-@cache
 def state_numbers() -> dict[str, str]:
-    return tomllib.loads(files("wbs.model").joinpath("data/states.toml").read_text("utf-8"))
+    return shipped_table("wbs.model", "data/states.toml")
 
 
-@cache
 def water_numbers() -> dict[str, str]:
-    return tomllib.loads(files("wbs.model").joinpath("data/waters.toml").read_text("utf-8"))
+    return shipped_table("wbs.model", "data/waters.toml")
 
 
 def marine_area(zone: str) -> str:

@@ -1,17 +1,15 @@
 """What operators write: drafts and their effects, macros and the weekly test."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from datetime import time, timedelta
-from functools import cache
-from importlib.resources import files
 from typing import Annotated, Any
 
 from msgspec import Meta
 
 from wbs.model.limits import DRAFT_CHARACTERS
 from wbs.model.message import Tones, Weekday
+from wbs.model.shipped import shipped_table
 from wbs.model.value import Value
 from wbs.translation.storing import Sentence
 from wbs.translation.text import quantity, tr
@@ -128,8 +126,6 @@ def _languages(key: str, texts: Mapping[str, str]) -> Iterator[tuple[str, str]]:
             yield f"{key}.{language}", tr('is not a language code such as "en" or "fr"')
 
 
-@cache
 def built_in_table(table: str) -> dict[str, Any]:
     """Returns one table of data/writing.toml."""
-    text = files("wbs.model").joinpath("data/writing.toml").read_text("utf-8")
-    return dict(tomllib.loads(text)[table])
+    return dict(shipped_table("wbs.model", "data/writing.toml")[table])

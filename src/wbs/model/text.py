@@ -1,4 +1,4 @@
-"""Control characters in text from outside: removed from what is read, and made harmless in what is shown."""
+"""Cleaning text: control characters are removed from what is read, and made harmless in what is shown."""
 
 import re
 from collections.abc import Callable
@@ -30,3 +30,12 @@ def to_json(value: object, translate: Callable[[str], str] = english) -> str:
     import msgspec  # not at the top, which every command imports
 
     return printable(msgspec.json.encode(value, enc_hook=translate).decode())
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]

@@ -1,14 +1,13 @@
 """Voices, dictionary entries, and the sentences that a voice is asked to say."""
 
-import tomllib
 import unicodedata
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, convert
 
 from wbs.model.message_type import Gender
+from wbs.model.shipped import shipped_table
 from wbs.model.value import Value
 
 ESPEAK, KOKORO, COMMAND = "espeak:", "kokoro:", "command:"  # A voice with none of these is Piper's.
@@ -52,7 +51,7 @@ class LanguageVoices(Value, frozen=True, forbid_unknown_fields=True):
 
 
 _BY_LANGUAGE = convert(
-    tomllib.loads(files("wbs.model").joinpath("data/voices.toml").read_text("utf-8")),
+    shipped_table("wbs.model", "data/voices.toml"),
     dict[str, LanguageVoices],
 )
 DEFAULT_VOICES: dict[tuple[str, Gender], str] = {

@@ -2,17 +2,16 @@
 
 import math
 import re
-import tomllib
 import unicodedata
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 from typing import Literal, TypeAlias
 
 import msgspec
 
 from wbs.model.area import Country
 from wbs.model.message import Point
+from wbs.model.shipped import shipped_table
 from wbs.model.value import Value
 
 EARTH_KM = 6371.0
@@ -72,8 +71,9 @@ class StateOrProvince(Value, frozen=True):
 @cache
 def states() -> dict[str, StateOrProvince]:
     """Returns the states by postal abbreviation, of which the two countries share none."""
-    text = files("wbs.places").joinpath("data/state_names.toml").read_text("utf-8")
-    named = msgspec.convert(tomllib.loads(text), dict[Country, dict[str, tuple[str, ...]]])
+    named = msgspec.convert(
+        shipped_table("wbs.places", "data/state_names.toml"), dict[Country, dict[str, tuple[str, ...]]]
+    )
     return {
         code: StateOrProvince(country, names) for country in named for code, names in named[country].items()
     }

@@ -13,7 +13,7 @@ from wbs.model.area import canonical, is_marine, lineage, marine_area, scheme_of
 from wbs.model.message import Circle, Point, Polygon
 from wbs.model.station import Station
 from wbs.places.place import BOUNDARIES, Place, PlaceTables, Table, fold, km_between, states
-from wbs.translation.text import tr
+from wbs.translation.text import quantity, tr
 
 if TYPE_CHECKING:
     from wbs.places.map import PlaceMap
@@ -31,6 +31,7 @@ _CODED: tuple[Table, ...] = (
     "sites",
 )
 _SITE = re.compile(r"s\d+", re.IGNORECASE)
+_FAR_KM = 400  # from a station to the centre of an area: more than any transmitter and any US zone span
 _CITY = "(city)"  # that lies in no county
 _COUNTY_WORDS = {"LA": "Parish"} | dict.fromkeys(("AK", "AS", "DC", "GU", "MP", "PR", "VI"), "")
 
@@ -121,6 +122,15 @@ class Places:
                     key=key,
                 )
             )
+        if km := self._km_outside(station):
+            warnings.append(
+                tr(
+                    "{key}.position: is {km} km from the nearest of its areas; "
+                    "latitude comes first, and west is negative",
+                    key=key,
+                    km=quantity(km, ",.0f"),
+                )
+            )
         if waters := self.missing_waters(station):
             warnings.append(
                 tr(
@@ -197,6 +207,15 @@ class Places:
         }
         # Uncached: the rules' cache of lineages should not fill with every code in two countries.
         return frozenset(parent for area in listed for parent in lineage.__wrapped__(area))
+
+    def _km_outside(self, station: Station) -> float:
+        """Returns how far a station is from its nearest area, if that is too far to be meant."""
+        away = [
+            (km_between(station.position, place.position), place.area_km2**0.5)
+            for place in filter(None, map(self.find, station.areas))
+            if station.position and place.position
+        ]
+        return min(away)[0] if away and all(km > width + _FAR_KM for km, width in away) else 0
 
     def _can_judge(self, area: str) -> bool:
         """Whether a table that would list the area is imported."""

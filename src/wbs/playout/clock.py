@@ -18,11 +18,6 @@ _T = TypeVar("_T")
 _TIME_ERROR = 5  # adjtimex(2): the clock is not synchronised
 
 
-def finish(future: asyncio.Future[None]) -> None:
-    if not future.done():
-        future.set_result(None)
-
-
 class Clock:
     # A deck sends audio every `tick` seconds, and stays up to `lead` seconds ahead of the listener.
     tick = 0.05

@@ -16,7 +16,7 @@ from wbs.model.audio import RATE, Pcm, silence
 from wbs.model.levels import Levels
 from wbs.model.limits import HELD_AHEAD_SECONDS
 from wbs.playout.audio.remote import RemoteDeck
-from wbs.playout.clock import Clock, finish
+from wbs.playout.clock import Clock
 from wbs.playout.deck import Deck, faded
 from wbs.playout.outputs.sink import Cue, Tap
 from wbs.playout.piece import FADE_SAMPLES, Piece
@@ -207,7 +207,7 @@ class Pacer:
         elif deck.beat.tick < math.inf:
             seconds = min(seconds, deck.beat.next_after(now) - now)
         self._asleep = self._loop.create_future()
-        timer = self._loop.call_later(seconds + 0.4 / RATE, finish, self._asleep)
+        timer = self._loop.call_later(seconds + 0.4 / RATE, _finish, self._asleep)
         try:
             await self._asleep
         finally:
@@ -215,4 +215,9 @@ class Pacer:
 
     def _stir(self) -> None:
         if self._asleep:
-            finish(self._asleep)
+            _finish(self._asleep)
+
+
+def _finish(future: asyncio.Future[None]) -> None:
+    if not future.done():
+        future.set_result(None)

@@ -131,8 +131,7 @@ class Renderer:
     def voicing(self, station: Station, kind: MessageType, language: str) -> Voicing:
         centre = self._state.centre
         voice = centre.config.voices.choose(language, kind.voice)
-        named = {entry.group for entry in centre.dictionary}
-        groups = frozenset(group for group in named if station.id in centre.config.members((group,)))
+        groups = centre.config.groups_of(station.id, centre.dictionary)
         if (language, voice, groups) not in self._lexicons:
             lexicon = Lexicon(centre.dictionary, language=language, voice=voice, groups=groups)
             self._lexicons[language, voice, groups] = lexicon

@@ -54,7 +54,7 @@ def reroute(centre: Centre, key: str, context: RuleContext, now: datetime) -> li
         return [MessageWithdrawn(key, "rerouted", gone, at=now)] if gone else []
     left = remainder_of(centre, record)
     if not left.alive:
-        cause, by = _displaced_by(left)
+        cause, by = displaced_by(left)
         return [MessageWithdrawn(key, cause, tuple(record.placements), by=by, final=True, at=now)]
 
     decided = place_everywhere(centre, record, left, context)
@@ -69,7 +69,7 @@ def reroute(centre: Centre, key: str, context: RuleContext, now: datetime) -> li
     events: list[Event] = []
     if lost := tuple(name for name in record.placements if name not in placed):
         reconfigured = left.by is None or centre.configured == now
-        cause, by = ("rerouted", "") if reconfigured else _displaced_by(left)
+        cause, by = ("rerouted", "") if reconfigured else displaced_by(left)
         events.append(MessageWithdrawn(key, cause, lost, by=by, at=now))
     changed = {
         name: placement for name, placement in placed.items() if record.placements.get(name) != placement
@@ -97,7 +97,7 @@ def _goes_on(centre: Centre, record: MessageRecord, context: RuleContext, now: d
     return any(it.until and now < it.until for it in would_be_placed(centre, record, context).values())
 
 
-def _displaced_by(left: Remainder) -> tuple[Cause, str]:
+def displaced_by(left: Remainder) -> tuple[Cause, str]:
     assert left.by
     return "ended" if left.by.strand.ends else "superseded", left.by.record.message.key
 

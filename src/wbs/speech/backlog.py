@@ -17,7 +17,7 @@ from wbs.translation.text import tr
 
 # The cache, each engine, and espeak-ng again for what is due now.
 Stage: TypeAlias = Literal["cache", "piper", "kokoro", "command", "espeak", "hurry"]
-SpeechPriority: TypeAlias = tuple[float, ...]  # lower is sooner
+SortKey: TypeAlias = tuple[float, ...]  # lower is sooner
 
 
 class Speech(msgspec.Struct, frozen=True, eq=False):
@@ -31,7 +31,7 @@ class Speech(msgspec.Struct, frozen=True, eq=False):
 class SpeechJob:
     utterance: Utterance
     hurried: bool
-    rank: tuple[SpeechPriority, int]  # the number keeps equals in order of arrival
+    rank: tuple[SortKey, int]  # the number keeps equals in order of arrival
     waiting_at: Stage | None = None  # None while a thread has it
     voices: list[str] | None = None  # those still to be tried, once it has been looked at
     fallback: str = ""
@@ -40,7 +40,7 @@ class SpeechJob:
     futures: list[Future[Speech]] = field(default_factory=list)
 
 
-def _rank(job: SpeechJob) -> tuple[SpeechPriority, int]:
+def _rank(job: SpeechJob) -> tuple[SortKey, int]:
     return job.rank
 
 
@@ -55,7 +55,7 @@ class SpeechBacklog:
         self._arrivals = itertools.count()
         self.closed = False
 
-    def add(self, utterance: Utterance, priority: SpeechPriority, *, hurried: bool) -> Future[Speech]:
+    def add(self, utterance: Utterance, priority: SortKey, *, hurried: bool) -> Future[Speech]:
         future: Future[Speech] = Future()
         shed = None
         with self._lock:

@@ -14,7 +14,8 @@ import structlog
 from wbs.model.audio import Pcm
 from wbs.speech.shared_memory import shared_audio
 
-_SUFFIX = ".speech"
+CACHE_FOLDER = "cache"  # in the data folder
+CACHE_SUFFIX = ".speech"
 _CHECK_BYTES = 4
 _LASTING_SECONDS = 90 * 86_400
 _TRIM_TO = 0.9  # of the limit, so that the folder is not listed again for every sentence
@@ -80,12 +81,12 @@ class SentenceCache:
         return self.hold(key, pcm)
 
     def _path(self, key: str) -> Path:
-        return self._folder / (key + _SUFFIX)
+        return self._folder / (key + CACHE_SUFFIX)
 
     def _trim(self) -> int:
         """Deletes the least recently used entries, and returns the size of the rest."""
         entries = []
-        for path in self._folder.glob("*" + _SUFFIX):
+        for path in self._folder.glob("*" + CACHE_SUFFIX):
             with contextlib.suppress(FileNotFoundError):
                 status = path.stat()
                 entries.append((status.st_mtime_ns, status.st_size, path))

@@ -1,13 +1,12 @@
 """Finds names from another language in a sentence, and gives each the nearest sounds of the voice's own."""
 
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterator
-from functools import cache, lru_cache
-from importlib.resources import files
+from functools import lru_cache
 from typing import Any
 
+from wbs.model.shipped import shipped_table
 from wbs.model.voice import Pronunciation
 from wbs.speech import SpeechError, espeak_program
 
@@ -36,6 +35,5 @@ def _sounds(name: str, language: str) -> str:
     return re.sub("|".join(sorted(sounds, key=len, reverse=True)), lambda it: sounds[it[0]], ipa)
 
 
-@cache
 def _tables() -> dict[str, Any]:
-    return tomllib.loads(files("wbs.speech").joinpath("data/foreign_names.toml").read_text("utf-8"))
+    return shipped_table("wbs.speech", "data/foreign_names.toml")

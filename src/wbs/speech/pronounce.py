@@ -1,15 +1,14 @@
 """Prepares a synthesiser's input: text with no markup, and the dictionary's pronunciations put in."""
 
 import re
-import tomllib
 import unicodedata
 from collections.abc import Callable
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from msgspec.structs import replace
 
+from wbs.model.shipped import shipped_table
 from wbs.model.text import visible
 from wbs.model.voice import Utterance, voices_of
 from wbs.speech.foreign_names import foreign_names
@@ -104,9 +103,8 @@ def _ipa(typed: str, language: str) -> str:
     return re.sub(f"([ˈˌ])([^{_VOWELS} ]+)", r"\2\1", ipa).strip()
 
 
-@cache
 def phoneme_tables() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(files("wbs.speech").joinpath("data/phonemes.toml").read_text("utf-8"))
+    return shipped_table("wbs.speech", "data/phonemes.toml")
 
 
 @cache

@@ -18,11 +18,11 @@ from wbs.model import limits
 from wbs.model.audio import Pcm, silence
 from wbs.model.voice import ESPEAK, Utterance, estimate_seconds
 from wbs.speech import SpeechError, espeak
-from wbs.speech.backlog import Speech, SpeechBacklog, SpeechJob, SpeechPriority, Stage
+from wbs.speech.backlog import SortKey, Speech, SpeechBacklog, SpeechJob, Stage
 from wbs.speech.cache import SentenceCache
 from wbs.speech.engines import SpeechEngine, SpeechEngines
 from wbs.speech.passage import Passage, cache_key, join_clauses
-from wbs.speech.voices import default_voices_dir
+from wbs.speech.voices import voices_folder
 from wbs.speech.worker_pool import default_workers
 from wbs.translation.text import error_text, tr
 
@@ -46,13 +46,12 @@ class Speaker:
     ) -> None:
         """`commands` are the programs of `command:` voices, which run in `folder`."""
         self._engines = SpeechEngines(
-            voices_dir or default_voices_dir(), commands, folder, workers or default_workers()
+            voices_folder(voices_dir), commands, folder, workers or default_workers()
         )
         self._cache = SentenceCache(cache_dir, cache_bytes)
         self._backlog = SpeechBacklog()
-        self._failures: dict[
-            str, tuple[int, float, str]
-        ] = {}  # by a voice's version: count, last time, cause
+        # By a voice's version: how many in a row, when the last was, and its cause.
+        self._failures: dict[str, tuple[int, float, str]] = {}
         stages: list[tuple[Stage, SpeechEngine | None]] = [("cache", None), ("hurry", None)]
         stages += [(it.stage, it) for it in self._engines.all for _ in range(it.threads)]
         self._threads = [
@@ -76,7 +75,7 @@ class Speaker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def request(self, utterance: Utterance, priority: SpeechPriority) -> Future[Speech]:
+    def request(self, utterance: Utterance, priority: SortKey) -> Future[Speech]:
         """Queues an utterance. Lower priorities go first, and asking again can only bring it forward.
 
         The future fails with SpeechError if nothing can speak, or if the backlog is full and this is the
@@ -84,7 +83,7 @@ class Speaker:
         """
         return self._backlog.add(utterance, priority, hurried=False)
 
-    def request_fallback(self, utterance: Utterance, priority: SpeechPriority) -> Future[Speech]:
+    def request_fallback(self, utterance: Utterance, priority: SortKey) -> Future[Speech]:
         """Speaks a sentence that is due with espeak-ng, at once. A `request` for it carries on."""
         return self._backlog.add(utterance, priority, hurried=True)
 
@@ -181,10 +180,10 @@ class Speaker:
 class SilentSpeaker:
     """A speaker that returns silence of the estimated length, for runs that need no audio."""
 
-    def request(self, utterance: Utterance, priority: SpeechPriority) -> Future[Speech]:
+    def request(self, utterance: Utterance, priority: SortKey) -> Future[Speech]:
         return self.request_fallback(utterance, priority)
 
-    def request_fallback(self, utterance: Utterance, priority: SpeechPriority) -> Future[Speech]:
+    def request_fallback(self, utterance: Utterance, priority: SortKey) -> Future[Speech]:
         speech: Future[Speech] = Future()
         speech.set_result(Speech(silence(estimate_seconds(utterance)), utterance.voice))
         return speech

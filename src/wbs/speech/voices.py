@@ -13,7 +13,10 @@ from wbs.speech import SpeechError, espeak
 _MODEL_SUFFIX = ".onnx"
 
 
-def default_voices_dir() -> Path:
+def voices_folder(folder: Path | None = None) -> Path:
+    """Returns the folder of the voices, given the one that the configuration names, if any."""
+    if folder:
+        return folder
     if chosen := os.environ.get("WBS_VOICES"):
         return Path(chosen).expanduser().absolute()
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "wbs/voices"

@@ -14,6 +14,8 @@ from msgspec import Struct, field
 
 from wbs.model.accounts import Caller, RequiredSetup
 
+NOBODY = Caller("operator", "nobody", frozenset())  # the caller of an open route
+
 
 class Session(Struct):
     key: str

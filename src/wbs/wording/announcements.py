@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from wbs.model.repeater import Mute, Outcome
 from wbs.model.station import Station
+from wbs.model.text import capitalised
 from wbs.wording.clock import clock_time, day_and_time
 from wbs.wording.numbers import spelled_out
 from wbs.wording.opening import definite
 from wbs.wording.phrases import FULL_LANGUAGES, phrases_for
-from wbs.wording.written import capitalised
 
 
 def station_identification(station: Station, language: str) -> str:

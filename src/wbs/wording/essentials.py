@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wbs.model.text import capitalised
 from wbs.wording import opening
 from wbs.wording.alert import StationAlert
 from wbs.wording.notices import texts_about
 from wbs.wording.phrases import NEVER, Phrases
-from wbs.wording.written import KeepRank, capitalised, find_cue, fingerprint, remove_cue, words_of
+from wbs.wording.written import KeepRank, find_cue, fingerprint, remove_cue, words_of
 
 _CANDIDATES = 6  # of each kind
 _SENTENCES_READ = 400

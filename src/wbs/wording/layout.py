@@ -5,6 +5,7 @@ import textwrap
 from itertools import pairwise
 
 from wbs.model.limits import SENTENCE_CHARACTERS
+from wbs.model.text import capitalised
 from wbs.wording.phrases import Phrases, any_of
 
 _BULLET = re.compile(r"(?:[*•·▪+]{1,3} ?(?![\d*])|[*•] ?|[-–] |\.(?=[A-Za-z])|\.\.\.(?=\w))")
@@ -86,7 +87,7 @@ def _blocks(text: str) -> list[list[str]]:
             blocks.append([])
         body = line[bullet.end() :].lstrip() if bullet else line
         if bullet:
-            body = body[:1].upper() + body[1:]
+            body = capitalised(body)
         label = None if blocks[-1] or line.startswith("...") else _LABEL.match(body)
         if label and (bullet or _STANDING_LABEL.match(line)):
             body = f"{label[1]}: {body[label.end() :]}"

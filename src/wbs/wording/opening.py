@@ -9,11 +9,12 @@ from msgspec.structs import replace
 
 from wbs.model.errors import RefusedError
 from wbs.model.message import Content, Message
+from wbs.model.text import capitalised
 from wbs.model.times import parse_time
 from wbs.model.zones import time_zone
 from wbs.wording.clock import clock_time, day_and_time
 from wbs.wording.phrases import WORDLESS, Phrases
-from wbs.wording.written import capitalised, words_of
+from wbs.wording.written import words_of
 
 _NAME_WORDS = 5  # an event with more is a sentence, not a name
 _NO_DAY_WITHIN = timedelta(hours=12)  # within this, a time needs no day

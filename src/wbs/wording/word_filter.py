@@ -1,14 +1,13 @@
 """Words that must not go on the air."""
 
-import tomllib
 import unicodedata
-from functools import cache, lru_cache, partial
-from importlib.resources import files
+from functools import lru_cache, partial
 
 from msgspec.structs import replace
 
 from wbs.config.configuration import WordFilter
 from wbs.model.message import Content, Message
+from wbs.model.shipped import shipped_table
 from wbs.wording.lexicon import Phrase, PhraseIndex, folded
 from wbs.wording.unspoken import speakable
 
@@ -72,6 +71,5 @@ def _index(language: str, words: Phrase, allow: Phrase) -> tuple[PhraseIndex, fr
     return PhraseIndex(listed | allowed), allowed
 
 
-@cache
 def _shipped() -> dict[str, list[str]]:
-    return tomllib.loads(files("wbs.wording").joinpath("data/filter.toml").read_text("utf-8"))
+    return shipped_table("wbs.wording", "data/filter.toml")

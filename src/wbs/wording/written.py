@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from wbs.model.text import capitalised
 from wbs.model.voice import Utterance, estimate_seconds
 from wbs.wording import layout
 from wbs.wording.lexicon import Lexicon
@@ -112,7 +113,3 @@ def find_cue(cue: str, text: str, phrases: Phrases) -> re.Match[str] | None:
 def remove_cue(cue: str, text: str, phrases: Phrases) -> str:
     """Removes all that the cue matches."""
     return re.sub(phrases.cues[cue], "", text, flags=re.IGNORECASE).strip()
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

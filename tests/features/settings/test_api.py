@@ -151,6 +151,13 @@ def test_edits_that_are_waiting_in_the_file_are_not_overwritten(daemon):
     daemon.config.write_text(before)
 
 
+def test_a_file_with_no_break_spaces_from_a_web_page_can_be_changed(daemon):
+    daemon.config.write_text(daemon.config.read_text().replace(" = ", "\N{NO-BREAK SPACE}= "))
+    assert edit(daemon, "types.TOR.urgency", 7).status_code == 200
+    assert read_config(daemon.config).config.types["TOR"].urgency == 7
+    assert edit(daemon, "types.TOR.urgency", None).status_code == 200
+
+
 def test_a_file_that_is_behind_the_log_catches_up(daemon):
     old = daemon.config.read_text()
     assert edit(daemon, "groups.east", ["B"]).is_success

@@ -35,9 +35,10 @@ def test_a_missing_voice_is_reported_once_and_the_text_is_still_spoken(capsys):
     assert Path("a.wav").stat().st_size > 20_000
 
 
-def test_a_station_brings_its_language_and_its_groups_entries(capsys, monkeypatch):
+@pytest.mark.parametrize("group", ["NORTH", "A"])
+def test_a_station_brings_its_language_and_its_groups_entries(capsys, monkeypatch, group):
     Path("wbs.toml").write_text(CONFIG)
-    entry = DictionaryEntry("substitution", "fr", "patelin", "village", group="NORTH")
+    entry = DictionaryEntry("substitution", "fr", "patelin", "village", group=group)
     monkeypatch.setattr("wbs.log.offline.dictionary_entries", lambda local: (entry,))
     assert main(["say", "Le patelin.", "--station", "A", "--print"]) == 0
     assert main(["say", "Le patelin.", "--lang", "fr", "--print"]) == 0

@@ -22,17 +22,16 @@ from msgspec.structs import replace
 from wbs.config.server import Server
 from wbs.engine.engine import Engine
 from wbs.features.accounts.authenticator import Authenticator
-from wbs.model.accounts import EVERY_PERMISSION, Caller
+from wbs.model.accounts import EVERY_PERMISSION
 from wbs.model.errors import ForbiddenError, RefusedError
 from wbs.translation.text import tr
 from wbs.web.bodies import with_body_limits
 from wbs.web.browsers import check_csrf, check_origin
-from wbs.web.identity import Access, Connection, access_of, handlers
+from wbs.web.identity import NOBODY, Access, Connection, access_of, handlers
 from wbs.web.refusals import refusal
 
 _NEEDS = {None, "sign-in", "local", *EVERY_PERMISSION}
 _ALLOWED_AT_A_SITE = ("sign-in", "local", "maintain", "alarms", "accounts")
-_NOBODY = Caller("operator", "nobody", frozenset())
 
 
 class _SetupRequiredError(ForbiddenError):
@@ -102,7 +101,7 @@ class AuthMiddleware:
         if needs is None or (opt.get("listening") and self._server.public_listening):
             if _is_practice(connection, opt):
                 raise ClientException(detail=tr("this route has no practice form; leave out practice=true"))
-            return Access(_NOBODY, may_view=needs is not None and self._may_view(connection))
+            return Access(NOBODY, may_view=needs is not None and self._may_view(connection))
         identity = self._authenticator.identify(connection)
         if identity.session and identity.by_cookie:
             check_csrf(connection, identity.session.csrf)

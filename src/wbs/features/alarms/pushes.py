@@ -14,10 +14,9 @@ from wbs.events import Event
 from wbs.events.airings import AiringStarted
 from wbs.features.alarms.notifications import Notice
 from wbs.model.limits import PUSHES_WAITING
-from wbs.model.text import visible
+from wbs.model.text import capitalised, visible
 from wbs.projections.station import PlacedMessage
 from wbs.rules.in_force import warnings_in_force
-from wbs.wording.written import capitalised
 
 _ENDING_WITHIN = timedelta(hours=1)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wbs.config.configuration import Config
 from wbs.events import Event
 from wbs.events.airings import AiringEnded, AiringStarted, SuiteChanged, tones_of
+from wbs.events.live import TONE_NAMES
 from wbs.events.messages import (
     MessageAccepted,
     MessageDelivered,
@@ -36,7 +37,6 @@ _TURNS = {
     "timed": tr("at its set time"),
     "cycle": tr("in the cycle"),
 }
-_TONES = {"alert": tr("the alert tone"), "same": "SAME", "both": tr("SAME and the alert tone")}
 
 
 class MessageHistory(NamedTuple):
@@ -167,7 +167,9 @@ def _routed_here(when: str, placement: Placement, *, changed: bool, again: bool)
     languages, how = join_with(" and ", (term("language", it) for it in placement.languages)), placement.how
     clauses = [tr("as {type} in {languages}", type=placement.type, languages=languages)]
     clauses += [tr("marked to interrupt")] * placement.interrupt
-    clauses += [tr("calling for {tones}", tones=_TONES[placement.tones])] if placement.tones != "none" else []
+    clauses += (
+        [tr("calling for {tones}", tones=TONE_NAMES[placement.tones])] if placement.tones != "none" else []
+    )
     manner = join_with(", ", clauses)
     if changed:
         yield tr("Its routing changed at {time} {how}, {manner}.", time=when, how=how, manner=manner)

@@ -22,6 +22,7 @@ from wbs.features.audit import retention
 from wbs.features.audit.checkpoints import add_checkpoints
 from wbs.log.data_dir import LOG_FILE, database_of
 from wbs.log.snapshots import last_checkpoint, live_start, oldest_start
+from wbs.log.sqlite_link import UNWRITABLE
 from wbs.log.store import CENTRE_STREAM, Logged, Store
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import (
@@ -40,7 +41,7 @@ from wbs.translation.text import rewritten, tr
 _T = TypeVar("_T")
 _E = TypeVar("_E", bound=Event)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)
-_UNWRITABLE = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
 log = structlog.get_logger()
 
 
@@ -170,7 +171,7 @@ async def open_logbook(
                 db = await stack.enter_async_context(_connect(path))
                 memory = await catch_up(store, db, rebuild=rebuild)
             except sqlite3.Error as error:
-                if not fallback or _error_code(error) not in _UNWRITABLE:
+                if not fallback or _error_code(error) not in UNWRITABLE:
                     raise
                 path = Path(stack.enter_context(TemporaryDirectory(prefix="wbs-")), path.name)
                 db = await stack.enter_async_context(_connect(path))

@@ -26,6 +26,7 @@ from wbs.playout.tones import end_of_message, opening
 from wbs.projections.centre import Centre, fold_centre
 from wbs.projections.logbook.queries import Aired, Filter, heard_between
 from wbs.projections.logbook.tables import select
+from wbs.speech.cache import CACHE_FOLDER
 from wbs.speech.levels import fade_out
 from wbs.speech.recordings import from_flac
 from wbs.speech.speaker import Speaker, SpeechError
@@ -89,8 +90,7 @@ class AudioRebuilder:
         history = await self._book.matching(Filter(messages=(event.airing.key,), activities=("accepted",)))
         messages = [it.event.message for it in history if isinstance(it.event, MessageAccepted)]
         it = messages[-1].content(event.airing.language) if messages else None
-        text = it.script + it.event + it.headline + it.description + it.instruction if it else ""
-        return any(character.isalnum() for character in text)
+        return bool(it and it.has_words)
 
     def _reconstruct(self, event: AiringEnded, words: _SpeechSource) -> Pcm:
         airing, same = event.airing, self._centre.config.same
@@ -153,7 +153,7 @@ class AudioRebuilder:
         station, language, voice = slot = (said.station, said.airing.language, said.voice)
         if slot not in self._lexicons:
             entries, config = self._centre.dictionary, self._centre.config
-            groups = frozenset(it.group for it in entries if station in config.members((it.group,)))
+            groups = config.groups_of(station, entries)
             self._lexicons[slot] = Lexicon(entries, language=language, voice=voice, groups=groups)
         return self._lexicons[slot]
 
@@ -168,7 +168,7 @@ async def open_rebuilder(logbook: Logbook, local: Local | None) -> AsyncIterator
     sql = "SELECT position FROM entries WHERE activity IN ('configured', 'dictionary') ORDER BY position"
     changes = [position for (position,) in await select(logbook.db, sql)]
     # One worker, so that the stations on the air keep theirs.
-    with Speaker.of(local, logbook.folder / "cache", workers=1) as speaker:
+    with Speaker.of(local, logbook.folder / CACHE_FOLDER, workers=1) as speaker:
         yield AudioRebuilder(logbook, speaker, changes)
 
 

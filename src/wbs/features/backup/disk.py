@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
-from glob import escape
 from pathlib import Path
 from typing import NamedTuple, cast, get_args
 
@@ -18,10 +17,11 @@ from wbs.model.alarm import Alarm
 from wbs.model.errors import RefusedError
 from wbs.model.limits import BACKUP_UPLOAD_BYTES, FULL_DISK_BYTES
 from wbs.model.paths import resolve_path
+from wbs.playout.outputs.wav import finished_hours
+from wbs.speech.cache import CACHE_FOLDER, CACHE_SUFFIX
 from wbs.translation.text import tr
 
 BACKUP_NAME = re.compile(r"wbs-(\d{8}T\d{6}Z)(?:-(manual|uploaded))?\.zip")
-_HOUR_SUFFIX = r"-\d{8}T\d{6}Z(-\d+)?"  # as `HourlyWav` names them
 STORAGE_ALARMS = ("disk full", "disk")
 
 
@@ -33,17 +33,12 @@ class File(NamedTuple):
 
 def recordings(local: Local) -> list[File]:
     """Lists the WAV outputs' finished hours, oldest first, and no other file in their folders."""
-    return _measured(
-        path
-        for output in _wav_outputs(local)
-        for path in output.parent.glob(f"{escape(output.stem)}-*")
-        if re.fullmatch(re.escape(output.stem) + _HOUR_SUFFIX + re.escape(output.suffix), path.name)
-    )
+    return _measured(path for output in _wav_outputs(local) for path in finished_hours(output))
 
 
 def cached_speech(local: Local) -> list[File]:
     """Lists the speech cache's files, least recently used first."""
-    return _measured((local.data_dir / "cache").glob("*.speech"))
+    return _measured((local.data_dir / CACHE_FOLDER).glob(f"*{CACHE_SUFFIX}"))
 
 
 def backups_folder(local: Local) -> Path:

@@ -29,6 +29,7 @@ from wbs.model.errors import RefusedError
 from wbs.model.limits import UPKEEP_WAIT_SECONDS
 from wbs.model.times import format_time
 from wbs.projections.logbook.tables import LOGBOOK_FILE
+from wbs.speech.cache import CACHE_SUFFIX
 from wbs.translation.text import tr
 
 _T = TypeVar("_T")
@@ -116,7 +117,7 @@ def keep_to_budget(job: Job) -> Steps:
     if deleted:
         yield FilesPruned(len(deleted), sum(it.size for it in deleted), "budget", at=now)
     # The hour being recorded will be deleted when it ends, which is no reason to lose history now.
-    over -= storage.used.recordings - sum(it.size for it in deleted if it.path.suffix != ".speech")
+    over -= storage.used.recordings - sum(it.size for it in deleted if it.path.suffix != CACHE_SUFFIX)
     if over <= 0:
         return
     with suppress(UpkeepUnderWayError), upkeep_lock(local.data_dir, 0):

@@ -14,6 +14,7 @@ from wbs.events.accounts import AccountCreated, AccountRemoved, SecondFactorSet,
 from wbs.events.upkeep import RESTORE
 from wbs.log.data_dir import database_of
 from wbs.log.local_copy import KeptCopy
+from wbs.log.salvage import UNREADABLE_RUN
 from wbs.log.snapshots import FoldedLog, load_state, newest_start
 from wbs.log.store import Head, Store, stored_bytes
 from wbs.log.verify import check_row
@@ -24,7 +25,6 @@ from wbs.projections.state import State, fold
 from wbs.projections.station import record_mark
 
 DAMAGE = (RefusedError, PersistenceError, UnicodeError)
-_UNREADABLE_RUN = 20_000  # rows in a row, after which the rest is given up
 
 
 class ReplacedLog(Struct):
@@ -98,7 +98,7 @@ def _rows(store: Store, after: int) -> Iterator[Notification | None]:
     end, unreadable = None, 0
     with suppress(*DAMAGE):
         end = store.last_position()
-    while unreadable < _UNREADABLE_RUN and (end is None or after < end):
+    while unreadable < UNREADABLE_RUN and (end is None or after < end):
         after, found = after + 1, None
         with suppress(*DAMAGE):
             found = store.row_at(after)

@@ -3,13 +3,11 @@
 from datetime import datetime
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from wbs.config.checks import check_lock_outs
-from wbs.config.configuration import Local, Wiring
 from wbs.config.file import read_config
 from wbs.config.parsing import ConfigFile
-from wbs.config.tables import Tables, changed_keys, tables_of, value_at
+from wbs.config.tables import Tables, changed_keys, changed_local_keys, tables_of, value_at
 from wbs.features.backup.restoring import Backup
 from wbs.features.backup.rules.carry_over_access import holders
 from wbs.features.settings.rules.differences import Difference, differences_shown
@@ -23,10 +21,6 @@ from wbs.projections.centre import Centre
 from wbs.projections.state import State
 from wbs.translation.storing import Sentence
 from wbs.translation.text import join_with, tr
-
-# The fields of `Local` that a file sets, and where in the file they are.
-_LOCAL_KEYS = {it: it for it in Local.__struct_fields__ if it != "folder"}
-_LOCAL_KEYS |= {"wiring": "stations", "feed_addresses": "feeds", "relay_inputs": "feeds"}
 
 
 class RestoreReview(Struct):
@@ -81,8 +75,7 @@ def _unapplied_edits(current: ConfigFile, new: ConfigFile, centre: Centre) -> st
     if file.text == new.text:
         return ""
     # A daemon restores with the local settings that it is running under.
-    ours, running = (_without_empty_wiring(it.local) for it in (file, current))
-    keys = [key for field, key in _LOCAL_KEYS.items() if getattr(ours, field) != getattr(running, field)]
+    keys = changed_local_keys(current.local, file.local)
     if file.config != new.config and has_unapplied_edits(file, centre):
         written = tables_of(file.config)
         keys += [key for key in changed_keys(centre.config, file.config) if not _is_built_in(written, key)]
@@ -101,7 +94,3 @@ def _is_built_in(written: Tables, key: str) -> bool:
     return (path[0] == "types" or path[:2] == ("programs", DEFAULT_PROGRAM)) and value_at(
         written, path
     ) is None
-
-
-def _without_empty_wiring(local: Local) -> Local:
-    return replace(local, wiring={name: it for name, it in local.wiring.items() if it != Wiring()})

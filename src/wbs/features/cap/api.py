@@ -25,9 +25,9 @@ from wbs.features.cap.service import publish, read_draft
 from wbs.features.compose.api.compose import Reach, ShortQuery, reach_of, receipt_response, wav_response
 from wbs.features.compose.preview import Preview, PreviewedMessage
 from wbs.model.authoring import CapDraft, CapRevision, CapStep
-from wbs.model.value import digest
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
+from wbs.web.caching import unless_unchanged
 from wbs.web.commands import route_of
 from wbs.web.dependencies import AnyRequest, TheCaller, TheEngine
 from wbs.web.language import asked_language
@@ -122,11 +122,7 @@ async def publish_draft(
 @get("/cap/feed.atom", opt={"needs": None})
 async def feed(request: AnyRequest, engine: TheEngine) -> Response[bytes]:
     """The Atom feed of Public alerts."""
-    body = atom_feed(engine.state, engine.clock.now())
-    headers = {"ETag": f'"{digest(body)}"', "Cache-Control": "no-cache"}
-    if request.headers.get("if-none-match") == headers["ETag"]:
-        return Response(b"", status_code=304, headers=headers)
-    return Response(body, media_type="application/atom+xml", headers=headers)
+    return unless_unchanged(request, atom_feed(engine.state, engine.clock.now()), "application/atom+xml")
 
 
 @get("/cap/alerts/{name:str}", opt={"needs": None})

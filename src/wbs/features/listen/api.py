@@ -16,6 +16,7 @@ from wbs.features.listen.on_demand import Edition, Format, NoSpeechError
 from wbs.features.listen.service import audience_of
 from wbs.model.limits import LISTENER_SILENCE_SECONDS
 from wbs.model.station import Station
+from wbs.model.text import one_line, visible
 from wbs.playout.outputs.listener import endless_wav
 from wbs.translation.text import tr
 from wbs.web.console.assets import static_file
@@ -163,7 +164,7 @@ def _live_audio(request: AnyRequest, station: Station, kind: str) -> Response[An
     titles = request.headers.get("icy-metadata") == "1"
     # Headers are sent as Latin-1, and players read this one as UTF-8.
     headers = {
-        "icy-name": playlists.one_line(station.name).encode().decode("latin-1"),
+        "icy-name": one_line(visible(station.name)).encode().decode("latin-1"),
         "icy-br": str(streams.KBPS),
     }
     headers |= {"icy-metaint": str(streams.TITLE_EVERY_BYTES)} if titles else {}

@@ -16,6 +16,7 @@ from wbs.model.live import Live
 from wbs.model.message import Priority
 from wbs.model.message_type import FEEDS_DOWN, STATION_ID, TIME
 from wbs.model.station import Station
+from wbs.model.text import capitalised
 from wbs.model.value import key_of
 from wbs.rules.cycle import Slot, covered
 from wbs.translation.languages import catalogue_for
@@ -26,7 +27,6 @@ from wbs.wording.contents import content_for
 from wbs.wording.phrases import script_phrases
 from wbs.wording.programme import composed_text
 from wbs.wording.unspoken import speakable
-from wbs.wording.written import capitalised
 
 _LIVE = N_("This is being announced live, and has no text. Play the station to hear it.")
 _RECORDED = N_("This is a recording, and has no text. Play the station to hear it.")

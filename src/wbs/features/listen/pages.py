@@ -7,6 +7,7 @@ from litestar import Response
 
 from wbs.features.listen.service import audience_of
 from wbs.model.station import Station
+from wbs.model.text import capitalised
 from wbs.rules.in_force import warnings_in_force
 from wbs.translation.languages import ENGLISH, LANGUAGES, language_names
 from wbs.web.browsers import EMBEDDABLE
@@ -17,7 +18,6 @@ from wbs.web.language import preferred_languages
 from wbs.web.refusals import refusal
 from wbs.wording.clock import day_and_time
 from wbs.wording.phrases import script_phrases
-from wbs.wording.written import capitalised
 
 STATIC_FILES = ("console.css", "icon.svg", "public.css", "public.js")
 

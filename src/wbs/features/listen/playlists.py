@@ -8,6 +8,7 @@ from lxml import etree
 from wbs.features.listen.bulletin import Bulletin
 from wbs.features.listen.on_demand import Edition
 from wbs.ingest.markup import Element
+from wbs.model.text import one_line, visible
 from wbs.translation.languages import catalogue_for
 from wbs.translation.marking import N_
 
@@ -15,19 +16,15 @@ _ITUNES = "http://www.itunes.com/dtds/podcast-1.0.dtd"
 _ABOUT = N_("The latest warnings and forecasts. A downloaded copy is not kept up to date.")
 
 
-def one_line(text: str) -> str:
-    return " ".join("".join(it if it.isprintable() else " " for it in text).split())
-
-
 def playlist(name: str, page: str) -> str:
     """`page` is the whole address of the station's page."""
-    return f"#EXTM3U\n#EXTINF:-1,{one_line(name)}\n{page}.mp3\n"
+    return f"#EXTM3U\n#EXTINF:-1,{one_line(visible(name))}\n{page}.mp3\n"
 
 
 def podcast(bulletin: Bulletin, language: str, edition: Edition, page: str, audio: str) -> bytes:
     """Writes an RSS 2.0 feed whose one item is the latest edition, so that no older one can be played."""
     feed = etree.Element("rss", version="2.0", nsmap={"itunes": _ITUNES})
-    channel, name = etree.SubElement(feed, "channel"), one_line(bulletin.name)
+    channel, name = etree.SubElement(feed, "channel"), one_line(visible(bulletin.name))
     about = catalogue_for(language).gettext(_ABOUT)
     _add(channel, title=name, link=page, description=_as_html(about), language=language, ttl="1")
     _add(channel, _ITUNES, author=name, explicit="false", type="episodic")
@@ -54,4 +51,4 @@ def _as_html(text: str) -> str:
 
 def _add(parent: Element, namespace: str | None = None, /, **texts: str) -> None:
     for tag, text in texts.items():
-        etree.SubElement(parent, etree.QName(namespace, tag)).text = one_line(text)
+        etree.SubElement(parent, etree.QName(namespace, tag)).text = one_line(visible(text))

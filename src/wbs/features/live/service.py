@@ -142,15 +142,14 @@ class LiveSession:
     async def run(self) -> None:
         """Runs until it has left every station. Even if cancelled, it closes and stores the recording."""
         engine, live = self._engine, self.live
-        engine.journal.watchers.append(self._on_event)
         try:
-            async with anyio.create_task_group() as tasks:
-                tasks.start_soon(self._save_recording)
-                await self._follow()
-                tasks.cancel_scope.cancel()
+            with engine.journal.watched_by(self._on_event):
+                async with anyio.create_task_group() as tasks:
+                    tasks.start_soon(self._save_recording)
+                    await self._follow()
+                    tasks.cancel_scope.cancel()
         finally:
             self.end("restart" if engine.stopping else "dropped")
-            engine.journal.watchers.remove(self._on_event)
             cause = self._cause or "dropped"
             engine.record(close_live(engine.state, live.id, cause, engine.clock.now()))
             engine.record(watch_live(engine.state, engine.clock.now()))

@@ -270,7 +270,7 @@ def say(
         from wbs.log.offline import dictionary_entries
 
         entries = dictionary_entries(loaded.local)
-    groups = frozenset(group for group, members in settings.groups.items() if station in members)
+    groups = settings.groups_of(station or "", entries)
     lexicon = Lexicon(entries, language=language, voice=voice, groups=groups)
     script = script_of(text, lexicon)
     if out is None:

@@ -18,13 +18,13 @@ from wbs.model.area import lineage
 from wbs.model.errors import RefusedError
 from wbs.model.limits import BOUNDARY_DEGREES, FINELY_DRAWN_AREAS, OUTLINE_DEGREES, PLACES_FOUND
 from wbs.model.message import Point
-from wbs.model.value import digest
 from wbs.places.boundaries import boundary_of
 from wbs.places.search import KINDS, search_places
 from wbs.places.tables import Places
 from wbs.rules.feed_health import stations_fed_by
 from wbs.translation.storing import Sentence
 from wbs.translation.text import tr
+from wbs.web.caching import unless_unchanged
 from wbs.web.dependencies import AnyRequest, TheConfigurator, TheEngine
 
 _ANYONE = {"needs": "sign-in", "practice": True}  # The tables are public ones.
@@ -81,10 +81,7 @@ async def boundaries(request: AnyRequest, engine: TheEngine) -> Response[bytes]:
 
 
 def _drawn(request: AnyRequest, content: bytes) -> Response[bytes]:
-    headers = {"ETag": f'"{digest(content)[:20]}"', "Cache-Control": "private, no-cache"}
-    if request.headers.get("if-none-match") == headers["ETag"]:
-        return Response(b"", status_code=304, headers=headers)
-    return Response(content, media_type=MediaType.JSON, headers=headers)
+    return unless_unchanged(request, content, MediaType.JSON, private=True)
 
 
 @lru_cache(maxsize=1)

@@ -4,14 +4,12 @@ import os
 import re
 import tempfile
 import time
-import tomllib
 from collections.abc import Container, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import PurePosixPath
 from typing import IO, TypeAlias
 from urllib.parse import urljoin, urlsplit
@@ -24,6 +22,7 @@ from msgspec.structs import replace
 from wbs.model import limits
 from wbs.model.area import Country
 from wbs.model.errors import RefusedError
+from wbs.model.shipped import shipped_table
 from wbs.model.value import Value
 from wbs.places.place import Table
 from wbs.places.reading import TableReading, merge_tables
@@ -44,8 +43,9 @@ class Published(Value, frozen=True):
 
 
 def published() -> dict[Table, Published]:
-    text = files(__package__).joinpath("place_downloads.toml").read_text("utf-8")
-    return msgspec.convert(tomllib.loads(text), dict[Table, Published])
+    return msgspec.convert(
+        shipped_table("wbs.features.setup", "place_downloads.toml"), dict[Table, Published]
+    )
 
 
 def missing(imported: Container[Table], country: Country | None) -> list[Table]:

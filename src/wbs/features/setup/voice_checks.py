@@ -14,7 +14,7 @@ from wbs.model.voice import COMMAND, ESPEAK, Voices
 from wbs.speech import SpeechError, espeak
 from wbs.speech.engines import SpeechEngines
 from wbs.speech.speed import measure
-from wbs.speech.voices import default_voices_dir, has_piper, is_installed
+from wbs.speech.voices import has_piper, is_installed, voices_folder
 from wbs.translation.languages import ENGLISH
 
 
@@ -28,7 +28,7 @@ class VoiceCheck(NamedTuple):
 
 def check_voices(needed: Mapping[str, str], voices: Voices, local: Local | None) -> Iterator[VoiceCheck]:
     """Has each voice speak its language, one at a time, so that each is timed alone."""
-    folder = (local and local.voices_dir) or default_voices_dir()
+    folder = voices_folder(local.voices_dir if local else None)
     commands, home = (local.voice_commands, local.folder) if local else ({}, Path())
     with closing(SpeechEngines(folder, commands, home, 1)) as engines:
         for voice, language in needed.items():
@@ -58,7 +58,7 @@ def espeak_warning(language: str, voices: Voices, local: Local | None) -> str:
 def _is_there(voice: str, local: Local | None) -> bool:
     if voice.startswith(COMMAND):
         return bool(local and voice.removeprefix(COMMAND) in local.voice_commands)
-    folder = (local and local.voices_dir) or default_voices_dir()
+    folder = voices_folder(local.voices_dir if local else None)
     return is_installed(voice, folder) and (has_piper() or voice.startswith(ESPEAK))
 
 

@@ -1,7 +1,6 @@
 """The steps for the kinds of feed that are polled. What they list is their catch-up too."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 
 import anyio
 
@@ -10,7 +9,7 @@ from wbs.feeds import folder, nws
 from wbs.feeds.health import FeedHealth, SourceError
 from wbs.feeds.pipeline import FeedPipeline
 from wbs.feeds.polling import Poller
-from wbs.feeds.sources import Source, check_readable
+from wbs.feeds.sources import Source, check_readable, source_now
 from wbs.feeds.trial.record import FeedTrial, counted, described, readable
 from wbs.model import limits
 from wbs.model.message_type import built_in_types
@@ -76,7 +75,7 @@ async def _try_observation(trial: FeedTrial, url: str, pipeline: FeedPipeline) -
         if not nws.is_complete(report):
             lacks = ", and ".join(note for it in messages for note in it.notes) or "the report is empty"
             raise SourceError(f"{url} has no recent report that is complete: {lacks}")
-        age = (pipeline.web.source_time() or datetime.now(UTC)) - messages[0].issued
+        age = source_now(pipeline) - messages[0].issued
         if age > built_in_types()[messages[0].type].lifetime:
             raise SourceError(f"{url} has had no report since {format_time(messages[0].issued)}")
         step.text = f"{url} has a complete report of {format_time(messages[0].issued)}"

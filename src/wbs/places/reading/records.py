@@ -4,11 +4,9 @@ import io
 import json
 import re
 import struct
-import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from importlib.resources import files
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -18,6 +16,7 @@ import shapefile
 from wbs.model import decoding, limits
 from wbs.model.decoding import decode_text
 from wbs.model.errors import RefusedError
+from wbs.model.shipped import shipped_table
 from wbs.model.value import Value
 from wbs.places.place import Table, fold
 
@@ -48,8 +47,7 @@ class _Layout(Value, frozen=True):
 
 @cache
 def _layouts() -> dict[Table, _Layout]:
-    text = files(__package__).joinpath("layouts.toml").read_text("utf-8")
-    return msgspec.convert(tomllib.loads(text), dict[Table, _Layout])
+    return msgspec.convert(shipped_table("wbs.places.reading", "layouts.toml"), dict[Table, _Layout])
 
 
 def check_not_packed(data: bytes) -> None:

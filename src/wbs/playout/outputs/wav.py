@@ -1,10 +1,10 @@
 """WAV files. The header is rewritten after each write, so a file is valid whenever the process dies."""
 
 import os
+import re
 import struct
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from glob import escape
 from itertools import count
 from pathlib import Path
 
@@ -89,10 +89,15 @@ class HourlyWav(Sink):
         self._path.rename(next(name for name in names if not name.exists()))
 
 
+def finished_hours(path: Path) -> list[Path]:
+    """Returns the files that a `HourlyWav` has put aside, oldest first, and no other in their folder."""
+    name = re.compile(rf"{re.escape(path.stem)}-\d{{8}}T\d{{6}}Z(-\d+)?{re.escape(path.suffix)}")
+    return sorted((it for it in path.parent.glob("*") if name.fullmatch(it.name)), key=lambda it: it.stem)
+
+
 def hours_of(path: Path) -> list[Path]:
-    """Returns the files that a `HourlyWav` has left, oldest first."""
-    earlier = path.parent.glob(f"{escape(path.stem)}-????????T??????Z*{escape(path.suffix)}")
-    return [*sorted(earlier, key=lambda it: it.stem), *[path] * path.exists()]
+    """Returns all of a `HourlyWav`'s files, oldest first."""
+    return [*finished_hours(path), *[path] * path.exists()]
 
 
 def join_hours(path: Path) -> None:

@@ -10,9 +10,9 @@ from litestar.exceptions import NotFoundException
 from litestar.params import FromPath
 from litestar.types import ControllerRouterHandler
 
-from wbs.model.value import digest
 from wbs.translation.languages import catalogue_for
 from wbs.translation.text import tr
+from wbs.web.caching import unless_unchanged
 from wbs.web.console.files import ConsoleFiles, console_of
 from wbs.web.dependencies import AnyRequest
 from wbs.web.language import asked_language
@@ -23,23 +23,14 @@ _KINDS = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 class Asset(NamedTuple):
     content: bytes
     media_type: str
-    tag: str
-
-    @classmethod
-    def of(cls, content: bytes, media_type: str) -> "Asset":
-        return cls(content, media_type, f'"{digest(content)[:20]}"')
 
     def answer(self, request: AnyRequest) -> Response[bytes]:
-        """A browser asks each time whether its copy still holds, so an upgrade shows at once."""
-        headers = {"ETag": self.tag, "Cache-Control": "no-cache"}
-        if request.headers.get("if-none-match") == self.tag:
-            return Response(b"", status_code=304, headers=headers)
-        return Response(self.content, media_type=self.media_type, headers=headers)
+        return unless_unchanged(request, self.content, self.media_type)
 
 
 @cache
 def static_file(console: ConsoleFiles, name: str) -> Asset:
-    return Asset.of(console.static[name].read_bytes(), _KINDS[PurePath(name).suffix])
+    return Asset(console.static[name].read_bytes(), _KINDS[PurePath(name).suffix])
 
 
 @cache
@@ -48,7 +39,7 @@ def _script_catalogue(language: str) -> Asset:
     catalogue, encode = catalogue_for(language), msgspec.json.encode
     used = {it: catalogue.translations[it] for it in sorted(catalogue.in_scripts)}
     module = b"export const translations = %b, pluralForms = %b;"
-    return Asset.of(module % (encode(used), encode(catalogue.plural_forms)), _KINDS[".js"])
+    return Asset(module % (encode(used), encode(catalogue.plural_forms)), _KINDS[".js"])
 
 
 @get("/console/static/{name:str}", opt={"needs": None}, include_in_schema=False)

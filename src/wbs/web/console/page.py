@@ -21,6 +21,7 @@ from wbs.engine.engine import Engine
 from wbs.model.accounts import Caller
 from wbs.model.limits import NATIVE_VERTICES
 from wbs.model.message_type import MessageType
+from wbs.model.text import capitalised
 from wbs.model.times import format_time
 from wbs.translation.languages import ENGLISH, LANGUAGES, catalogue_for, language_names, load_languages
 from wbs.translation.terms import SUITES
@@ -103,7 +104,7 @@ class View(NamedTuple):
 
     def type_name(self, code: str, kind: MessageType) -> str:
         name = self.in_language(kind.name)
-        return name[:1].upper() + name[1:] or code
+        return capitalised(name) or code
 
     def type_label(self, code: str, kind: MessageType) -> str:
         """Returns the type's name, after its code if it has one."""

@@ -31,6 +31,7 @@ from wbs.features.backup.rules.carry_over_access import carry_over_access
 from wbs.projections.centre import EVERY_LANGUAGE, Centre, MessageRecord
 from wbs.projections.state import State
 from wbs.projections.station import Progress, StationState, ThreadMemory
+from wbs.rules.rerouting import displaced_by
 from wbs.rules.threads import remainder_of
 from wbs.translation.text import english, tr
 
@@ -169,7 +170,7 @@ def _messages(ours: Centre, old: Centre, now: datetime) -> Iterator[Event]:
 
 def _why_over(old: Centre, record: MessageRecord, now: datetime) -> tuple[Cause, str]:
     if (left := remainder_of(old, record)).by and not left.alive:
-        return "ended" if left.by.strand.ends else "superseded", left.by.record.message.key
+        return displaced_by(left)
     return ("expired", "") if record.expires <= now else ("operator", RESTORE)
 
 

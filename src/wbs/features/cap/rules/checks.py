@@ -9,12 +9,13 @@ from msgspec.structs import asdict, replace
 from wbs.config.configuration import Config
 from wbs.features.compose.rules.form import Form, decimal, polygon_text
 from wbs.ingest.event_types import is_same_code
-from wbs.ingest.fields import distinct, one_line
+from wbs.ingest.fields import distinct
 from wbs.model.area import canonical
 from wbs.model.authoring import ENDING_STEPS, CapDraft, CapRevision, CapText
 from wbs.model.errors import RefusedError
 from wbs.model.limits import CAP_LIST_ITEMS, NAME_CHARACTERS
 from wbs.model.message_type import MessageType
+from wbs.model.text import one_line
 from wbs.model.times import format_time, parse_time
 from wbs.places.tables import Places
 from wbs.translation.text import term, tr

@@ -1,10 +1,8 @@
 """Storms to rehearse on: made-up ones, and those that a station has lived through."""
 
-import tomllib
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 import msgspec
@@ -16,6 +14,7 @@ from wbs.features.live.practice.rules import PRACTICE
 from wbs.model.errors import RefusedError, did_you_mean
 from wbs.model.limits import PAST_STORM, PAST_STORM_HEADERS, PAST_STORM_MESSAGES, PAST_STORMS_LISTED
 from wbs.model.message import Content, Message
+from wbs.model.shipped import shipped_table
 from wbs.model.times import format_duration, format_time, parse_duration
 from wbs.projections.logbook.queries import Filter
 from wbs.projections.logbook.rows import from_millis, to_millis
@@ -54,8 +53,7 @@ class Sample(Struct):
 
 @cache
 def samples() -> Mapping[str, Sample]:
-    text = files(__package__).joinpath("storms.toml").read_text("utf-8")
-    return msgspec.convert(tomllib.loads(text), dict[str, Sample])
+    return msgspec.convert(shipped_table("wbs.features.live.practice", "storms.toml"), dict[str, Sample])
 
 
 def sample_storm(name: str, start: datetime) -> Storm:

@@ -120,12 +120,12 @@ def _empty_summaries(config: Path | None) -> None:
 
 def unit(file: "ConfigFile", user: str) -> str:
     from wbs.places.store import places_folder
-    from wbs.speech.voices import default_voices_dir
+    from wbs.speech.voices import voices_folder
 
     local = file.local
     # The service must find the voices and places that this shell finds, whoever it runs as.
     environment = {
-        "WBS_VOICES": local.voices_dir or default_voices_dir(),
+        "WBS_VOICES": voices_folder(local.voices_dir),
         "WBS_PLACES": places_folder(local.places_dir).absolute(),
         "PYTHONFAULTHANDLER": 1,  # The watchdog's SIGABRT then shows where each thread was.
     }

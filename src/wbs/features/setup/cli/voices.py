@@ -78,11 +78,11 @@ def _load(config: Path | None) -> "ConfigFile | None":
 
 def _folder_and_needs(loaded: "ConfigFile | None") -> tuple[Path, dict[str, str]]:
     from wbs.model.voice import DEFAULT_VOICES
-    from wbs.speech.voices import default_voices_dir, needed_voices
+    from wbs.speech.voices import needed_voices, voices_folder
 
     if loaded:
-        return loaded.local.voices_dir or default_voices_dir(), needed_voices(loaded.config)
-    return default_voices_dir(), {DEFAULT_VOICES["en", "female"]: "en", DEFAULT_VOICES["en", "male"]: "en"}
+        return voices_folder(loaded.local.voices_dir), needed_voices(loaded.config)
+    return voices_folder(), {DEFAULT_VOICES["en", "female"]: "en", DEFAULT_VOICES["en", "male"]: "en"}
 
 
 def _download(voice: str, folder: Path) -> None:

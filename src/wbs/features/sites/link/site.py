@@ -80,16 +80,14 @@ class Uplink:
         named = {*recordings, *centre.lead_ins.values()} - {""}
         blobs = await self._engine.clock.offload(lambda: tuple(filter(journal.writer.blob, named)))
         hello = frames.Hello(max(common), version("wbs"), self._log, blobs)
-        journal.watchers.append(self._on_event)
         try:
-            with self.scope:
+            with journal.watched_by(self._on_event), self.scope:
                 await self._wire.send(hello)
                 async with anyio.create_task_group() as tasks:
                     tasks.start_soon(self._send_loop)
                     tasks.start_soon(self._report)
                     await self._receive_loop()
         finally:
-            journal.watchers.remove(self._on_event)
             self._forward(())
             self._live.close()
 

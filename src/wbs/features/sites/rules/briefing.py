@@ -64,7 +64,6 @@ class Briefing(Value, frozen=True, tag="briefing"):
     setup: Setup | None = None
     messages: tuple[Copy, ...] = ()  # in order of arrival
     marks: Mapping[str, tuple[Mark, ...]] = {}  # what each station has aired, wherever it was played
-    blobs: Mapping[str, bytes] = {}
 
 
 def setup_for(centre: Centre, names: tuple[str, ...]) -> Setup:
