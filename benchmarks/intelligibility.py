@@ -37,7 +37,7 @@ from wbs.speech.engines import SpeechEngines
 from wbs.speech.levels import SPEECH_DBFS, band_limit, to_signal
 from wbs.speech.speaker import Speaker
 from wbs.speech.speed import measure
-from wbs.speech.voices import default_voices_dir
+from wbs.speech.voices import voices_folder
 from wbs.wording.lexicon import Lexicon
 from wbs.wording.script import SpokenSentence, script_for, script_of
 from wbs.wording.spoken import spoken_words
@@ -130,7 +130,7 @@ def sentences_row(speaker: Speaker, language: str, voice: str, options: argparse
     contents = (it.content(language) for it in corpus_messages(options.corpus, language))
     texts = [text for it in contents for text in (it.script, it.description, it.instruction)]
     sentences = draw(texts, options, halved=language not in MORE_FOLDERS)
-    with closing(SpeechEngines(default_voices_dir(), {}, Path(), 1)) as engines:
+    with closing(SpeechEngines(voices_folder(), {}, Path(), 1)) as engines:
         speed = measure(engines, voice, language).times_real_time
     scripts = [list(script_of(it, Lexicon(language=language, voice=voice)).sentences) for it in sentences]
     outlines = json.loads((options.corpus / "places/states-provinces.geojson").read_text("utf-8"))["features"]

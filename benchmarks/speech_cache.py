@@ -18,7 +18,7 @@ from wbs.ingest import read
 from wbs.model.audio import seconds_of
 from wbs.model.voice import Utterance, Voices, estimate_seconds
 from wbs.speech.speaker import Speaker
-from wbs.speech.voices import default_voices_dir, model_path, settings_path
+from wbs.speech.voices import model_path, settings_path, voices_folder
 from wbs.wording.lexicon import Lexicon
 from wbs.wording.script import script_for
 
@@ -55,7 +55,7 @@ def speak_with_wbs(pages: list[list[Utterance]]) -> float:
 
 def speak_with_plain_piper(pages: list[list[Utterance]], voice: str) -> float:
     """As PiperVoice.load sets it up, but on one thread."""
-    model = model_path(voice, default_voices_dir())
+    model = model_path(voice, voices_folder())
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     piper = PiperVoice(
