@@ -1,14 +1,13 @@
 // Accounts, tokens and lock-outs.
 import { api, get, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { badge, byId, context, fill, h, redraw, table } from "./dom.js";
+import { badge, byId, context, empty, fill, h, redraw, table } from "./dom.js";
 import { act, field, FieldError, select, toast } from "./forms.js";
-import { _, authorName, nameIn, ngettext, pgettext, timeOf } from "./words.js";
+import { _, authorName, nameIn, ngettext, pgettext, splitList, timeOf } from "./words.js";
 
 const REFRESH_MS = 5000;
 const path = (kind, name) => `/api/v1/${kind}/${encodeURIComponent(name)}`;
 const where = (stations) => stations.join(", ") || _("All");
-const empty = (text) => h("p", { class: "empty" }, text);
 const roleName = (role) => nameIn(context.names.roles, role);
 /** Of a name that no account has, only a short hash is kept. */
 const lockedName = (name) => name.replace(/^\(unknown (\w+)\)$/, (whole, code) => _("(unknown {code})", { code }));
@@ -20,7 +19,7 @@ const rightsFields = (roles, role, stations = []) => [
   field({ label: _("Stations"), hint: _("Stations and groups, parted by commas. Empty is all of them.") },
     h("input", { name: "stations", value: stations.join(", "), autocomplete: "off" })),
 ];
-const rightsIn = (values) => ({ role: values.get("role"), stations: values.get("stations").split(/[\s,]+/).filter(Boolean) });
+const rightsIn = (values) => ({ role: values.get("role"), stations: splitList(values.get("stations")) });
 const passwordFields = () => [["password", _("New password")], ["again", _("The same again")]].map(([name, label]) => field(
   { label, hint: name === "password" && _("At least {length} characters. A few unrelated words do well.", { length: byId("people").dataset.length }) },
   h("input", { name, type: "password", required: true, autocomplete: "new-password" })));

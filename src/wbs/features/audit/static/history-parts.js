@@ -3,13 +3,12 @@ import { address, get } from "./api.js";
 import { byId, context, fill, h, icon, table } from "./dom.js";
 import { onSubmit } from "./forms.js";
 import { whyAddress } from "./station-parts.js";
-import { _, capital, clock, day, lookUp, number, pgettext } from "./words.js";
+import { _, capital, localInput, lookUp, number, pgettext } from "./words.js";
 
 const PAGE_ROWS = 50;
 export const form = byId("question");
 
 export const ask = (what, query, more) => get(`/api/v1/history/${what}`, query, more);
-export const localInput = (time) => `${day(new Date(time))}T${clock(new Date(time))}`;
 export const activityName = (name) => lookUp(context.names.activities, name) ?? capital(name.replace(/[-_]/g, " "));
 /** What was sent to the API with no name, and rejected, is listed under this one. */
 const inputName = (id) => (id === "request body" ? pgettext("input", "request body") : id);

@@ -1,10 +1,10 @@
 // Reports: whether the delivery targets were met, and what went out.
 import { badge, byId, fill, h } from "./dom.js";
-import { ask, download, form, localInput, longTable, messageLink, onQuestion, submit } from "./history-parts.js";
+import { ask, download, form, longTable, messageLink, onQuestion, submit } from "./history-parts.js";
 import { overTime, spread } from "./history-plots.js";
 import { toneBadges, typeLabel } from "./station-parts.js";
 import { now } from "./watch.js";
-import { _, language, minutes, moment, nameIn, ngettext, number, pgettext, sentence, timeOf } from "./words.js";
+import { _, language, localInput, minutes, moment, nameIn, ngettext, number, pgettext, sentence, timeOf } from "./words.js";
 
 const DAY_MS = 86_400_000;
 const FIRST_ROWS = 8;

@@ -1,10 +1,10 @@
 // One station's timeline, and its state at any moment of it.
 import { severityBadge } from "./alarm-parts.js";
-import { badge, byId, context, fill, h, svg } from "./dom.js";
-import { activityName, ask, download, form, localInput, longTable, messageLink, onQuestion, submit } from "./history-parts.js";
+import { badge, byId, context, factRows, fill, h, svg } from "./dom.js";
+import { activityName, ask, download, form, longTable, messageLink, onQuestion, submit } from "./history-parts.js";
 import { modeName, queueTable, timingBadge, toneBadges, typeLabel } from "./station-parts.js";
 import { now } from "./watch.js";
-import { _, clock, minutes, moment, searchFor, sentence, suiteName, timeOf, typeWords } from "./words.js";
+import { _, clock, localInput, minutes, moment, searchFor, sentence, suiteName, timeOf, typeWords } from "./words.js";
 
 const LANES = {
   warning: ["danger", _("Warnings")],
@@ -83,7 +83,7 @@ function state({ stations: [it], alarms }, note) {
   ];
   return [
     note && h("p", { class: "notice info" }, sentence(note)),
-    h("dl", { class: "facts" }, facts.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)])),
+    h("dl", { class: "facts" }, factRows(facts)),
     h("div", { class: "row spread" }, h("h3", {}, _("Coming up")),
       h("span", { class: "hint" }, _("Cycle time {time}", { time: minutes(it.cycle_seconds) }))),
     queueTable(it.queue),

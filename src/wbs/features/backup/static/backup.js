@@ -1,7 +1,7 @@
 // Backups, restoring one, and the space that the data takes.
 import { api, get, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { byId, fill, h, icon, may, table } from "./dom.js";
+import { byId, empty, factRows, fill, h, icon, may, table } from "./dom.js";
 import { act, field, FieldError, toast, unconfirmed } from "./forms.js";
 import { learnShapes, refuseInWords } from "./settings-keys.js";
 import { changeInWords } from "./settings-review.js";
@@ -70,7 +70,7 @@ async function show() {
   const storage = await get("/api/v1/storage");
   const { used, budget, free, total, backups } = storage;
   const columns = [_("Made"), _("File"), _("Size"), _("Actions")];
-  fill(byId("backups"), !backups.length ? h("p", { class: "empty" }, _("There is no backup yet.")) : table(_("Backups"), columns, backups.toReversed().map((it) => [
+  fill(byId("backups"), !backups.length ? empty(_("There is no backup yet.")) : table(_("Backups"), columns, backups.toReversed().map((it) => [
     timeOf(it.made), h("code", {}, it.name), size(it.bytes),
     h("div", { class: "row" },
       may("accounts") && h("a", { class: "button small", href: route(it.name), download: it.name }, icon("download"), _("Download")),
@@ -83,7 +83,7 @@ async function show() {
     [_("Budget used"), _("{part} of {whole}", { part: size(sum), whole: size(budget) })],
     [_("Free on the disk"), _("{part} of {whole}", { part: size(free), whole: size(total) })],
   ];
-  fill(byId("storage"), h("dl", { class: "facts" }, facts.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)])));
+  fill(byId("storage"), h("dl", { class: "facts" }, factRows(facts)));
   return storage;
 }
 

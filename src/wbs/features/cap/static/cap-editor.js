@@ -2,12 +2,12 @@
 import { post } from "./api.js";
 import { ask } from "./dialogs.js";
 import { context, h } from "./dom.js";
-import { control, form, given, read, saved, ticked, words, write } from "./draft-form.js";
+import { control, form, given, read, saved, ticked, write } from "./draft-form.js";
 import { chooseWhere } from "./draft-where.js";
 import { onSubmit, toast } from "./forms.js";
 import { previewOf, showPreview } from "./preview.js";
 import { askName, leave, outcome, send } from "./sending.js";
-import { _, nameIn } from "./words.js";
+import { _, nameIn, splitList } from "./words.js";
 
 const PLAIN = ["thread", "follows", "step", "status", "scope", "note", "type", "urgency", "severity", "certainty", "effective", "onset", "expires", "web", "contact"];
 const TICKED = ["categories", "responses", "incidents"];
@@ -20,7 +20,7 @@ for (const code of languages) for (const name of TEXTS) write(`texts.${code}.${n
 
 const each = (names, value) => Object.fromEntries(names.map((name) => [name, value(name)]));
 const ifEnabled = (name) => (control(name).disabled ? "" : read(name));
-const addressing = () => ({ areas: ending ? draft.areas : words(read("areas")), polygon: read("polygon"), circle: read("circle") });
+const addressing = () => ({ areas: ending ? draft.areas : splitList(read("areas")), polygon: read("polygon"), circle: read("circle") });
 
 const written = () => ({
   ...each(PLAIN, read),

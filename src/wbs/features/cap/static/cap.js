@@ -1,11 +1,10 @@
 // Published CAP alerts, drafts and templates.
 import { address, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { badge, byId, context, h, redraw, table } from "./dom.js";
+import { badge, byId, context, empty, h, redraw, table } from "./dom.js";
 import { keepShowing } from "./listing.js";
 import { _, capital, nameIn, timeOf, typeName } from "./words.js";
 
-const none = (text) => h("p", { class: "empty" }, text);
 const stepName = (step) => nameIn(context.names.steps, step);
 
 const TONES = { "on-air": "danger", scheduled: "info", held: "caution", retracted: "fault" };
@@ -24,7 +23,7 @@ const threads = (list) => (list.length
     h("div", { class: "row" }, it.next.map((step) =>
       h("a", { class: "button small", href: address("/cap/editor", { identifier: it.thread, step }) }, stepName(step)))),
   ]))
-  : none(_("No alert has been published.")));
+  : empty(_("No alert has been published.")));
 
 const remove = (name, was) => ask({
   title: _("Remove “{name}”?", { name }),
@@ -40,7 +39,7 @@ const drafts = (list) => (list.length
     draft.type && typeName(draft.type),
     h("button", { class: "small", "aria-label": `${_("Remove")} ${name}`, onclick: () => remove(name, version) }, _("Remove")),
   ]))
-  : none(_("There is no draft or template.")));
+  : empty(_("There is no draft or template.")));
 
 const refresh = keepShowing("/api/v1/cap", (overview) => {
   redraw(byId("threads"), overview.threads, threads);

@@ -2,13 +2,13 @@
 import { get, post } from "./api.js";
 import { ask } from "./dialogs.js";
 import { byId, fill, h } from "./dom.js";
-import { changed, control, form, given, read, saved, ticked, words, write } from "./draft-form.js";
+import { changed, control, form, given, read, saved, ticked, write } from "./draft-form.js";
 import { chooseWhere } from "./draft-where.js";
 import { onSubmit, toast } from "./forms.js";
 import { previewOf, showPreview } from "./preview.js";
 import { recorder } from "./recorder.js";
 import { askName, leave, outcome, send } from "./sending.js";
-import { _, language } from "./words.js";
+import { _, language, splitList } from "./words.js";
 
 const PLAIN = ["type", "effective", "expires", "lead_in", "repeat_every", "repeat_from", "days", "hours"];
 const { draft, languages } = given;
@@ -19,7 +19,7 @@ const recorders = languages.map((code) => [code, recorder(
   form.querySelector(`[data-recorder="${code}"]`), draft.recordings?.[code] ?? "",
   { text: control(`texts.${code}`), longest: given.longest_recording, onChange: changed })]);
 
-const addressing = () => ({ areas: words(read("areas")), polygon: read("polygon"), stations: ticked("stations") });
+const addressing = () => ({ areas: splitList(read("areas")), polygon: read("polygon"), stations: ticked("stations") });
 const filled = (pairs) => Object.fromEntries(pairs.filter(([, value]) => value));
 
 async function written() {

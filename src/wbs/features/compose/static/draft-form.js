@@ -1,11 +1,10 @@
 // A form's controls as a draft's fields, for the compose page and the CAP editor.
 import { byId, h } from "./dom.js";
-import { clock, day } from "./words.js";
+import { localInput } from "./words.js";
 
 export const given = JSON.parse(byId("given").textContent);
 export const form = byId("draft");
 export const control = (name) => form.querySelector(`[name="${CSS.escape(name)}"]`);
-export const words = (text) => text.split(/[\s,;]+/).filter(Boolean);
 export const ticked = (name) => [...form.querySelectorAll(`[name="${name}"]:checked`)].map((box) => box.value);
 export const changed = () => form.dispatchEvent(new Event("input"));
 
@@ -25,7 +24,7 @@ export function write(name, value) {
   if (first.type === "checkbox") {
     for (const box of form.querySelectorAll(`[name="${name}"]`)) box.checked = value === true || Boolean(value.includes?.(box.value));
   } else if (time && value.includes(":") && Date.parse(value)) {
-    [first.value, time.value] = ["at", `${day(new Date(value))}T${clock(new Date(value))}`];
+    [first.value, time.value] = ["at", localInput(value)];
   } else {
     if (first.options && ![...first.options].some((it) => it.value === String(value))) first.append(h("option", {}, String(value)));
     first.value = Array.isArray(value) ? value.join(first.rows ? "\n" : " ") : value;

@@ -1,10 +1,10 @@
 // Choosing where a draft goes, and showing the stations that it reaches.
 import { get, post } from "./api.js";
 import { byId, fill, h, icon, redraw } from "./dom.js";
-import { changed, control, form, given, words } from "./draft-form.js";
+import { changed, control, form, given } from "./draft-form.js";
 import { createMap } from "./map.js";
 import { reaches, some } from "./sending.js";
-import { _, capital, language } from "./words.js";
+import { _, capital, language, splitList } from "./words.js";
 
 const TYPING_MS = 250;
 
@@ -36,10 +36,10 @@ export function chooseWhere(route, addressing) {
   });
   let [choices, asked] = [[], ""];
 
-  const isChosen = (choice) => choice.areas.every((area) => words(areas.value).includes(area));
+  const isChosen = (choice) => choice.areas.every((area) => splitList(areas.value).includes(area));
 
   function toggle(choice) {
-    const others = words(areas.value).filter((area) => !choice.areas.includes(area));
+    const others = splitList(areas.value).filter((area) => !choice.areas.includes(area));
     areas.value = [...others, ...(isChosen(choice) ? [] : choice.areas)].join(" ");
     changed();
   }

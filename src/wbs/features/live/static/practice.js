@@ -1,6 +1,6 @@
 // Choosing what to rehearse on.
 import { api, get, post } from "./api.js";
-import { byId, fill, h, table } from "./dom.js";
+import { byId, empty, fill, h, table } from "./dom.js";
 import { act, onSubmit } from "./forms.js";
 import { _, timeOf, typeName } from "./words.js";
 
@@ -28,7 +28,7 @@ try {
     h("button", { class: "small", onclick: act(() => start({ like: station, start: from, end })) }, _("Rehearse")),
   ]);
   const columns = [_("Station"), _("Began"), _("Watches and warnings"), h("span", { class: "unseen" }, _("Rehearse"))];
-  fill(byId("past"), rows.length ? table(_("Past storms"), columns, rows) : h("p", { class: "empty" }, _("The log has no storm yet.")));
+  fill(byId("past"), rows.length ? table(_("Past storms"), columns, rows) : empty(_("The log has no storm yet.")));
 } catch (error) {
   fill(byId("past"), h("p", { class: "notice danger" }, error.message));
 }

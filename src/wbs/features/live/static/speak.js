@@ -6,7 +6,7 @@ import { act, FieldError, onSubmit, toast } from "./forms.js";
 import { LevelMeter } from "./level-meter.js";
 import { Microphone, microphoneProblem } from "./microphone.js";
 import { OnAir } from "./on-air.js";
-import { _, ngettext, placeName } from "./words.js";
+import { _, ngettext, placeName, splitList } from "./words.js";
 
 const PLACES_SHOWN = 8;
 const QUESTIONS = {
@@ -87,7 +87,7 @@ byId("station-filter")?.addEventListener("input", ({ target }) => {
 const usualTones = JSON.parse(form.dataset.tones);
 form.elements.type?.addEventListener("change", ({ target }) => (form.elements.tones.value = usualTones[target.value] ?? "none"));
 
-const areas = () => form.elements.areas.value.split(/[\s,;]+/).filter(Boolean);
+const areas = () => splitList(form.elements.areas.value);
 
 byId("place").addEventListener("input", async ({ target }) => {
   const q = target.value.trim();

@@ -1,7 +1,7 @@
 // Dictionary entries: hearing one, saving it, and taking that back.
 import { api, get, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { byId, fill, h, icon, table } from "./dom.js";
+import { byId, empty, fill, h, icon, table } from "./dom.js";
 import { act, iconButton, onSubmit, toast, toastOutcome } from "./forms.js";
 import { some } from "./sending.js";
 import { _, authorName, nameIn, ngettext, timeOf } from "./words.js";
@@ -95,7 +95,7 @@ function draw() {
   const found = entries.filter((it) => `${it.written} ${it.spoken}`.toLowerCase().includes(text));
   const columns = [_("Written"), _("Spoken"), _("Kind"), _("Applies to"), _("Actions")];
   fill(byId("entries"),
-    !found.length ? h("p", { class: "empty" }, _("There are no entries to show.")) : table(_("Entries"), columns, found.slice(0, SHOWN).map((it) => [
+    !found.length ? empty(_("There are no entries to show.")) : table(_("Entries"), columns, found.slice(0, SHOWN).map((it) => [
       h("strong", {}, it.written), it.spoken, nameIn(KINDS, it.kind), scope(it),
       [
         iconButton("play", `${_("Play")} ${it.written}`, act(() => play(it.written, it.language, it))),

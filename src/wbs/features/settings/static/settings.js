@@ -1,6 +1,6 @@
 // The settings pages: the latest changes, or one section as a form.
 import { get } from "./api.js";
-import { byId, context, fill, h, icon, table } from "./dom.js";
+import { byId, context, empty, fill, h, icon, table } from "./dom.js";
 import { act, field, FieldError, onSubmit } from "./forms.js";
 import { filterFor, same } from "./settings-controls.js";
 import { control } from "./settings-form.js";
@@ -51,7 +51,7 @@ const undoButton = (revision) =>
     icon("undo"), _("Undo"));
 
 function history({ history: changes }) {
-  if (!changes.length) return h("p", { class: "empty" }, _("Nothing has been changed yet."));
+  if (!changes.length) return empty(_("Nothing has been changed yet."));
   const columns = [_("Revision"), _("When"), _("Who"), _("What"), _("Action")];
   return table(_("Latest changes"), columns, changes.map(({ revision, at, author, keys }) => [
     revision, timeOf(at), authorName(author),

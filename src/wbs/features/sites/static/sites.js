@@ -1,10 +1,11 @@
 // The sites and their links; enrolling, revoking and removing one.
 import { get, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { badge, byId, h, may, redraw, table } from "./dom.js";
+import { badge, byId, empty, h, may, redraw, table } from "./dom.js";
 import { onSubmit, toast } from "./forms.js";
+import { stationAddress } from "./station-parts.js";
 import { watch } from "./watch.js";
-import { _, moment } from "./words.js";
+import { _, moment, splitList } from "./words.js";
 
 const STATES = {
   linked: ["ok", _("Linked")],
@@ -12,7 +13,6 @@ const STATES = {
   down: ["fault", _("Link down")],
   revoked: ["caution", _("Revoked")],
 };
-const list = (text) => text.split(/[\s,]+/).filter(Boolean);
 let sites = [];
 
 function endButton(site, how) {
@@ -41,7 +41,7 @@ function endButton(site, how) {
 const row = (it) => [
   h("strong", {}, it.site),
   badge(...STATES[it.state]),
-  it.stations.map((name) => [h("a", { href: `/stations/${name}` }, name), " "]),
+  it.stations.map((name) => [h("a", { href: stationAddress(name) }, name), " "]),
   it.connected ? moment(it.connected) : "—",
   it.version ?? "—",
   may("configure") && h("div", { class: "row" }, it.state !== "revoked" && endButton(it.site, "revoke"), endButton(it.site, "remove")),
@@ -51,7 +51,7 @@ async function refresh() {
   sites = await get("/api/v1/sites");
   const columns = [_("Site"), _("Link"), _("Stations"), _("Last connected"), _("Version"), _("Actions")];
   redraw(byId("sites"), sites, () =>
-    sites.length ? table(_("Sites"), columns, sites.map(row)) : h("p", { class: "empty" }, _("There is no site, so every station is played at this centre.")));
+    sites.length ? table(_("Sites"), columns, sites.map(row)) : empty(_("There is no site, so every station is played at this centre.")));
 }
 
 let links;
@@ -73,7 +73,7 @@ if (form) {
       danger: true,
     };
     if (sites.some((it) => it.site === site) && !(await ask(again))) return;
-    const enrolled = await post("/api/v1/sites", { site, stations: list(values.get("stations")), centres: list(values.get("centres")) });
+    const enrolled = await post("/api/v1/sites", { site, stations: splitList(values.get("stations")), centres: splitList(values.get("centres")) });
     byId("file").value = enrolled.file;
     byId("enrolled").hidden = false;
     byId("enrolled").focus();

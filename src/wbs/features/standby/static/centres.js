@@ -1,7 +1,7 @@
 // The centres and their roles, and the planned hand-over.
 import { get, post } from "./api.js";
 import { ask } from "./dialogs.js";
-import { badge, byId, h, may, redraw, table } from "./dom.js";
+import { badge, byId, empty, h, may, redraw, table } from "./dom.js";
 import { _, capital, moment } from "./words.js";
 
 const ROLES = {
@@ -50,10 +50,10 @@ async function refresh() {
     redraw(byId("centres"), centres, () =>
       centres.length
         ? table(_("Centres"), columns, centres.map(row))
-        : h("p", { class: "empty" }, _("This is the only centre. A standby needs a PostgreSQL database that both share.")));
+        : empty(_("This is the only centre. A standby needs a PostgreSQL database that both share.")));
   } catch (error) {
     // The roles were this centre's word, and it is no longer giving any.
-    redraw(byId("centres"), null, () => h("p", { class: "empty" }, _("The centres’ roles are not known here just now.")));
+    redraw(byId("centres"), null, () => empty(_("The centres’ roles are not known here just now.")));
     const primary = error.body?.primary;
     if (primary) notify(_("This centre has stepped down. Open the console of {name}.", { name: primary }));
     else notify(heir && !error.status ? _("Handing over to {name}.", { name: heir }) : capital(error.message));

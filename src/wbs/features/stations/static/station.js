@@ -1,6 +1,6 @@
 // The Station page.
 import { alarmItem } from "./alarm-parts.js";
-import { badge, byId, context, h, may, redraw, redrawEach } from "./dom.js";
+import { badge, byId, context, factRows, h, may, redraw, redrawEach } from "./dom.js";
 import { toast } from "./forms.js";
 import { listen } from "./listen.js";
 import { createMap } from "./map.js";
@@ -77,7 +77,7 @@ function facts(it) {
       : _("Until {time}, except for interrupts", { time: moment(it.muted_until) }))],
     it.feeds_down_since && [_("Feeds"), badge("caution", _("Down since {time}", { time: moment(it.feeds_down_since) }))],
   ];
-  return rows.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]);
+  return factRows(rows.filter(Boolean));
 }
 
 function silenceBadge([silent, until]) {

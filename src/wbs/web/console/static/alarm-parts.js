@@ -2,7 +2,7 @@
 import { post } from "./api.js";
 import { ask } from "./dialogs.js";
 import { badge, context, h, may } from "./dom.js";
-import { act, toastOutcome } from "./forms.js";
+import { act, field, toastOutcome } from "./forms.js";
 import { stationAddress } from "./station-parts.js";
 import { _, capital, lookUp, moment, nameIn, timeOf } from "./words.js";
 
@@ -48,14 +48,13 @@ export const acknowledgeButton = (alarm, { look, practice } = {}) => mayAnswer(a
 export function setAside(title, explanation, path, which) {
   const options = HOURS.map((hours) =>
     h("option", { value: `${hours * 60}m`, selected: hours === 1 }, hours < 1 ? `${hours * 60} min` : `${hours} h`));
-  const field = (label, control) => h("div", { class: "field" }, h("label", { for: control.id }, label), control);
   return ask({
     title,
     confirm: title,
     body: [
       h("p", {}, explanation),
-      field(_("For how long"), h("select", { id: "aside-duration", name: "duration" }, options)),
-      field(_("Why, for the log"), h("input", { id: "aside-reason", name: "reason", autocomplete: "off" })),
+      field({ label: _("For how long") }, h("select", { name: "duration" }, options)),
+      field({ label: _("Why, for the log") }, h("input", { name: "reason", autocomplete: "off" })),
     ],
     async action(values) {
       toastOutcome(_("It is set aside."), await post(path, { ...which, ...Object.fromEntries(values) }));

@@ -26,6 +26,12 @@ export const icon = (name) => svg("svg", { class: "icon", "aria-hidden": true },
 /** `tone` is ok, info, caution, danger, fault, live or neutral. */
 export const badge = (tone, text) => h("span", { class: `badge ${tone}` }, text);
 
+/** What a list shows when it has nothing. */
+export const empty = (text) => h("p", { class: "empty" }, text);
+
+/** Pairs of a name and a value, as the inside of a list of class "facts". */
+export const factRows = (facts) => facts.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]);
+
 const drawnFrom = new WeakMap();
 
 /** Fills an element again only when its data has changed, so that focus and selection survive live updates. */

@@ -35,6 +35,9 @@ const STARTS_WITH_A_NAME = /^(\u200b|wbs\b|\S*[\d/_@]|\S*\w\.\w)/;
 /** Starts a sentence with a capital, unless it starts with a name, which must stay as it is spelt. */
 export const capital = (text) =>
   (STARTS_WITH_A_NAME.test(text) ? text.replace(/^\u200b/, "") : text.charAt(0).toUpperCase() + text.slice(1));
+/** The items of a typed list. */
+export const splitList = (text) => text.split(/[\s,;]+/).filter(Boolean);
+
 /** As text is searched: without case or accents. */
 export const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 export const typeName = (type) => capital(context.types[type]?.name ?? lookUp(context.names.airings, type) ?? type);
@@ -84,6 +87,8 @@ if (context.now) setClock(context.now);
 // Times are in the browser's zone, in the order that both languages read alike.
 export const day = (date) => `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
 export const clock = (date) => `${two(date.getHours())}:${two(date.getMinutes())}:${two(date.getSeconds())}`;
+/** As a datetime-local control holds it. */
+export const localInput = (time) => `${day(new Date(time))}T${clock(new Date(time))}`;
 export const zone = (date) =>
   new Intl.DateTimeFormat(locale, { timeZoneName: "short" }).formatToParts(date).at(-1).value;
 
