@@ -71,7 +71,7 @@ UNWRITTEN = {"stations.NAME.id", "feeds.NAME.warnings_stated"}
 SUPPLIED = {
     ("data_dir", ""): '`"data"`',
     ("stations.NAME.name", ""): "its id",
-    ("feeds.NAME.warnings", "http"): "`false`",
+    ("feeds.NAME.warnings", "http"): "[not stated](feeds.md#when-a-feed-fails)",
 }
 
 

@@ -48,3 +48,13 @@ def test_only_a_feed_that_is_known_to_carry_a_stations_warnings_makes_up_for_ano
     state = centre_only(tmp_path, config, send(0, b"")).state
     events = outage_events(state, {"sound"}, {"dead": at(0), "sound": at("11m")}, at("11m"))
     assert [(it.stations, it.since) for it in events] == [(("A",), at(0))] * told
+
+
+@pytest.mark.parametrize(
+    ("country", "told"), [("", "US"), ('country = "CA"', "US"), ('country = "US"', "CA")]
+)
+def test_a_relay_makes_up_only_for_the_country_whose_codes_it_reads(tmp_path, country, told):
+    config = f'{BORDER}[feeds.radio]\nkind = "relay"\n{country}\n'
+    state = centre_only(tmp_path, config, send(0, b"")).state
+    [lost] = outage_events(state, {"radio"}, {"nws": at(0), "naads": at(0)}, at("11m"))
+    assert lost.stations == (told,)

@@ -8,7 +8,7 @@ from wbs.config.configuration import Config
 from wbs.config.feeds import DatamartFeed, Feed, FolderFeed, HttpFeed, NaadsFeed, NwsFeed, NwwsFeed, RelayFeed
 from wbs.events import Event
 from wbs.events.operation import FeedsLost, FeedsRestored
-from wbs.model.area import canonical, overlaps, scheme_of
+from wbs.model.area import Country, canonical, overlaps, scheme_of
 from wbs.model.limits import FEEDS_DOWN_AFTER
 from wbs.model.station import Station
 from wbs.projections.state import State
@@ -23,7 +23,13 @@ def is_unstated(feed: Feed) -> bool:
     return isinstance(feed, HttpFeed) and feed.warnings and not feed.warnings_stated
 
 
-def carries_warnings(feed: Feed, station: Station) -> bool:
+def relay_country(config: Config, feed: RelayFeed) -> Country:
+    """Returns the country of a relay's area codes, which a header does not state."""
+    first = min(stations_fed_by(config, feed), default="")
+    return feed.country or (config.stations[first].country if first else "US")
+
+
+def carries_warnings(config: Config, feed: Feed, station: Station) -> bool:
     """Whether a feed that serves a station is known to bring the warnings for its area."""
     match feed:
         case NwwsFeed() | FolderFeed(emwin=True):
@@ -31,7 +37,7 @@ def carries_warnings(feed: Feed, station: Station) -> bool:
         case FolderFeed() | HttpFeed():
             return feed.warnings and not is_unstated(feed)
         case RelayFeed():
-            return feed.warnings and feed.country in (None, station.country)
+            return feed.warnings and relay_country(config, feed) == station.country
         case NaadsFeed() | DatamartFeed():
             return feed.warnings and station.country == "CA"
         case NwsFeed():
@@ -83,7 +89,7 @@ def _relied_on(config: Config, feeds: list[str], station: Station) -> list[list[
     Only a feed that is known to carry the station's warnings makes up for another. Where there is none, any
     one of the others may be the one that carries them. The other country's agency comes last.
     """
-    if known := [name for name in feeds if carries_warnings(config.feeds[name], station)]:
+    if known := [name for name in feeds if carries_warnings(config, config.feeds[name], station)]:
         return [known]
     foreign = (NaadsFeed, DatamartFeed) if station.country == "US" else (NwsFeed, NwwsFeed)
     own = [[name] for name in feeds if not isinstance(config.feeds[name], foreign)]

@@ -29,6 +29,7 @@ from wbs.model.value import digest, key_of
 from wbs.playout.commands import cause_of
 from wbs.playout.same_decoder import DECODER, SameDecoder
 from wbs.rules.admission import Arrival, admit
+from wbs.rules.feed_health import relay_country
 from wbs.speech.recordings import to_flac
 from wbs.translation.text import error_text, tr
 
@@ -79,7 +80,7 @@ class _Relay:
         )
         own = (language for station in context.stations for language in station.languages)
         self._languages = list(dict.fromkeys(filter(None, (feed.language, *own))))
-        self._country = feed.country or next((it.country for it in context.stations), "US")
+        self._country = relay_country(engine.state.centre.config, feed)
 
     async def listen(self, health: ReceiverHealth, tasks: TaskGroup) -> None:
         transmissions = Transmissions()

@@ -216,7 +216,7 @@ def _fed(config: Config) -> set[str]:
         name
         for feed in config.feeds.values()
         for name in stations_fed_by(config, feed)
-        if carries_warnings(feed, config.stations[name])
+        if carries_warnings(config, feed, config.stations[name])
     }
 
 
