@@ -6,6 +6,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
+import psutil
+
 from benchmarks import logbook, network
 from benchmarks.daemon import Daemon, scratch
 from benchmarks.figures import Figure, percentile
@@ -61,7 +63,10 @@ def _measure(options: Namespace, days: int) -> Iterator[Figure]:
 
 
 def _restart(daemon: Daemon, receivers: Receivers) -> float:
+    children = daemon.process.children(recursive=True)
     daemon.stop(signal.SIGKILL)
+    psutil.wait_procs(children)  # The last sound of the old audio process must not pass for the new one's.
+    time.sleep(0.5)
     receivers.reset()
     began = time.time()
     daemon.start()

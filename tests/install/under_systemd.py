@@ -103,7 +103,21 @@ def install_afresh(machine):
 
     machine.run("/clone/scripts/install --yes --uninstall")
     machine.run("test -f /var/lib/wbs/data/log.sqlite; test ! -e /opt/wbs; test ! -e /usr/local/bin/wbs")
+    assert "would not run" in machine.run(f"/clone/scripts/install --yes -- {STATION}", check=False)
     step("uninstalled, with its data kept")
+
+
+def install_a_site_with_no_centre(machine):
+    said = machine.run(f"""
+        install -d -o wbs /srv/site
+        printf '[site]\\ncentres = ["{NOWHERE}"]\\ntoken = "a.b"\\n' > /srv/site/wbs.toml
+        chown wbs /srv/site/wbs.toml
+        ! /clone/scripts/install --yes --config /srv/site/wbs.toml || exit 1
+        /clone/scripts/install --yes --uninstall
+    """)
+    assert "has no link to a centre" in said, said
+    assert "is on the air" not in said, said
+    step("a site with no link is not said to be on the air")
 
 
 def upgrade_the_first_release(machine):
@@ -176,6 +190,7 @@ def main():
         try:
             step("booted")
             install_afresh(machine)
+            install_a_site_with_no_centre(machine)
             upgrade_the_first_release(machine)
         finally:
             machine.halt()

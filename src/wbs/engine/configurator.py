@@ -96,7 +96,7 @@ class Configurator:
             raise RefusedError(
                 tr(
                     "{path} on {name} differs from the log's revision {revision}; "
-                    "bring it up to date from wbs config show, or run wbs config apply",
+                    "bring it up to date from wbs config show, since applying it would undo that revision",
                     path=file.path,
                     name=name,
                     revision=centre.revision,

@@ -61,3 +61,13 @@ def _cause(item: dict[str, str]) -> str:
     if (key, message) == ("data", "'data'"):  # Litestar's words for an empty body
         return tr("the request has no body; send a JSON object, even an empty one")
     return prefixed(key, error_text(str(message)))
+
+
+async def refuse_websocket(scope: Scope, send: Any, answer: Response[Any]) -> None:
+    """Refuses a WebSocket with the response that an HTTP request would have had."""
+    if "websocket.http.response" not in (scope.get("extensions") or {}):
+        await send({"type": "websocket.close", "code": 4000 + (answer.status_code or 0)})
+        return
+    headers = [(b"content-type", b"application/json")]
+    await send({"type": "websocket.http.response.start", "status": answer.status_code, "headers": headers})
+    await send({"type": "websocket.http.response.body", "body": msgspec.json.encode(answer.content)})

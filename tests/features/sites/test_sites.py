@@ -199,7 +199,7 @@ def test_over_tls_a_site_needs_to_trust_its_centre_and_is_sent_recordings(tmp_pa
         Daemon(tmp_path, CONFIG + LOOPBACK + 'certificate = "both.pem"') as centre,
         site_of(centre, tmp_path / "harrow", "A", [centre.address]) as site,
     ):
-        until(lambda: any("CERTIFICATE_VERIFY_FAILED" in it["cause"] for it in site.narration("no link")))
+        until(lambda: any("set site.trust" in it["cause"] for it in site.narration("no link")))
         assert site.request("GET", "/healthz").status_code == 503
         site.stop()
         site.write_config(site.config.read_text().replace("[site]", '[site]\ntrust = "../authority.pem"'))

@@ -7,6 +7,10 @@ from datetime import timedelta
 from itertools import pairwise
 from random import Random
 
+import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
 from tests.daemon import Daemon, now, stalls, until
 from tests.features.audit.storm import wbs
 from tests.features.standby.rounds import (
@@ -123,6 +127,8 @@ def test_a_station_moves_to_postgres_gains_a_standby_and_hands_over_to_it(tmp_pa
         with one, centre(tmp_path / "two", database, old_file) as two:
             assert primary_and_standby([one, two]) == (one, two)
             assert two.send(native("x", "FORECAST", issued=now())).status_code == 503
+            with pytest.raises(InvalidStatus, match="503"):  # A site takes 403 to mean a bad token.
+                connect(two.address.replace("http", "ws") + "/api/v1/link", proxy=None)
             until(lambda: "is the standby; the primary is" in command(two, "status").err)
             assert "ok      daemon: it is running, as a standby" in command(two, "doctor").out
             assert not list(two.folder.glob("*.wav"))

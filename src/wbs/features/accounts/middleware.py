@@ -6,7 +6,6 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 import anyio
-import msgspec
 from litestar import Litestar
 from litestar.connection import ASGIConnection
 from litestar.enums import ScopeType
@@ -28,7 +27,7 @@ from wbs.translation.text import tr
 from wbs.web.bodies import with_body_limits
 from wbs.web.browsers import check_csrf, check_origin
 from wbs.web.identity import NOBODY, Access, Connection, access_of, handlers
-from wbs.web.refusals import refusal
+from wbs.web.refusals import refusal, refuse_websocket
 
 _NEEDS = {None, "sign-in", "local", *EVERY_PERMISSION}
 _ALLOWED_AT_A_SITE = ("sign-in", "local", "maintain", "alarms", "accounts")
@@ -56,7 +55,7 @@ class AuthMiddleware:
         except (HTTPException, RefusedError) as error:
             if scope["type"] != ScopeType.HTTP:
                 self._authenticator.note_refusal(connection, error)
-                await _refuse_websocket(scope, send, error)
+                await refuse_websocket(scope, send, refusal(scope, error))
             elif isinstance(error, NotAuthorizedException) and _is_page(scope):
                 await _redirect(send, _sign_in_address(scope))
             elif isinstance(error, _SetupRequiredError) and _is_page(scope):
@@ -183,14 +182,3 @@ def _is_practice(connection: Connection, opt: Mapping[str, Any]) -> bool:
     if practice and not opt.get("practice"):
         raise ClientException(detail=tr("this route has no practice form; leave out practice=true"))
     return practice
-
-
-async def _refuse_websocket(scope: Scope, send: Any, error: Exception) -> None:
-    """Refuses a WebSocket with the response that an HTTP request would have had."""
-    answer = refusal(scope, error)
-    if "websocket.http.response" not in (scope.get("extensions") or {}):
-        await send({"type": "websocket.close", "code": 4000 + (answer.status_code or 0)})
-        return
-    headers = [(b"content-type", b"application/json")]
-    await send({"type": "websocket.http.response.start", "status": answer.status_code, "headers": headers})
-    await send({"type": "websocket.http.response.body", "body": msgspec.json.encode(answer.content)})

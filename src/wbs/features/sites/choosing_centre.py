@@ -140,6 +140,11 @@ def _cause(error: BaseException) -> str:
         return _STATUSES.get(
             error.response.status_code, tr("it answered {status}", status=error.response.status_code)
         )
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return tr(
+            "its certificate is not trusted ({error}); check the clock, or set site.trust",
+            error=error.verify_message,
+        )
     if not isinstance(error, OSError | WebSocketException | RefusedError):
         structlog.get_logger().error("the link failed", exc_info=error)
     return error_text(error) or type(error).__name__

@@ -20,6 +20,7 @@ from wbs.web.console.files import ConsoleFiles
 from wbs.web.console.page import lone_page, wants_page
 from wbs.web.dependencies import AnyRequest, TheCaller, TheEngine
 from wbs.web.language import in_asked_language
+from wbs.web.refusals import refuse_websocket
 
 _T = TypeVar("_T")
 
@@ -82,7 +83,10 @@ def standby_app(standby: Standby, console: ConsoleFiles) -> ASGIApp:
                 message["headers"] = [*message["headers"], (b"connection", b"close")]
             await send(message)
 
-        await (app(scope, receive, closing) if scope["type"] == "http" else send({"type": "websocket.close"}))
+        if scope["type"] == "http":
+            await app(scope, receive, closing)
+        else:
+            await refuse_websocket(scope, send, Response({"role": "standby"}, status_code=503))
 
     return answer
 
