@@ -110,7 +110,7 @@ def install_afresh(machine):
 def install_a_site_with_no_centre(machine):
     said = machine.run(f"""
         install -d -o wbs /srv/site
-        printf '[site]\\ncentres = ["{NOWHERE}"]\\ntoken = "a.b"\\n' > /srv/site/wbs.toml
+        printf '[site]\\ncentres = ["{NOWHERE}"]\\ntoken = "{"a" * 30}"\\n' > /srv/site/wbs.toml
         chown wbs /srv/site/wbs.toml
         ! /clone/scripts/install --yes --config /srv/site/wbs.toml || exit 1
         /clone/scripts/install --yes --uninstall
